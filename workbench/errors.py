@@ -1,0 +1,44 @@
+"""The errors that the workbench raises on purpose."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the cause."""
+
+
+class Declined(InputError):
+    """An algorithm does not apply to an instance. A sweep records the row as skipped."""
+
+
+class InvalidTour(InputError):
+    """An algorithm returned something that does not visit every node once."""
+
+
+class RunFailed(RuntimeError):
+    """A run in another process raised, died or exceeded its time limit."""
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest right one."""
+    choices = list(known)
+    nearest = get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return InputError(f"unknown {kind} {name!r}.{hint} Known: {', '.join(choices)}.")
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` before the message of any input or file error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{place}: {error.strerror or error}") from None
+
+
+def describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"

@@ -1,0 +1,1 @@
+"""Families of metrics, and the sharpenings that make Δ(γ) instances of them."""

@@ -1,0 +1,82 @@
+"""Measured gamma, from the lightest two-arc detour under every arc."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from workbench.tours import Weights
+
+_TILE_ROWS = 64
+_TILE_COLUMNS = 1024
+
+
+@dataclass(frozen=True)
+class MeasuredGamma:
+    """γ̃, and distinct nodes (u, x, v) with w(u,v) = γ̃·(w(u,x) + w(x,v)) where there are any."""
+
+    value: float
+    triple: tuple[int, int, int] | None
+
+
+def measure_gamma(weights: Weights) -> MeasuredGamma:
+    if len(weights) < 3:
+        return MeasuredGamma(0.5, None)
+    ratio, u, v = _steepest_arc(weights, lightest_detours(weights))
+    if u < 0:
+        return MeasuredGamma(0.5, None)
+    detours = weights[u] + weights[:, v]
+    detours[[u, v]] = np.inf
+    return MeasuredGamma(max(0.5, ratio), (u, int(detours.argmin()), v))
+
+
+def lightest_detours(weights: Weights) -> Weights:
+    """min w(u,x) + w(x,v) over x other than u and v, for each u and v. The diagonal means nothing."""
+    n = len(weights)
+    size = -(-n // 4) * 4
+    padded = np.full((size, size), np.inf)
+    padded[:n, :n] = weights
+    np.fill_diagonal(padded, np.inf)
+    detours = np.full((size, size), np.inf)
+    _min_plus_square(padded, detours)
+    return detours[:n, :n]
+
+
+@njit(cache=True, inline="always")
+def _lesser(a: float, b: float) -> float:
+    # Unlike min(), this has no NaN rule and becomes one vector instruction.
+    return a if a < b else b
+
+
+@njit(cache=True)
+def _min_plus_square(w: Weights, out: Weights) -> None:
+    """Two rows meet four middle nodes at a time, so that each load serves several sums."""
+    size = len(w)
+    for left in range(0, size, _TILE_COLUMNS):
+        right = min(size, left + _TILE_COLUMNS)
+        for top in range(0, size, _TILE_ROWS):
+            for u in range(0, size, 2):
+                first, second = out[u, left:right], out[u + 1, left:right]
+                for x in range(top, min(size, top + _TILE_ROWS), 4):
+                    a0, a1, a2, a3 = w[u, x], w[u, x + 1], w[u, x + 2], w[u, x + 3]
+                    b0, b1, b2, b3 = w[u + 1, x], w[u + 1, x + 1], w[u + 1, x + 2], w[u + 1, x + 3]
+                    r0, r1 = w[x, left:right], w[x + 1, left:right]
+                    r2, r3 = w[x + 2, left:right], w[x + 3, left:right]
+                    for v in range(right - left):
+                        c0, c1, c2, c3 = r0[v], r1[v], r2[v], r3[v]
+                        a = _lesser(_lesser(a0 + c0, a1 + c1), _lesser(a2 + c2, a3 + c3))
+                        b = _lesser(_lesser(b0 + c0, b1 + c1), _lesser(b2 + c2, b3 + c3))
+                        first[v] = _lesser(a, first[v])
+                        second[v] = _lesser(b, second[v])
+
+
+@njit(cache=True, error_model="numpy")
+def _steepest_arc(weights: Weights, detours: Weights) -> tuple[float, int, int]:
+    steepest, tail, head = 0.0, -1, -1
+    for u in range(len(weights)):
+        for v in range(len(weights)):
+            # 0/0 is NaN and fails the comparison; positive/0 is infinite.
+            ratio = weights[u, v] / detours[u, v]
+            if ratio > steepest:
+                steepest, tail, head = ratio, u, v
+    return steepest, tail, head
