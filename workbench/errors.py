@@ -21,6 +21,14 @@ class RunFailed(RuntimeError):
     """A run in another process raised, died or exceeded its time limit."""
 
 
+class TimedOut(RunFailed):
+    """A run exceeded its time limit."""
+
+
+class WrongCertificate(InputError):
+    """A certificate claims something that is not so."""
+
+
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the nearest right one."""
     choices = list(known)

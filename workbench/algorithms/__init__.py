@@ -1,0 +1,1 @@
+"""One algorithm a file, the decisions they share, and the registry that names them."""

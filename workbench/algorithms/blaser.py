@@ -1,0 +1,34 @@
+"""A reconstruction of Bläser's algorithm (ICALP 2003)."""
+
+from workbench.algorithms.cycles import spliced
+from workbench.algorithms.decisions import Decisions
+from workbench.tours import tour_arcs
+
+
+def blaser(decisions: Decisions) -> list[int]:
+    """A tour within R = 2/(2−γ−γ³) of the optimum on a Δ(γ) instance.
+
+    This is a reconstruction: it meets the published ratio, but the published steps may differ.
+
+    As `fgm`, but recurse twice, on the lowest and on the second lowest node of each cycle, and splice the
+    cycles into the lighter tour T′.
+
+    Proof. The two sets are disjoint, so their optima sum to at most (1+γ²)·OPT (Lemma 2.1 of Bläser,
+    Manthey and Sgall). By induction w(T′) ≤ R·(1+γ²)/2·OPT. Splicing gives w(T) ≤ w(C) + γ·w(T′), which is
+    at most (1 + γ(1+γ²)R/2)·OPT = R·OPT.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.solve(wb.generate("pairs", n=4, gamma=0.75), "blaser").tour
+    (0, 1, 2, 3)
+    """
+    return _blaser(decisions, list(range(decisions.n)))
+
+
+def _blaser(decisions: Decisions, nodes: list[int]) -> list[int]:
+    cover = decisions.cycle_cover(nodes)
+    if len(cover) == 1:
+        return cover[0]
+    tours = [_blaser(decisions, [sorted(cycle)[rank] for cycle in cover]) for rank in (0, 1)]
+    return spliced(tours[decisions.lightest(map(tour_arcs, tours))], cover)

@@ -1,0 +1,36 @@
+"""A reconstruction of the algorithm of Chandran and Ram (STACS 2002)."""
+
+from workbench.algorithms.cycles import opened
+from workbench.algorithms.decisions import Decisions
+from workbench.tours import rotated, tour_arcs
+
+
+def chandran_ram(decisions: Decisions) -> list[int]:
+    """A tour within γ/(1−γ) of the assignment bound on a Δ(γ) instance.
+
+    This is a reconstruction: it meets the published ratio, but the published steps may differ.
+
+    Open the first cycle of a minimum cover at its heaviest arc, for a path P. Open each further cycle at the
+    arc (u, succ u) that minimises w(u,v) − w(u, succ u), where v starts P, and put it before P. Close P.
+
+    Proof. Let a cycle have nodes c_i and arcs a_i = w(c_i, c_{i+1}), and let v lie outside it. Applying the
+    triangle inequality once round the cycle bounds w(c_i, v) by B_i = (γ·a_i + … + γᵏ·a_{i+k−1})/(1 − γᵏ).
+    The B_i sum to γ/(1−γ)·w(C), so some i has w(c_i, v) ≤ γ/(1−γ)·a_i, and the cheapest exchange adds at
+    most (γ/(1−γ) − 1)·w(C). The first cycle's heaviest arc a is exchanged for one of at most γ/(1−γ)·a.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.solve(wb.generate("pairs", n=4, gamma=0.75), "chandran-ram").tour
+    (0, 3, 2, 1)
+    """
+    first, *further = decisions.cycle_cover(range(decisions.n))
+    if not further:
+        return first
+    paths = [opened(first, decisions.heaviest)]
+    for cycle in further:
+        v = paths[-1][0]
+        arcs = sorted(tour_arcs(cycle))
+        _, successor = arcs[decisions.lightest([(u, v), (u, after, -1)] for u, after in arcs)]
+        paths.append(rotated(cycle, successor))
+    return [node for path in reversed(paths) for node in path]

@@ -1,0 +1,31 @@
+"""Repeated cycle covers, by Frieze, Galbiati and Maffioli (1982)."""
+
+from workbench.algorithms.cycles import spliced
+from workbench.algorithms.decisions import Decisions
+
+
+def fgm(decisions: Decisions) -> list[int]:
+    """A tour within 1/(1−γ) of the optimum on a Δ(γ) instance, and within ⌊log₂ n⌋ on any metric.
+
+    Find a minimum cycle cover C, recurse on the lowest node of each cycle for a tour T′, and splice the
+    cycles into T′. Every arc of T′ is contracted, so w(T) ≤ w(C) + γ·w(T′). That needs the splicing level
+    by level: an arbitrary Euler tour of all the covers does not inherit the bound.
+
+    References
+    ----------
+    A. M. Frieze, G. Galbiati and F. Maffioli, Networks 12(1), 1982.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.solve(wb.generate("pairs", n=4, gamma=0.75), "fgm").tour
+    (0, 1, 2, 3)
+    """
+    return _fgm(decisions, list(range(decisions.n)))
+
+
+def _fgm(decisions: Decisions, nodes: list[int]) -> list[int]:
+    cover = decisions.cycle_cover(nodes)
+    if len(cover) == 1:
+        return cover[0]
+    return spliced(_fgm(decisions, [cycle[0] for cycle in cover]), cover)

@@ -1,0 +1,87 @@
+"""SHORTCUT, by Bläser, Manthey and Sgall (2004)."""
+
+from workbench.algorithms.cycles import opened
+from workbench.algorithms.decisions import Decisions
+from workbench.tours import rotated, tour_arcs
+
+
+def shortcut(decisions: Decisions) -> list[int]:
+    """A tour within (1+γ)/(2−γ−γ³) of the optimum on a Δ(γ) instance, in O(n³) time.
+
+    1. Find a minimum cycle cover C. A single cycle is the answer.
+    2. Number each cycle from the head of its lightest arc. Odd places form V₁ and even places V₂; the first
+       places form V̄₁ and the second places V̄₂.
+    3. Recurse on V₁ and V₂, for tours T₁ and T₂.
+    4. The Euler tour E_p follows T_p, and goes round the cycle of each node of V̄_p.
+    5. A node of V_p occurs twice on E_p. H_p1 keeps one occurrence and H_p2 the other.
+    6. The lightest of the four H_pq is the answer.
+
+    Each level with more than one cycle notes `nodes`, `C`, `V`, `V_bar`, `T`, `H` and `tour`.
+
+    References
+    ----------
+    M. Bläser, B. Manthey and J. Sgall, An improved approximation algorithm for the asymmetric TSP with
+    strengthened triangle inequality, 2004, Section 2.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.solve(wb.generate("pairs", n=4, gamma=0.75), "shortcut").weight
+    8.0
+    """
+    return _shortcut(decisions, list(range(decisions.n)))
+
+
+def _shortcut(decisions: Decisions, nodes: list[int]) -> list[int]:
+    # Step 1
+    cover = decisions.cycle_cover(nodes)
+    if len(cover) == 1:
+        return cover[0]
+
+    # Step 2
+    C = [opened(cycle, decisions.lightest) for cycle in cover]
+    V = [sorted(v for cycle in C for v in cycle[p::2]) for p in (0, 1)]
+    V_bar = [{cycle[p]: cycle for cycle in C} for p in (0, 1)]
+
+    # Step 3
+    T = [_shortcut(decisions, V_p) for V_p in V]
+
+    # Steps 4 and 5
+    H = [H_pq for p in (0, 1) for H_pq in _two_tours(_from_u1(decisions, T[p], V_bar[p]), V_bar[p])]
+
+    # Step 6
+    tour = H[decisions.lightest(map(tour_arcs, H))]
+    decisions.note(nodes=nodes, C=C, V=V, V_bar=[sorted(bar) for bar in V_bar], T=T, H=H, tour=tour)
+    return tour
+
+
+def _from_u1(decisions: Decisions, T_p: list[int], V_bar_p: dict[int, list[int]]) -> list[int]:
+    """Step 5(a): T_p, listed as u₁, …, u_k."""
+    u = min((v for v in T_p if v not in V_bar_p), default=None)
+    if u is None:
+        return rotated(T_p, min(T_p))
+    from_u = rotated(T_p, u)
+    incident = sorted([(from_u[-1], u), (u, from_u[1])])
+    _, u_1 = incident[decisions.lightest([arc] for arc in incident)]
+    return rotated(T_p, u_1)
+
+
+def _two_tours(T_p: list[int], V_bar_p: dict[int, list[int]]) -> list[list[int]]:
+    """H_p1 and H_p2, for T_p listed from u₁."""
+    # Step 4. An occurrence is (node, whether E_p leaves it by an arc of T_p).
+    E_p: list[tuple[int, bool]] = []
+    for u in T_p:
+        if u in V_bar_p:
+            E_p += [(v, False) for v in rotated(V_bar_p[u], u)]
+        E_p.append((u, True))
+
+    # Step 5(b). `omits[u]` is the tour, 0 for H_p1 and 1 for H_p2, that omits the occurrence left by T_p.
+    omits = {T_p[0]: 0}
+
+    # Step 5(c). The tour that keeps the tail of (u_{i−1}, u_i) omits the occurrence of u_i that the arc
+    # enters. For a node of V̄_p that one is left by C; for any other it is the one left by T_p.
+    for before, u in tour_arcs(T_p)[:-1]:
+        keeps_tail = 1 - omits[before]
+        omits[u] = 1 - keeps_tail if u in V_bar_p else keeps_tail
+
+    return [[v for v, left_by_T in E_p if v not in omits or left_by_T != (omits[v] == q)] for q in (0, 1)]

@@ -1,0 +1,64 @@
+"""A thin layer over highspy, for LPs that grow and are solved again warm."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+Status = highspy.HighsModelStatus
+INFINITY = float("inf")
+
+
+def simplex_solver(tolerance: float) -> Any:
+    """A silent, one-threaded dual simplex without presolve, which would discard the basis."""
+    solver = highspy.Highs()
+    options = {
+        "output_flag": False,
+        "solver": "simplex",
+        "presolve": "off",
+        "parallel": "off",
+        "simplex_scale_strategy": 0,
+        # Devex: the exact steepest-edge weights would be computed anew after each change to the rows.
+        "simplex_dual_edge_weight_strategy": 1,
+        "primal_feasibility_tolerance": tolerance,
+        "dual_feasibility_tolerance": tolerance,
+    }
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+    return solver
+
+
+def int32(values: ArrayLike) -> Any:
+    return np.ascontiguousarray(values, dtype=np.int32)
+
+
+def floats(values: ArrayLike, count: int) -> Any:
+    """`count` floats, from as many values or from one."""
+    filled = np.empty(count)
+    filled[:] = values
+    return filled
+
+
+def add_rows(
+    solver: Any, lower: ArrayLike, upper: ArrayLike, lengths: ArrayLike, columns: Any, values: ArrayLike
+) -> None:
+    """Append rows, given by their numbers of entries and by those entries in row order."""
+    ends = np.cumsum(lengths)
+    count, entries = len(ends), len(columns)
+    status = solver.addRows(
+        count,
+        floats(lower, count),
+        floats(upper, count),
+        entries,
+        int32(ends - lengths),
+        int32(columns),
+        floats(values, entries),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused the rows of an LP")
+
+
+def limit_seconds(solver: Any, seconds: float) -> None:
+    # HiGHS counts its time limit over all runs of one solver.
+    solver.setOptionValue("time_limit", solver.getRunTime() + max(seconds, 0.0))
