@@ -1,0 +1,1 @@
+"""Instances to and from files, tables and graphs."""

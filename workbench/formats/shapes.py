@@ -1,0 +1,107 @@
+"""Lay a table's rows out as a square: a full matrix, or one triangle."""
+
+from dataclasses import dataclass
+
+from workbench.errors import InputError
+from workbench.formats.cells import Row
+from workbench.formats.margins import Body, label_key
+from workbench.formats.numbers import is_blank, rough_value
+
+
+@dataclass(frozen=True)
+class Square:
+    """n rows of n cells, with the columns in the order of the rows."""
+
+    rows: list[Row]
+    labels: list[str] | None
+
+
+def lay_out(body: Body) -> Square:
+    lengths = [len(row.cells) for row in body.rows]
+    steps = list(range(1, len(lengths) + 1))
+    if len(lengths) > 1 and lengths == steps:
+        if not _lists_diagonal(body, -1):
+            _add_empty_row(body, 0)
+    elif len(lengths) > 1 and lengths == steps[::-1] and all(row.cells[0] for row in body.rows):
+        if not _lists_diagonal(body, 0):
+            _add_empty_row(body, len(lengths))
+        body.rows = [Row(r.line, [""] * (len(body.rows) - len(r.cells)) + r.cells) for r in body.rows]
+    elif max(lengths) == len(lengths) + 1 and _is_above_diagonal(body.rows):
+        _add_empty_row(body, len(lengths))
+    n = len(body.rows)
+    _check_square(body, n)
+    rows = [Row(row.line, row.cells + [""] * (n - len(row.cells))) for row in body.rows]
+    if body.header and body.row_labels and (order := _column_order(body, body.header, body.row_labels)):
+        rows = [Row(row.line, [row.cells[at] for at in order]) for row in rows]
+    return Square(rows, body.row_labels or body.header)
+
+
+def _is_above_diagonal(rows: list[Row]) -> bool:
+    return all(is_blank(cell) for u, row in enumerate(rows) for cell in row.cells[: u + 1])
+
+
+def _lists_diagonal(body: Body, side: int) -> bool:
+    edge = [row.cells[side] for row in body.rows]
+    vanishing = [is_blank(cell) or rough_value(cell) == 0 for cell in edge]
+    if all(vanishing):
+        return True
+    if body.header:
+        return len(body.header) == len(edge)
+    if any(vanishing) or len(set(edge)) == 1:
+        raise InputError(
+            f"line {body.rows[0].line}: the table is a triangle, and its edge may be the diagonal or arcs; "
+            "write the diagonal as 0 or -, or add a row of labels"
+        )
+    body.notes.append("the triangle was read as having no diagonal")
+    return False
+
+
+def _add_empty_row(body: Body, at: int) -> None:
+    """A triangle without its diagonal has one node whose row holds no number."""
+    lone = [row for row in (body.after[:1] if at else body.before[-1:]) if len(row.cells) == 1]
+    if body.row_labels is not None:
+        names = [body.header[-1 if at else 0]] if body.header else [row.cells[0] for row in lone]
+        if not names:
+            raise InputError(
+                f"line {body.rows[0].line}: the triangle has no diagonal, and one label is missing"
+            )
+        body.row_labels.insert(at, names[0])
+        for row in lone:
+            if row.cells[0] == names[0]:
+                (body.after if at else body.before).remove(row)
+    body.rows.insert(at, Row(body.rows[at - 1 if at else 0].line, []))
+
+
+def _check_square(body: Body, n: int) -> None:
+    widest = max(body.rows, key=lambda row: len(row.cells))
+    width = len(widest.cells)
+    if width > n or (width < n and n > 1 and any(body.rows[0].cells[1:]) or width < n - 1):
+        raise InputError(
+            f"the matrix is not square: lines {body.rows[0].line} to {body.rows[-1].line} hold {n} rows, "
+            f"and line {widest.line} has {width} columns. If a first row or column of numbers holds labels, "
+            "say labelled = true (--labelled); between spaces, write an empty cell as -"
+        )
+    if body.header and len(body.header) == n + 1 and body.row_labels:
+        if label_key(body.header[0]) not in map(label_key, body.row_labels):
+            body.header = body.header[1:]
+    if body.header and len(body.header) != n:
+        raise InputError(
+            f"the matrix is not square: the header has {len(body.header)} labels, "
+            f"and lines {body.rows[0].line} to {body.rows[-1].line} hold {n} rows"
+        )
+
+
+def _column_order(body: Body, header: list[str], row_labels: list[str]) -> list[int] | None:
+    column_of = {label_key(label): at for at, label in enumerate(header)}
+    keys = [label_key(label) for label in row_labels]
+    if column_of.keys().isdisjoint(keys):
+        body.notes.append(
+            "no column label is a row label, so the columns were taken in the order of the rows"
+        )
+        return None
+    for row, label, key in zip(body.rows, row_labels, keys, strict=True):
+        if key not in column_of:
+            raise InputError(f"line {row.line}: the row label {label!r} is not among the column labels")
+        if keys.count(key) > 1:
+            raise InputError(f"line {row.line}: the label {label!r} names more than one node")
+    return [column_of[key] for key in keys]
