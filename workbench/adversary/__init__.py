@@ -1,0 +1,1 @@
+"""The search for worst instances, and their certificates."""

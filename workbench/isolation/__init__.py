@@ -1,0 +1,1 @@
+"""Runs code in processes that may hang or die without harm to the caller."""

@@ -1,0 +1,1 @@
+"""Sweeps: config, plan, execution, store and summary."""
