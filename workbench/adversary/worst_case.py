@@ -1,0 +1,211 @@
+"""`worst_case`: search for an algorithm's worst instance, or settle it by exhaustion."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from html import escape
+from itertools import islice
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from workbench.adversary.annealing import Case
+from workbench.adversary.certificate import Certificate, check_shape, exact_gamma
+from workbench.adversary.conditions import Condition
+from workbench.adversary.enumeration import distinct_traces
+from workbench.adversary.exhaustion import MAX_EXHAUSTIVE_NODES, Settled, settle
+from workbench.adversary.rounding import certify
+from workbench.adversary.search import Budget, Search
+from workbench.adversary.starts import fresh, resized
+from workbench.algorithms.registry import Algorithm, AlgorithmLike
+from workbench.errors import InputError, located
+from workbench.exact.held_karp import check_memory
+from workbench.formats.files import FileName
+from workbench.guarantees import RELATIVE_TOLERANCE
+from workbench.instance import Instance
+from workbench.isolation.sandbox import Pool
+from workbench.limits import check_jobs, check_seconds, check_size, check_whole
+from workbench.solving import traceable
+
+DEFAULT_SECONDS = 30.0
+_TRACES_A_BATCH = 16
+
+# Traces do not depend on gamma, and listing them is most of an exhaustion's time.
+_enumerated: dict[tuple[str, int], list[frozenset[Condition]]] = {}
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    """A certified lower bound on the worst case of our implementation of an algorithm.
+
+    Attributes
+    ----------
+    certificate
+        The instance and the exact ratio.
+    guarantee
+        The algorithm's guarantee at this gamma and n, if it has one.
+    upper_bound
+        After a complete exhaustion: no instance of n nodes exceeds it, under any tie-break.
+    interrupted
+        Whether Ctrl-C ended the search.
+    """
+
+    certificate: Certificate
+    guarantee: float | None
+    upper_bound: Fraction | None = None
+    interrupted: bool = False
+
+    @property
+    def instance(self) -> Instance:
+        return self.certificate.instance
+
+    @property
+    def ratio(self) -> float:
+        return float(self.certificate.ratio)
+
+    @property
+    def violates_guarantee(self) -> bool:
+        """If so, the code or the theorem is wrong."""
+        return self.guarantee is not None and self.ratio > self.guarantee * (1 + RELATIVE_TOLERANCE)
+
+    def write(self, path: FileName) -> None:
+        self.certificate.write(path)
+
+    def __str__(self) -> str:
+        found = self.certificate
+        # Each bound is rounded away from what it bounds.
+        facts = [f"certified ratio {math.floor(found.ratio * 10**7) / 10**7:.7f}"]
+        if self.upper_bound is not None:
+            facts.append(
+                f"no instance or tie-break exceeds {math.ceil(self.upper_bound * 10**7) / 10**7:.7f}"
+            )
+        if self.guarantee is not None:
+            facts.append(f"{'VIOLATES the ' * self.violates_guarantee}guarantee {self.guarantee:.7f}")
+        return f"{found.algorithm}, n = {found.n}, gamma = {found.gamma}: {'; '.join(facts)}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(str(self))}</p>"
+
+
+def worst_case(
+    algorithm: AlgorithmLike,
+    n: int,
+    gamma: float | Fraction | str,
+    seconds: float | None = None,
+    seed: int = 0,
+    *,
+    iterations: int | None = None,
+    exhaustive: bool = False,
+    jobs: int | None = None,
+    starts: Iterable[Certificate] = (),
+    progress: Callable[[str], None] | None = None,
+) -> WorstCase:
+    """Find a Δ(γ) instance of n nodes on which the algorithm's ratio to the optimum is high.
+
+    Ctrl-C ends the search and returns the best case so far.
+
+    Parameters
+    ----------
+    algorithm
+        One that is written against `Decisions`.
+    n, gamma
+        Gamma may be a fraction, such as "2/3".
+    seconds
+        The time budget; 30 where neither `iterations` nor `exhaustive` is given.
+    seed
+        With `iterations` it fixes the result, for any number of jobs.
+    iterations
+        A budget of annealing steps.
+    exhaustive
+        Try every trace, for n up to 6, and so prove an upper bound too.
+    jobs
+        Processes; by default one for each core.
+    starts
+        Certificates of any n and gamma to continue from.
+    progress
+        Called with a line of text at each step forward.
+    """
+    began = time.monotonic()
+    resolved, n, exact = traceable(algorithm), check_size(n), exact_gamma(gamma)
+    seconds, seed, jobs = check_seconds("seconds", seconds), check_whole("seed", seed, 0), check_jobs(jobs)
+    iterations = None if iterations is None else check_whole("iterations", iterations, 1)
+    check_worst_case_size(n, exhaustive)
+    if seconds is None:
+        seconds = math.inf if iterations or exhaustive else DEFAULT_SECONDS
+    # Certifying takes one Held–Karp run, which doubles in time with each node.
+    deadline = began + seconds - min(seconds / 2, 0.3 + 2.5 * 2.0 ** (n - 24))
+    hints = [_as_case(certificate) for certificate in starts if certificate.n > 2]
+    say = progress or (lambda line: None)
+    best: dict[int, Case] = {}
+    upper, interrupted = None, False
+    try:
+        if n < 3 or exact == Fraction(1, 2):
+            upper = Fraction(1) if exhaustive else None
+        elif exhaustive:
+            upper = _exhaust(resolved, n, exact, jobs, deadline, best, say)
+        else:
+            with Pool(jobs) as pool:
+                search = Search(
+                    resolved, float(exact), seed, pool, jobs, lambda k, r: say(f"n = {k}: ratio {r:.5f}")
+                )
+                best = search.best
+                search.run(n, Budget(deadline, iterations), hints)
+    except KeyboardInterrupt:
+        interrupted = True
+    rng = np.random.default_rng(seed)
+    case = resized(best[max(best)], n, rng) if best else fresh(n, rng)
+    return WorstCase(
+        certify(resolved, exact, case), resolved.ratio_bound(float(exact), n), upper, interrupted
+    )
+
+
+def _as_case(certificate: Certificate) -> Case:
+    with located("a certificate to start from"):
+        check_shape(certificate)
+    unit = certificate.weigh(certificate.optimal_tour) / certificate.n
+    return Case(certificate.instance.weights / unit, list(certificate.optimal_tour))
+
+
+def check_worst_case_size(n: int, exhaustive: bool) -> None:
+    if exhaustive and n > MAX_EXHAUSTIVE_NODES:
+        raise InputError(f"an exhaustive search is limited to n = {MAX_EXHAUSTIVE_NODES}, and n is {n}")
+    try:
+        check_memory(n)
+    except InputError as error:
+        raise InputError(f"n is too large to certify: {str(error).partition(';')[0]}") from None
+
+
+def _exhaust(
+    algorithm: Algorithm,
+    n: int,
+    gamma: Fraction,
+    jobs: int,
+    deadline: float,
+    best: dict[int, Case],
+    say: Callable[[str], None],
+) -> Fraction | None:
+    """Keeps the worst case in `best`, and returns the upper bound unless the time ran out."""
+
+    def follow(conditions: frozenset[Condition], beaten: float) -> Settled:
+        (settled,) = pool.stream(settle, conditions, n, gamma, beaten)
+        return settled
+
+    upper = Fraction(1)
+    known = _enumerated.get(key := (algorithm.fingerprint, n))
+    traces, listed = iter(known) if known else distinct_traces(algorithm, n), []
+    with Pool(jobs) as pool, Parallel(jobs, backend="threading", batch_size=1) as parallel:
+        # Batches of a fixed size keep the result the same for any number of jobs.
+        while batch := list(islice(traces, _TRACES_A_BATCH)):
+            if time.monotonic() > deadline:
+                return None
+            beaten = best[n].ratio if best else 0.0
+            for settled in parallel(delayed(follow)(conditions, beaten) for conditions in batch):
+                upper = max(upper, settled.upper)
+                if settled.case and (not best or settled.case.ratio > best[n].ratio):
+                    best[n] = settled.case
+            listed += batch
+            say(f"{len(listed)} traces: ratio {best[n].ratio if best else 1:.5f}")
+    _enumerated[key] = listed
+    return upper
