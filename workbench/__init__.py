@@ -6,7 +6,6 @@ from typing import Any
 # Each name is imported on first use, so that `workbench --help` and workers start fast.
 _HOMES = {
     "adversary.certificate": ["Certificate", "read_certificate", "verify"],
-    "adversary.atlas": ["build_atlas"],
     "adversary.worst_case": ["WorstCase", "worst_case"],
     "algorithms.decisions": ["Decisions"],
     "algorithms.declaration": ["algorithm"],

@@ -50,3 +50,8 @@ def located(place: object) -> Iterator[None]:
 
 def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"
+
+
+def printable(text: str) -> str:
+    """Text for one line of a terminal or a figure, with control characters made visible or blank."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)

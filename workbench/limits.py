@@ -44,6 +44,13 @@ def check_seconds(name: str, seconds: object) -> float | None:
     return float(seconds)
 
 
+def check_jobs(jobs: object) -> int:
+    """A number of processes. None and −1 mean one for each core that this process may use."""
+    from joblib import cpu_count
+
+    return int(cpu_count()) if jobs is None or jobs == -1 else check_whole("jobs", jobs, 1)
+
+
 def available_memory() -> int:
     """Bytes that can be taken without swapping, within a container's limit if there is one."""
     available = int(psutil.virtual_memory().available)

@@ -2,8 +2,6 @@
 
 import time
 
-import numpy as np
-
 from workbench.algorithms.karp_steele import karp_steele
 from workbench.algorithms.polish import polish
 from workbench.exact import subtour_lp

@@ -34,6 +34,8 @@ from workbench.sources.syntax import digest, package_fingerprint
 from workbench.tours import Weights, checked_tour, tour_weight
 
 POLISH = "+polish"
+# The polish stops at this share of a time limit, to deliver its tour within it.
+POLISH_SHARE = 0.8
 
 
 @dataclass(frozen=True)
@@ -71,8 +73,7 @@ class Algorithm:
         outcome = self._unpolished(weights, deadline)
         tour = outcome.tour
         if self.polished and not outcome.optimal:
-            # The polish ends early enough to deliver its tour within the limit.
-            tour = polish(weights, tour, seed, deadline=deadline - (time_limit or 0) / 5)
+            tour = polish(weights, tour, seed, deadline=deadline - (1 - POLISH_SHARE) * (time_limit or 0))
         return replace(outcome, tour=checked_tour(tour, len(weights)))
 
     def _unpolished(self, weights: Weights, deadline: float) -> Outcome:

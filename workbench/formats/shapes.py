@@ -75,7 +75,7 @@ def _add_empty_row(body: Body, at: int) -> None:
 def _check_square(body: Body, n: int) -> None:
     widest = max(body.rows, key=lambda row: len(row.cells))
     width = len(widest.cells)
-    if width > n or (width < n and n > 1 and any(body.rows[0].cells[1:]) or width < n - 1):
+    if width > n or ((width < n and n > 1 and any(body.rows[0].cells[1:])) or width < n - 1):
         raise InputError(
             f"the matrix is not square: lines {body.rows[0].line} to {body.rows[-1].line} hold {n} rows, "
             f"and line {widest.line} has {width} columns. If a first row or column of numbers holds labels, "

@@ -1,8 +1,12 @@
 """Bytes to text and back, the same way for every kind of file."""
 
 import codecs
+import csv
 import os
-from collections.abc import Iterator
+import re
+import tempfile
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,7 +37,7 @@ class Text:
 def read_text(path: Path, encoding: str | None = None) -> Text:
     if (size := path.stat().st_size) > MAX_TEXT_BYTES:
         raise InputError(
-            f"{size / 2**20:,.0f} MiB of text are past the limit of {MAX_TEXT_BYTES // 2**20} MiB; use a .npy file"
+            f"{size / 2**20:,.0f} MiB of text are past the limit of {MAX_TEXT_BYTES // 2**20} MiB; use .npy"
         )
     data = path.read_bytes()
     for start, kind in _BINARY.items():
@@ -88,9 +92,33 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
 
 
+def check_writable(path: Path) -> None:
+    """Fail before long work, and not after it."""
+    with located(path):
+        if path.is_dir():
+            raise InputError("it is a folder, and a file's name is needed")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+
+
 def write_text(path: Path, content: str) -> None:
     with replacing(path) as draft:
         draft.write_text(content, encoding="utf-8", newline="\n")
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Writes as the rows come, so that they need not fit in memory. None becomes an empty cell."""
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        for row in rows:
+            writer.writerow([as_spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in row])
+
+
+def file_stem(text: str) -> str:
+    """Any name as a harmless part of a file's name. Where characters had to go, a checksum keeps names apart."""
+    plain = re.sub(r"[^A-Za-z0-9.+-]+", "_", text).lstrip(".")[:80]
+    return plain if plain == text else f"{plain}-{zlib.crc32(text.encode(errors='replace')):08x}"
 
 
 def as_spreadsheet_text(text: str) -> str:

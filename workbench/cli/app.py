@@ -1,0 +1,214 @@
+"""The commands and their arguments. Each imports what it needs when it runs, so that --help is quick."""
+
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from workbench.errors import InputError, RunFailed
+
+app = typer.Typer(
+    help="Experiments on the asymmetric TSP with w(u,v) <= gamma (w(u,x) + w(x,v)).",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+File = Annotated[Path, Argument(metavar="FILE", help="TSPLIB, CSV, TSV, whitespace table, .npy or JSON.")]
+Jobs = Annotated[int | None, Option("--jobs", "-j", help="Processes; by default one for each core.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Nodes = Annotated[int, Option("-n", "--n", help="The number of nodes.")]
+Seed = Annotated[int, Option(help="The random seed.")]
+Sharpening = Annotated[str, Option(help="shift or closure.")]
+Labelled = Annotated[
+    bool | None, Option("--labelled/--unlabelled", help="Whether a table's first numbers are labels.")
+]
+Decimal = Annotated[str | None, Option(help="A table's decimal mark, . or ,")]
+Encoding = Annotated[str | None, Option(help="The file's encoding, such as cp1251.")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        import workbench
+
+        print(workbench.__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    configs: Annotated[list[Path], Argument(metavar="CONFIG...", help="TOML files.")],
+    out: Annotated[
+        Path | None, Option(help="Default results/<stem>; several configs get a subfolder each.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A dask scheduler to sweep on.")] = None,
+    retry_failed: Annotated[
+        bool, Option("--retry-failed", help="Run failed and skipped rows again.")
+    ] = False,
+) -> None:
+    """Run or resume experiments: rows, summary, figures and report."""
+    from workbench.cli import sweeps
+
+    raise typer.Exit(sweeps.run(configs, out, jobs, scheduler, retry_failed))
+
+
+@app.command()
+def plot(folder: Annotated[Path, Argument(metavar="DIR", help="A results folder.")]) -> None:
+    """Draw the figures again from stored results, without solving."""
+    from workbench.cli import sweeps
+
+    sweeps.plot(folder)
+
+
+@app.command()
+def figure1(out: Annotated[Path, Option(help="The folder to write to.")] = Path("results/figure1")) -> None:
+    """Draw the paper's Figure 1, and one with every known guarantee."""
+    from workbench.plotting.theory import write_theory_figures
+
+    print(*write_theory_figures(out), sep="\n")
+
+
+@app.command()
+def generate(
+    family: Annotated[
+        str,
+        Argument(metavar="FAMILY", help="shortest-path, euclidean, tilted, crane, flow-shop, pairs or ring."),
+    ],
+    n: Nodes,
+    out: Annotated[Path, Option(help="Ends in .atsp, .csv, .tsv, .json or .npy.")],
+    gamma: Annotated[float | None, Option(help="In [0.5, 1); without it, the bare metric.")] = None,
+    seed: Seed = 0,
+    sharpening: Sharpening = "shift",
+) -> None:
+    """Write an instance of a family."""
+    import workbench as wb
+
+    wb.write(wb.generate(family, n, gamma, seed, sharpening), out)
+    print(out)
+
+
+@app.command()
+def inspect(
+    file: File,
+    as_json: Json = False,
+    labelled: Labelled = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Print n, the measured gamma with its triple, bounds and guarantees."""
+    from workbench.cli import instances
+
+    instances.inspect(instances.opened(file, labelled, decimal, encoding), as_json)
+
+
+@app.command()
+def solve(
+    file: File,
+    algorithm: Annotated[
+        list[str] | None,
+        Option(
+            "--algorithm", "-a", help="A name or my_file.py:my_function; may be repeated. Default shortcut."
+        ),
+    ] = None,
+    gamma: Annotated[float | None, Option(help="Sharpen to this gamma first.")] = None,
+    sharpening: Sharpening = "shift",
+    time_limit: Annotated[float | None, Option(help="Seconds for each algorithm.")] = None,
+    seed: Seed = 0,
+    tour_out: Annotated[
+        Path | None, Option("--tour-out", help="Write the lightest tour as a TSPLIB tour file.")
+    ] = None,
+    as_json: Json = False,
+    labelled: Labelled = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Print tours, bounds and guarantees."""
+    from workbench.cli import instances
+
+    instance = instances.sharpened(
+        instances.opened(file, labelled, decimal, encoding), file, gamma, sharpening
+    )
+    raise typer.Exit(
+        instances.solve(instance, algorithm or ["shortcut"], time_limit, seed, tour_out, as_json)
+    )
+
+
+@app.command()
+def algorithms() -> None:
+    """List the algorithms with their guarantees and sources."""
+    from workbench.cli import instances
+
+    instances.list_algorithms()
+
+
+@app.command("worst-case")
+def worst_case(
+    algorithm: Annotated[str, Option("--algorithm", "-a", help="One written against the decision object.")],
+    n: Nodes,
+    gamma: Annotated[str, Option(help="A number or a fraction, such as 0.75 or 2/3.")],
+    out: Annotated[Path, Option(help="The certificate to write.")],
+    seconds: Annotated[float | None, Option(help="The time budget; by default 30.")] = None,
+    iterations: Annotated[
+        int | None, Option(help="A budget of steps, which makes the result repeatable.")
+    ] = None,
+    exhaustive: Annotated[
+        bool, Option("--exhaustive", help="Try every trace (n <= 6), for an upper bound too.")
+    ] = False,
+    start: Annotated[
+        list[Path] | None, Option(help="A certificate to continue from; may be repeated.")
+    ] = None,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+) -> None:
+    """Search for an algorithm's worst instance, and certify it."""
+    from workbench.cli import certificates
+
+    options = {
+        "seconds": seconds,
+        "iterations": iterations,
+        "exhaustive": exhaustive,
+        "seed": seed,
+        "jobs": jobs,
+    }
+    raise typer.Exit(certificates.search(algorithm, n, gamma, out, start or [], options))
+
+
+@app.command()
+def verify(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="Certificates.")],
+    algorithm: Annotated[
+        str | None, Option("--algorithm", "-a", help="Run this, not the one they name.")
+    ] = None,
+) -> None:
+    """Check certificates in exact arithmetic. This runs the algorithm that each names."""
+    from workbench.cli import certificates
+
+    raise typer.Exit(certificates.verify(files, algorithm))
+
+
+def main() -> None:
+    from workbench.cli.terminal import say
+
+    # A batch system's SIGTERM gets the same clean stop as Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="workbench")
+    except (InputError, RunFailed, OSError, MemoryError) as error:
+        say(f"error: {str(error) or 'out of memory'}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

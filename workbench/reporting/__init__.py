@@ -1,0 +1,1 @@
+"""What a results folder holds besides its store: tables, figures and the report."""

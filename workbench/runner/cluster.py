@@ -1,0 +1,147 @@
+"""Batches on a dask.distributed cluster, through dask's own client, which notices a dead worker.
+
+Each dask thread supervises a sandbox as a local thread does. Rows come back one by one as events, so that an
+interruption loses none, and once more with the finished batch, since events are not guaranteed to arrive.
+"""
+
+import pickle
+import socket
+import threading
+import uuid
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import psutil
+
+from workbench.errors import InputError
+from workbench.isolation.sandbox import Pool, Stopped
+from workbench.runner.execution import Deliver
+from workbench.runner.rows import ERROR, Batch, Result, Row, Yardstick
+from workbench.runner.supervision import supervise
+from workbench.sources.syntax import package_fingerprint
+
+_CONNECT_SECONDS = 10
+_IDLE_SECONDS = 5
+_LARGE_BYTES = 500e6
+
+_pools: dict[str, Pool] = {}
+_timers: dict[str, threading.Timer] = {}
+
+
+def connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a scheduler needs the extra "cluster": pip install ".[cluster]"') from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"scheduler {address!r}: cannot connect: {error}") from None
+
+
+def thread_count(client: Any) -> int:
+    return sum(client.nthreads().values())
+
+
+def run_on_cluster(
+    batches: Iterator[Batch], deliver: Deliver, client: Any, stop: threading.Event, needs: int
+) -> None:
+    """`needs` is the memory that one batch may take, in bytes."""
+    from distributed import KilledWorker, wait
+
+    sweep = f"workbench-{uuid.uuid4().hex}"
+    running: dict[Any, Batch] = {}
+    # By the key of a batch's task: the rows delivered so far. A batch that moves to another worker repeats some.
+    delivered: dict[str, set[tuple[int, int]]] = {}
+    lock = threading.Lock()
+
+    def receive(key: str, rows: list[Row]) -> None:
+        with lock:
+            for row in rows:
+                if key in delivered and (row.repeat, row.algorithm) not in delivered[key]:
+                    delivered[key].add((row.repeat, row.algorithm))
+                    deliver(row)
+
+    client.subscribe_topic(sweep, lambda event: receive(event[1]["key"], [pickle.loads(event[1]["row"])]))
+    try:
+        while not stop.is_set():
+            room = 3 * max(1, thread_count(client))
+            while len(running) < room and (batch := next(batches, None)):
+                key = f"{sweep}-{uuid.uuid4().hex}"
+                delivered[key] = set()
+                running[client.submit(_remote, pickle.dumps(batch), sweep, key, _code(), needs, key=key)] = (
+                    batch
+                )
+            if not running:
+                return
+            with suppress(TimeoutError):
+                wait(list(running), timeout=0.25, return_when="FIRST_COMPLETED")
+            for future in [future for future in running if future.done()]:
+                batch = running.pop(future)
+                try:
+                    receive(future.key, future.result())
+                except KilledWorker:
+                    receive(future.key, _lost(batch))
+                with lock:
+                    del delivered[future.key]
+                future.release()
+    finally:
+        # The scheduler may be gone, and the workers then clean up by themselves.
+        with suppress(Exception):
+            client.cancel(list(running))
+            client.run(_close, sweep, on_error="ignore")
+
+
+def _code() -> str:
+    return package_fingerprint(supervise.__module__)
+
+
+def _lost(batch: Batch) -> list[Row]:
+    result = Result(ERROR, "every dask worker that took this run died")
+    return [
+        Row(batch.number, t.repeat, a, t.seed, Yardstick(), result) for t in batch.tasks for a in t.algorithms
+    ]
+
+
+def _remote(pickled: bytes, sweep: str, key: str, code: str, needs: int) -> list[Row]:
+    from distributed import Semaphore, get_worker
+
+    worker = get_worker()
+    if code != _code():
+        raise InputError(
+            f"the worker {worker.address} has another version of the workbench than this machine"
+        )
+    pool = _pools.setdefault(sweep, Pool())
+
+    def is_unwanted() -> bool:
+        task = worker.state.tasks.get(key)
+        return pool.closing.is_set() or task is None or task.state == "cancelled"
+
+    rows = []
+    with ExitStack() as stack, suppress(Stopped):
+        if needs > _LARGE_BYTES:
+            fitting = max(1, int(0.8 * psutil.virtual_memory().total) // needs)
+            stack.enter_context(Semaphore(fitting, f"{sweep}-{socket.gethostname()}"))
+        stack.callback(_close_when_idle, sweep, pool)
+        for row in supervise(pickle.loads(pickled), stack.enter_context(pool.borrow()), is_unwanted):
+            worker.log_event(sweep, {"key": key, "row": pickle.dumps(row)})
+            rows.append(row)
+    return rows
+
+
+def _close_when_idle(sweep: str, pool: Pool) -> None:
+    """A client that is killed cannot ask for its sandboxes to be closed."""
+    timer = threading.Timer(_IDLE_SECONDS, pool.close_idle)
+    timer.daemon = True
+    if earlier := _timers.get(sweep):
+        earlier.cancel()
+    _timers[sweep] = timer
+    timer.start()
+
+
+def _close(sweep: str) -> None:
+    _timers.pop(sweep, None)
+    if pool := _pools.pop(sweep, None):
+        pool.closing.set()
+        pool.close_idle()
