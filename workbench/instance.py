@@ -86,7 +86,8 @@ class Instance:
             numeric = np.asarray(matrix).dtype.kind in "iuf"
         except ValueError:
             numeric = False
-        if numeric:
+        # numpy would turn a True among numbers into 1.
+        if numeric and not (isinstance(matrix, list) and any(bool in map(type, row) for row in matrix)):
             weights = np.array(matrix, dtype=np.float64, order="C")
         else:
             weights = np.zeros((self.n, self.n))
@@ -154,7 +155,11 @@ class Instance:
 
 def _side(matrix: Any) -> int:
     shape = getattr(matrix, "shape", None)
-    if isinstance(matrix, str | bytes | dict) or hasattr(matrix, "toarray") or not np.iterable(matrix):
+    if (
+        isinstance(matrix, str | bytes | dict)
+        or hasattr(matrix, "toarray")
+        or not hasattr(matrix, "__iter__")
+    ):
         raise InputError(f"expected a dense square matrix, got {type(matrix).__name__}")
     if shape is not None and (len(shape) != 2 or shape[0] != shape[1]):
         raise InputError(f"the matrix is not square: its shape is {tuple(shape)}")

@@ -88,7 +88,7 @@ class Solution:
         return [(labels[u], labels[v], weights.item(u, v)) for u, v in tour_arcs(self.tour)]
 
     def __repr__(self) -> str:
-        return f"Solution({self.algorithm!r} on {self.instance!r}, weight={self.weight:.10g}, optimal={self.optimal})"
+        return f"Solution({self.algorithm!r} on {self.instance!r}, weight={self.weight:.10g})"
 
     def _repr_html_(self) -> str:
         stops = [

@@ -141,7 +141,7 @@ def traceable(algorithm: AlgorithmLike) -> Algorithm:
     if not resolved.is_traceable:
         names = ", ".join(name for name, known in BUILT_IN.items() if known.is_traceable)
         raise InputError(
-            f"{resolved.name} cannot be traced, because it reads weights directly and not through the decision "
-            f"object. These can: {names}, and your own under @wb.algorithm(decisions=True)"
+            f"{resolved.name} cannot be traced, because it does not ask the decision object for all that it "
+            f"knows of the weights. These can: {names}, and your own under @wb.algorithm(decisions=True)"
         )
     return resolved

@@ -111,7 +111,7 @@ class Atlas:
         write_text(self._folder / _LEDGER, json.dumps(self._finished, indent=0))
 
     def _neighbours(self, errand: Errand) -> list[Certificate]:
-        """Certificates at the nearest gammas for this n, and at this gamma for half of n and the next sizes."""
+        """Certificates at the nearest gammas: for this n, half of it, and the next sizes."""
         own = [
             c for file, c in self._held.items() if self._places[file].algorithm.name == errand.algorithm.name
         ]

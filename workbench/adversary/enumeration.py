@@ -26,7 +26,7 @@ class EnumeratingDecisions(Decisions):
         self._asked = 0
 
     def advance(self, skip_last: bool = False) -> bool:
-        """False once every sequence has been given. `skip_last` leaves out the last question's other answers."""
+        """False once every sequence has been given. `skip_last` skips the last question's other answers."""
         if skip_last:
             self._answers.pop()
         while self._answers and self._answers[-1][0] + 1 == self._answers[-1][1]:

@@ -1,4 +1,4 @@
-"""Answers that repeat an earlier trace but for one change. The LP then says whether weights exist for them."""
+"""Answers that repeat an earlier trace but for one change. The LP then finds weights for them."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -99,9 +99,10 @@ class Guide(Decisions):
         )
 
     def _fresh_choice(self, options: list[Terms], sign: int) -> Terms:
-        if self._change.renaming:
-            if renamed := self._memory.get((sign, frozenset(map(self._renamed, options)))):
-                return self._renamed(renamed)
+        if renamed := self._change.renaming and self._memory.get(
+            (sign, frozenset(map(self._renamed, options)))
+        ):
+            return self._renamed(renamed)
         return min(options, key=lambda terms: sign * sum(self._weight[arc] * factor for arc, factor in terms))
 
     def _renamed(self, terms: Terms) -> Terms:

@@ -35,9 +35,7 @@ def sharpened(instance: Instance, file: Path, gamma: float | None, sharpening: s
     with located(file):
         sharp: Instance = wb.sharpen(instance, gamma, sharpening)
     if sharp is not instance:
-        say(
-            f"{file}: sharpened to gamma {gamma:g} by {sharpening}; all weights below are of the sharpened instance"
-        )
+        say(f"{file}: sharpened to gamma {gamma:g} by {sharpening}; weights are given as sharpened")
     return sharp
 
 
@@ -150,12 +148,13 @@ def _solved(instance: Instance, algorithm: Algorithm, time_limit: float | None, 
 def _show_solution(algorithm: Algorithm, solution: Solution) -> None:
     bound = "proved by the search" if solution.optimal or algorithm.watches_time else "assignment bound"
     ratio = f"; weight / bound {solution.weight / solution.lower_bound:.4f}" if solution.lower_bound else ""
+    guarantee = f"{solution.guarantee:.6g} x {_basis(algorithm)}" if solution.guarantee else "none"
     show(
         "",
         solution.algorithm,
         f"  weight       {number(solution.weight)}{' (optimal)' * solution.optimal}",
         f"  lower bound  {number(solution.lower_bound)} ({bound}{ratio})",
-        f"  guarantee    {f'{solution.guarantee:.6g} x {_basis(algorithm)}' if solution.guarantee else 'none'}",
+        f"  guarantee    {guarantee}",
         f"  tour         {' -> '.join(map(str, [*solution.labels, solution.labels[0]]))}",
     )
 
@@ -168,9 +167,7 @@ def _report_violations(solved: list[tuple[Algorithm, Solution]]) -> int:
             lightest = min(other.weight for _, other in solved)
             basis = lightest if _basis(algorithm) == "optimum" else solution.lower_bound
             if solution.weight > solution.guarantee * basis * (1 + RELATIVE_TOLERANCE):
-                say(
-                    f"VIOLATION: {solution.algorithm} is above its guarantee, {solution.guarantee:.6g} x {number(basis)}"
-                )
+                say(f"VIOLATION: {solution.algorithm} is above its guarantee of {solution.guarantee:.6g}")
                 status = 1
     return status
 

@@ -183,7 +183,7 @@ def _lightest(costs: Weights, count: int) -> NodeSets:
 def scaled(costs: Weights, tour_cost: float) -> tuple[Weights, float]:
     """Costs in a unit, a power of two, in which `tour_cost` is about `TOUR_COST`; and that unit.
 
-    Arcs dearer than the whole tour by far are capped, which keeps the LP well conditioned and its bounds valid.
+    Arcs far dearer than the whole tour are capped. That conditions the LP, and its bounds stay valid.
     """
     unit = max(2.0 ** np.frexp(tour_cost)[1] / TOUR_COST, float(np.finfo(float).tiny))
     capped = np.minimum(costs, 1e4 * TOUR_COST * unit) / unit

@@ -45,6 +45,12 @@ def split_table(content: str) -> tuple[list[Row], str]:
 
 def _delimiter(sample: str) -> str:
     counts = {delimiter: _numbers_and_clumps(sample, delimiter) for delimiter in _DELIMITERS + WHITESPACE}
+    lines = [line for line in sample.split("\n") if line]
+    for delimiter in "\t;":
+        # Decimal commas can outnumber these, so it is enough that one splits most lines cleanly.
+        numbers, clumps = counts[delimiter]
+        if numbers and not clumps and 2 * sum(delimiter in line for line in lines) > len(lines):
+            return delimiter
     best = max(_DELIMITERS, key=lambda delimiter: counts[delimiter][0] - counts[delimiter][1])
     (numbers, clumps), (spaced_numbers, spaced_clumps) = counts[best], counts[WHITESPACE]
     # Whitespace also finds the numbers inside labels and titles, so it has to win clearly.

@@ -2,6 +2,7 @@
 
 import unicodedata
 from dataclasses import dataclass, field
+from itertools import groupby, pairwise
 
 from workbench.errors import InputError
 from workbench.formats.cells import Row
@@ -28,15 +29,13 @@ def label_key(label: str) -> str:
 
 def find_body(rows: list[Row], labelled: bool | None) -> Body:
     """`labelled` says whether a first row and column that are numbers are labels; None to find out."""
-    numeric = [at for at, row in enumerate(rows) if _holds_weights(row.cells)]
-    if not numeric:
-        raise InputError("no row of numbers was found")
-    start, end = numeric[0], numeric[-1] + 1
+    start, end = _largest_block(rows)
     while end - start > 1 and _is_margin(rows[start], rows[start + 1 : end]):
         start += 1
     while end - start > 1 and _is_margin(rows[end - 1], rows[start : end - 1][::-1]):
         end -= 1
     body = Body(rows[start:end], rows[:start], rows[end:])
+    _check_no_second_table(body)
     _drop_empty_columns(body)
     if not _take_matching_labels(body, labelled):
         _take_row_labels(body, labelled)
@@ -45,33 +44,50 @@ def find_body(rows: list[Row], labelled: bool | None) -> Body:
     return body
 
 
+def _largest_block(rows: list[Row]) -> tuple[int, int]:
+    """The run of rows with the most cells. A broken row between two others of its length does not end it."""
+    inside = [_holds_weights(row.cells) for row in rows]
+    for at in range(1, len(rows) - 1):
+        lengths = {len(row.cells) for row in rows[at - 1 : at + 2]}
+        inside[at] |= inside[at - 1] and inside[at + 1] and len(lengths) == 1
+    runs = [list(places) for is_inside, places in groupby(range(len(rows)), inside.__getitem__) if is_inside]
+    if not runs:
+        raise InputError("no row of numbers was found")
+    largest = max(runs, key=lambda places: sum(len(rows[at].cells) for at in places))
+    return largest[0], largest[-1] + 1
+
+
+def _check_no_second_table(body: Body) -> None:
+    for margin in (body.before, body.after):
+        for first, second in pairwise(margin):
+            if all(_holds_weights(row.cells) and sum(map(is_number, row.cells)) > 1 for row in (first, second)):
+                raise InputError(
+                    f"line {first.line}: there are rows of numbers apart from those of lines {body.rows[0].line} "
+                    f"to {body.rows[-1].line}; a file must hold one table, with no words between its rows"
+                )
+
+
 def _holds_weights(cells: list[str]) -> bool:
     if cells[0].startswith("#") and (cells[0] == "#" or len(cells) == 1):
         return False
     values = (cells[1:] if is_text(cells[0]) else cells)[:50]
     numbers, texts = sum(map(is_number, values)), sum(map(is_text, values))
     # The row of a triangle that has no arc may hold dashes alone, but a header's "x" is a label.
-    return numbers >= max(texts, 1) or (bool(values) and not texts and "-" in values)
+    return numbers >= max(texts + is_text(cells[0]), 1) or (bool(values) and not texts and "-" in values)
 
 
 def _is_margin(row: Row, inward: list[Row]) -> bool:
-    """Whether an outermost row with numbers is a title or footer: too short for a matrix or a triangle."""
-    neighbour = inward[0].cells
-    if not _holds_weights(neighbour) and len(inward) > 1:
-        return len(row.cells) < len(inward[1].cells) - 1 or not _holds_weights(inward[1].cells)
-    if len(row.cells) >= len(neighbour) - 1:
-        # In a table without labels, a line that starts with a word is no row of it.
-        return (
-            is_text(row.cells[0])
-            and len(inward) > 1
-            and len(row.cells) <= 2
-            and not _starts_with_text(inward)
-        )
-    return len(row.cells) <= 2 or (is_text(row.cells[0]) and not _starts_with_text(inward))
+    """Whether an outermost row with numbers is a title or footer."""
+    first, *rest = row.cells
+    shortfall = len(inward[0].cells) - len(row.cells)
+    if not is_text(first) or _starts_with_text(inward) or any(first == other.cells[0] for other in inward):
+        return shortfall > 1 and len(rest) < 2
+    # Among rows that start with numbers, this one starts with a word.
+    return len(inward) > 1 and (shortfall > 0 or len(rest) < 2 or any(map(is_text, rest)))
 
 
 def _starts_with_text(rows: list[Row]) -> bool:
-    return any(is_text(row.cells[0]) for row in rows)
+    return 2 * sum(is_text(row.cells[0]) for row in rows) > len(rows)
 
 
 def _drop_empty_columns(body: Body) -> None:
@@ -92,10 +108,12 @@ def _take_matching_labels(body: Body, labelled: bool | None) -> bool:
     """Labels that are numbers put the header among the rows. It gives itself away by repeating column one."""
     top, *rest = body.rows
     column = [row.cells[0] for row in rest]
-    if labelled is False or not rest or len(top.cells) - len(column) not in (0, 1):
+    if labelled is False or not rest:
         return False
-    header = top.cells[-len(column) :]
-    if sorted(header) != sorted(column) or len(set(header)) < len(header):
+    header = top.cells if len(top.cells) == len(column) else top.cells[1:]
+    # A row may be missing, by mistake or at the tip of a triangle.
+    repeats = set(column) <= set(header) and len(header) - len(column) in (0, 1)
+    if not repeats or len(set(header)) < len(header) or len(set(column)) < len(column):
         return False
     has_corner = len(top.cells) > len(header)
     if has_corner and not labelled and not any(map(is_text, top.cells)) and not _corner_is_spare(body):
@@ -114,7 +132,7 @@ def _corner_is_spare(body: Body) -> bool:
     grid = [[*cells[1:], *[""] * n][:n] for cells in rest]
     if is_number(corner):
         return False
-    if any(grid[k][k] != corner for k in range(n)):
+    if len(grid) < n or any(grid[k][k] != corner for k in range(n)):
         return True
     if not all(cell.isdigit() for cell in header) or n < 2:
         return False
@@ -144,7 +162,7 @@ def _take_row_labels(body: Body, labelled: bool | None) -> None:
     rest = [row.cells[1:] for row in body.rows]
     one_too_wide = max(map(len, rest)) == len(rest)
     # One stray word among numbers is a broken cell, and the first may be a diagonal mark.
-    worded = sum(map(is_text, column)) >= (1 if one_too_wide or len(column) < 3 else 2)
+    worded = sum(map(is_text, column)) >= (1 if len(column) < 3 or _has_diagonal(rest) else 2)
     named_above = any(set(column) <= set(row.cells) for row in body.before) and len(set(column)) > 1
     numbered = one_too_wide and (
         labelled or (labelled is None and _counts_up(column) and _has_diagonal(rest))
@@ -191,7 +209,7 @@ def _without_corner(cells: list[str], known: set[str], spare: bool, width: int) 
     first_unlisted = len(cells) == len(known) + 1 and width == len(known)
     listed = [at for at, cell in enumerate(cells) if label_key(cell) in known]
     if first_unlisted or not spare:
-        return cells[1:] if cells[0] in cells[1:] else cells
+        return cells[1:] if cells[0] in cells[1:] and len(cells) > width else cells
     return cells[max(1, min(listed[0], len(cells) - width - 1)) :]
 
 

@@ -45,12 +45,14 @@ def _lists_diagonal(body: Body, side: int) -> bool:
     vanishing = [is_blank(cell) or rough_value(cell) == 0 for cell in edge]
     if all(vanishing):
         return True
-    if body.header:
-        return len(body.header) == len(edge)
+    if body.header and len(body.header) == len(edge):
+        return True
+    if body.header and len(set(edge)) > 1:
+        return False
     if any(vanishing) or len(set(edge)) == 1:
         raise InputError(
             f"line {body.rows[0].line}: the table is a triangle, and its edge may be the diagonal or arcs; "
-            "write the diagonal as 0 or -, or add a row of labels"
+            "write the diagonal, as 0 or -"
         )
     body.notes.append("the triangle was read as having no diagonal")
     return False
@@ -81,9 +83,12 @@ def _check_square(body: Body, n: int) -> None:
             f"and line {widest.line} has {width} columns. If a first row or column of numbers holds labels, "
             "say labelled = true (--labelled); between spaces, write an empty cell as -"
         )
-    if body.header and len(body.header) == n + 1 and body.row_labels:
-        if label_key(body.header[0]) not in map(label_key, body.row_labels):
-            body.header = body.header[1:]
+    diagonal = [row.cells[k] if k < len(row.cells) else "" for k, row in enumerate(body.rows)]
+    if n > 1 and all(diagonal[:-1]) and not diagonal[-1] and body.rows[-1].cells:
+        raise InputError(f"line {body.rows[-1].line} is too short: an arc is missing, or the matrix is not square")
+    known = set(map(label_key, body.row_labels or ()))
+    if known and body.header and len(body.header) == n + 1 and label_key(body.header[0]) not in known:
+        body.header = body.header[1:]
     if body.header and len(body.header) != n:
         raise InputError(
             f"the matrix is not square: the header has {len(body.header)} labels, "

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.errors import InputError
 from workbench.formats.cells import WHITESPACE, split_table
 from workbench.formats.margins import find_body
-from workbench.formats.numbers import decimal_mark, is_blank, parse_number
+from workbench.formats.numbers import decimal_mark, is_blank, parse_number, rough_value
 from workbench.formats.shapes import Square, lay_out
 from workbench.formats.text import Text, as_spreadsheet_text, exact_number, from_spreadsheet_text
 from workbench.instance import Instance
@@ -25,6 +25,8 @@ def parse_table(text: Text, name: str, labelled: bool | None = None, decimal: st
     if delimiter == WHITESPACE:
         _check_no_gaps([len(row.cells) for row in body.rows], [row.line for row in body.rows])
     square = lay_out(body)
+    if len(square.rows) == 1 and (body.before or body.after or rough_value(square.rows[0].cells[0]) > 0):
+        raise InputError(f"line {square.rows[0].line}: this is the only row of numbers, so there is no square matrix")
     notes = [*text.notes, *body.notes]
     if ignored := sorted(row.line for row in body.before + body.after):
         notes.append(f"taken as title or footer, and ignored: line {', '.join(map(str, ignored))}")
@@ -80,7 +82,7 @@ def _numbers(square: Square, decimal: str) -> Weights:
 def _mirror_triangle(weights: Weights) -> list[str]:
     below = np.tri(len(weights), k=-1, dtype=bool)
     for given, other, absent in (("upper", "lower", below), ("lower", "upper", below.T)):
-        if len(weights) > 1 and np.isnan(weights[absent]).all():
+        if len(weights) > 2 and np.isnan(weights[absent]).all():
             weights[absent] = weights.T[absent]
             return [f"only the {given} triangle is given, so the weights were read as symmetric"]
         if len(weights) > 2 and not weights[absent].any() and weights.any():

@@ -116,7 +116,7 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object
 
 
 def file_stem(text: str) -> str:
-    """Any name as a harmless part of a file's name. Where characters had to go, a checksum keeps names apart."""
+    """Any text as a harmless part of a file's name. A checksum makes up for lost characters."""
     plain = re.sub(r"[^A-Za-z0-9.+-]+", "_", text).lstrip(".")[:80]
     return plain if plain == text else f"{plain}-{zlib.crc32(text.encode(errors='replace')):08x}"
 

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from scipy.sparse.csgraph import floyd_warshall
 
 from workbench.errors import InputError, unknown_name
+from workbench.generator.ring import ring
 from workbench.generator.sharpening import UNSHARPENED, check_sharpening, sharpen
 from workbench.instance import Instance
 from workbench.limits import check_gamma, check_size, check_whole
@@ -68,7 +69,7 @@ RANDOM_FAMILIES: dict[str, Callable[[int, Generator], Weights]] = {
     "crane": crane,
     "flow-shop": flow_shop,
 }
-CONSTRUCTED_FAMILIES: dict[str, Callable[[int, float], Weights]] = {"pairs": pairs}
+CONSTRUCTED_FAMILIES: dict[str, Callable[[int, float], Weights]] = {"pairs": pairs, "ring": ring}
 FAMILIES = (*RANDOM_FAMILIES, *CONSTRUCTED_FAMILIES)
 
 

@@ -131,7 +131,9 @@ def ratio_figure(summary: pd.DataFrame, x: str) -> Figure:
     kind = summary["reference_kind"].iloc[0]
     figure.supylabel(f"tour weight / {reference_name(kind)}")
     legend_above(figure, summary["algorithm"].unique())
-    warning = "" if kind == "optimum" else " Ratios are to a lower bound, and so overstate the true ones."
+    warning = "" if kind == "optimum" else " Ratios are to a lower bound, and may overstate the true ones."
+    if "fgm" in set(summary["algorithm"].str.removesuffix("+polish")) and panels > len(families):
+        warning += " The guarantee of Frieze–Galbiati–Maffioli is the lesser of 1/(1−γ) and ⌊log₂ n⌋."
     _caption(figure, f"{_sharpening_words(summary)} {_sample_words(summary)}{warning}")
     return figure
 
@@ -147,7 +149,7 @@ def dot_figure(summary: pd.DataFrame) -> Figure:
     for k, algorithm in enumerate(algorithms):
         lines = summary[summary["algorithm"] == algorithm]
         y = names[lines.index].map(settings.index) + 0.75 * ((k + 0.5) / len(algorithms) - 0.5)
-        style = look(algorithm) | {"linestyle": ""}
+        style = look(algorithm, linestyle="")
         ax.hlines(y, lines["ci_low"], lines["ci_high"], color=style["color"], linewidth=0.8)
         ax.plot(lines["mean"], y, **style)
         if repeated:
@@ -160,8 +162,6 @@ def dot_figure(summary: pd.DataFrame) -> Figure:
         xlabel=f"tour weight / {reference_name(summary['reference_kind'].iloc[0])}",
     )
     legend_above(figure, algorithms)
-    _caption(
-        figure,
-        f"{_sharpening_words(summary)} {_sample_words(summary)}{' A tick marks the worst seen.' * bool(repeated)}",
-    )
+    ticks = " A tick marks the worst seen." if repeated else ""
+    _caption(figure, f"{_sharpening_words(summary)} {_sample_words(summary)}{ticks}")
     return figure

@@ -63,8 +63,8 @@ _REFERENCES = {
 }
 
 
-def look(algorithm: str) -> dict[str, Any]:
-    """Keyword arguments for `ax.plot`. They depend on the name alone, so they are the same in every figure."""
+def look(algorithm: str, **changes: Any) -> dict[str, Any]:
+    """Keyword arguments for `ax.plot`. They depend on the name alone, so every figure agrees."""
     base = algorithm.removesuffix(_POLISH)
     code = zlib.crc32(base.encode())
     other = "", _OTHER_COLOURS[code % 7], _OTHER_DASHES[code % 3], 1.2, _OTHER_MARKERS[code % 5]
@@ -79,7 +79,7 @@ def look(algorithm: str) -> dict[str, Any]:
             "linewidth": 0.7,
             "linestyle": (0, (2, 1)),
         }
-    return style
+    return style | changes
 
 
 def plain(text: object) -> str:

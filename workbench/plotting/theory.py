@@ -22,9 +22,7 @@ def proved_curve(algorithm: str, gammas: Iterable[float]) -> list[float] | None:
 
 def _curves(ax: Axes, algorithms: Iterable[str]) -> None:
     for name in algorithms:
-        ax.plot(
-            _GAMMAS, proved_curve(name, _GAMMAS) or [], label=title_of(name), **look(name) | {"marker": ""}
-        )
+        ax.plot(_GAMMAS, proved_curve(name, _GAMMAS) or [], label=title_of(name), **look(name, marker=""))
 
 
 def draw_figure1(ax: Axes) -> None:
@@ -58,13 +56,13 @@ def draw_figure1(ax: Axes) -> None:
             arrowprops=pointer,
         )
     ax.plot([0.5, 0.7, 0.7, 0.5], [2.3, 2.3, 1, 1], color="0.5", linewidth=0.5)
-    ax.plot([0.56, 0.56], [2.3, 5.7], color="0.5", linewidth=0.5)
+    ax.plot([0.67, 0.67], [2.3, 7], color="0.5", linewidth=0.5)
 
 
 def draw_all_guarantees(ax: Axes) -> None:
     """Every known guarantee, also that of Kowalik and Mucha's second algorithm, which is not implemented."""
     _curves(ax, [name for name, known in GUARANTEES.items() if known.of_gamma])
-    second = look("kowalik-mucha") | {"marker": "v", "markevery": 40, "linestyle": "-", "linewidth": 0.8}
+    second = look("kowalik-mucha", markevery=40, linestyle="-", linewidth=0.8)
     label = "Kowalik–Mucha, second (n → ∞)"
     ax.plot(_GAMMAS, list(map(kowalik_mucha_second, _GAMMAS)), label=label, **second)
     ax.set(xlim=(0.5, 1), ylim=(1, 40), xlabel="γ", ylabel="guaranteed ratio (log scale)")

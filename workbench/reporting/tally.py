@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from workbench.runner.rows import FAILED, SKIPPED, SOLVED, VIOLATION, Run
+from workbench.runner.rows import FAILED, SKIPPED, SOLVED, UNFINISHED_REFERENCE, VIOLATION, Run
 
 _KEPT_FAILURES = 200
 
@@ -30,7 +30,7 @@ class Tally:
     def watch(self, runs: Iterable[Run]) -> Iterator[Run]:
         for run in runs:
             self.statuses[run.status] += 1
-            self.bounded += "the reference is " in run.message and run.ratio is not None
+            self.bounded += UNFINISHED_REFERENCE in run.message
             kept = self.violations if run.status == VIOLATION else self.failures
             if run.status in FAILED and len(kept) < _KEPT_FAILURES:
                 kept.append(run)
@@ -54,7 +54,7 @@ class Tally:
             )
         if self.bounded:
             remarks.append(
-                f"In {self.bounded:,} rows the reference did not finish; they are kept apart, as ratios to a bound."
+                f"In {self.bounded:,} rows the reference did not finish, so ratios are to a lower bound."
             )
         return remarks
 

@@ -52,7 +52,7 @@ def run_on_cluster(
 
     sweep = f"workbench-{uuid.uuid4().hex}"
     running: dict[Any, Batch] = {}
-    # By the key of a batch's task: the rows delivered so far. A batch that moves to another worker repeats some.
+    # The rows delivered so far, by task. A batch that moves to another worker repeats some.
     delivered: dict[str, set[tuple[int, int]]] = {}
     lock = threading.Lock()
 

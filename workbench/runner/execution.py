@@ -17,7 +17,7 @@ _MATRIX_COPIES = 6
 
 
 def bytes_a_worker(plan: Plan, memory: int) -> int:
-    """The most that one worker needs. A Held–Karp table that cannot fit at all is declined, and takes none."""
+    """The most that one worker needs. A Held–Karp table that cannot fit is declined, and takes none."""
     sizes = {cell.n for cell in plan.cells}
     tabulates = plan.config.reference == "held-karp" or any(a.function is held_karp for a in plan.algorithms)
     tables = [table for table in map(table_bytes, sizes if tabulates else ()) if table <= memory]

@@ -10,6 +10,7 @@ OK, SKIPPED, TIMEOUT, ERROR, VIOLATION = "ok", "skipped", "timeout", "error", "v
 SOLVED = (OK, VIOLATION)
 FAILED = (TIMEOUT, ERROR, VIOLATION)
 OPTIMUM = "optimum"
+UNFINISHED_REFERENCE = "the reference is only a lower bound"
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from workbench.runner.rows import (
     OPTIMUM,
     SKIPPED,
     TIMEOUT,
+    UNFINISHED_REFERENCE,
     VIOLATION,
     Batch,
     Cell,
@@ -91,7 +92,7 @@ def _measure(
     outcome, _ = yield from timed_run(BUILT_IN[reference], weights, 0, time_limit)
     if outcome.optimal:
         return Yardstick(gamma, tour_weight(weights, outcome.tour), OPTIMUM)
-    note = f"the reference is a lower bound: exact proved no optimum within {time_limit:g} s"
+    note = f"{UNFINISHED_REFERENCE}: exact proved no optimum within {time_limit:g} s"
     return Yardstick(gamma, outcome.lower_bound, "branch-and-cut-bound", note, time_limit)
 
 
@@ -149,7 +150,7 @@ def _score(algorithm: Algorithm, instance: Instance, outcome: Outcome, yardstick
         # Exceeding a guarantee against a mere lower bound shows nothing.
         return result
     if weight > guarantee * basis * (1 + RELATIVE_TOLERANCE):
-        cause = f"weight {weight:.10g} is more than the guaranteed {guarantee:.10g} times the {name}, {basis:.10g}"
+        cause = f"weight {weight:.10g} is above the guarantee, {guarantee:.10g} x the {name} {basis:.10g}"
         return result._replace(status=VIOLATION, message=cause)
     return result
 

@@ -44,7 +44,8 @@ CREATE VIEW runs AS
         message || CASE WHEN message != '' AND reference_note != '' THEN '; ' ELSE '' END || reference_note
             AS message,
         cell, algorithms.position AS algorithm_position
-    FROM cells CROSS JOIN results ON cell = cells.id CROSS JOIN algorithms ON results.algorithm = algorithms.id
+    FROM cells CROSS JOIN results ON cell = cells.id
+        CROSS JOIN algorithms ON results.algorithm = algorithms.id
     WHERE cells.position IS NOT NULL AND algorithms.position IS NOT NULL AND repeat < repeats;
 PRAGMA user_version = {FORMAT};
 COMMIT;
@@ -85,7 +86,7 @@ class Store:
         )
         if version > FORMAT:
             raise InputError(
-                f"{self.path}: its format {version} is newer than this release's {FORMAT}; upgrade the workbench"
+                f"{self.path}: its format {version} is newer than this release's, {FORMAT}; please upgrade"
             )
         if version < 1 and tables:
             raise InputError(f"{self.path}: this database is not a store of the workbench")

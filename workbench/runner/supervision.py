@@ -7,7 +7,7 @@ from dataclasses import replace
 from workbench.errors import InputError, RunFailed, TimedOut
 from workbench.instance import Instance
 from workbench.isolation.sandbox import Sandbox
-from workbench.runner.rows import ERROR, Batch, Result, Row, Task, Yardstick
+from workbench.runner.rows import ERROR, UNFINISHED_REFERENCE, Batch, Result, Row, Task, Yardstick
 from workbench.runner.scoring import score_batch, timeout_result
 
 
@@ -47,7 +47,7 @@ def supervise(batch: Batch, sandbox: Sandbox, stop: Callable[[], bool]) -> Itera
 
 
 def _with_fallback(task: Task, batch: Batch, error: Exception) -> Task:
-    """The rows get the assignment bound, and say so. After a crash, the next sweep tries the reference again."""
-    note = f"the reference is the assignment bound, because {batch.reference} failed: {error}"
+    """The rows get the assignment bound, and say so. After a crash, the next sweep tries again."""
+    note = f"{UNFINISHED_REFERENCE}: {batch.reference} failed: {error}"
     cut_at = batch.time_limit if isinstance(error, TimedOut) else 0.0
     return task._replace(fallback=Yardstick(None, None, "assignment-bound", note, cut_at))

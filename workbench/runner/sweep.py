@@ -120,7 +120,8 @@ def _versions() -> dict[str, str]:
 def _with_evidence_saved(row: Row, cell: Cell, folder: Path) -> Row:
     if row.evidence is None:
         return row
-    setting = f"n{cell.n}-gamma{cell.gamma}-{cell.sharpening}-seed{row.seed}{'-' * bool(cell.content)}{cell.content[:8]}"
+    origin = f"content{cell.content[:8]}" if cell.file else f"seed{row.seed}"
+    setting = f"n{cell.n}-gamma{cell.gamma}-{cell.sharpening}-{origin}"
     file = f"violations/{file_stem(cell.family)}-{setting}.atsp"
     write(row.evidence, folder / file)
     return row._replace(

@@ -85,7 +85,8 @@ class Bundle(MetaPathFinder, Loader):
                 self._compiled[name] = digest(Path(spec.origin).read_bytes())
 
     def fingerprint(self) -> str:
-        texts, ours = [], set()
+        texts = []
+        ours: set[str] = set()
         for name, source in sorted(self._sources.items()):
             tree = ast.parse(source.text)
             ours.update(

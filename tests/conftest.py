@@ -1,0 +1,21 @@
+import pytest
+from hypothesis import settings
+
+from tests.support import TSPLIB
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def tsplib():
+    if not (TSPLIB / "values.csv").exists():
+        pytest.skip("the TSPLIB files are not in ../shared/tsplib; set TSPLIB_DIR to a folder with them")
+    return TSPLIB
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty current folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -1,0 +1,65 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy.optimize import linprog
+
+import workbench as wb
+from tests.support import matrices, published, weigh
+from workbench.exact.branch_and_cut import branch_and_cut
+
+KINDS = {
+    "floats": lambda rng, n: rng.random((n, n)),
+    "ties": lambda rng, n: rng.integers(0, 3, (n, n)),
+    "offset": lambda rng, n: 1e9 + rng.random((n, n)),
+    "wide": lambda rng, n: 10 ** rng.uniform(-12, 12, (n, n)),
+    "tiny": lambda rng, n: 1e-200 * rng.random((n, n)),
+    "forbidden": lambda rng, n: np.where(rng.random((n, n)) < 0.5, 1e15, rng.integers(0, 50, (n, n))),
+    "near a half": lambda rng, n: wb.generate("euclidean", n, 0.5001, int(rng.integers(10**6))).weights,
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_matches_held_karp_also_without_any_help_from_heuristics(kind):
+    rng = np.random.default_rng(0)
+    for n in [*range(1, 15)] * 4:
+        instance = wb.Instance(KINDS[kind](rng, n))
+        optimum, solution = wb.solve(instance, "held-karp").weight, wb.solve(instance, "exact")
+        unaided = branch_and_cut(instance.weights, list(range(n)), lambda flows: list(range(len(flows))))
+        assert solution.optimal
+        assert unaided.optimal
+        for weight in (solution.weight, weigh(instance.weights, unaided.tour)):
+            assert weight == pytest.approx(optimum, rel=1e-13, abs=0)
+
+
+@given(matrices(least=3, most=7))
+def test_the_subtour_bound_is_that_of_the_lp_with_all_its_constraints(weights):
+    n = len(weights)
+    sets = [np.isin(range(n), inside) for size in range(1, n) for inside in combinations(range(n), size)]
+    degrees = [*np.kron(np.eye(n), np.ones(n)), *np.kron(np.ones(n), np.eye(n))]
+    within = [np.outer(inside, inside).ravel() for inside in sets]
+    full = linprog(weights.ravel(), within, [inside.sum() - 1 for inside in sets], degrees, np.ones(2 * n))
+    assert wb.subtour_bound(weights) == pytest.approx(full.fun, abs=1e-7)
+
+
+def test_published_values_also_after_a_shift_to_nearly_a_half(tsplib):
+    for line in published(tsplib):
+        if line["file"] == "si175.tsp":
+            continue
+        instance = wb.read(tsplib / line["file"])
+        shifted = wb.sharpen(instance, 0.501)
+        for solution in (wb.solve(instance, "exact"), wb.solve(shifted, "exact")):
+            assert solution.optimal
+            assert weigh(instance.weights, solution.tour) == float(line["optimum"]), line["file"]
+        if line["subtour_bound"]:
+            added = instance.n * (shifted.weights[0, 1] - instance.weights[0, 1])
+            bounds = [wb.subtour_bound(instance), wb.subtour_bound(shifted) - added]
+            assert bounds == pytest.approx([float(line["subtour_bound"])] * 2, abs=0.006)
+
+
+@pytest.mark.parametrize("limit", [1e-9, 0.3])
+def test_a_time_limit_gives_a_tour_and_a_valid_bound(tsplib, limit):
+    solution = wb.solve(wb.read(tsplib / "si175.tsp"), "exact", time_limit=limit)
+    assert (solution.optimal, solution.guarantee) == (False, None)
+    assert 20243 <= solution.lower_bound <= 21407 <= solution.weight
