@@ -10,6 +10,7 @@ import numpy as np
 from workbench.exact.assignment import reduced_costs
 from workbench.exact.highs import INFINITY
 from workbench.exact.subtour_lp import OutOfTime, Relaxation, SubtourLp, scaled
+from workbench.exact.symmetry import twin_classes
 from workbench.tours import Indices, Weights, cycles_of, tour_weight
 
 # No tour is lighter than one called optimal by more than this share of its excess over the assignment bound.
@@ -62,7 +63,7 @@ def branch_and_cut(
         return Outcome(tour, tour_weight(weights, tour), True)
     costs, base = reduced_costs(weights)
     while True:
-        search = _Search(costs, tour, _step(weights), guided, deadline)
+        search = _Search(weights, costs, tour, guided, deadline)
         bound = search.run()
         tour = search.tour
         if bound is not None:
@@ -85,12 +86,12 @@ def _step(weights: Weights) -> float:
 
 class _Search:
     def __init__(
-        self, costs: Weights, tour: list[int], step: float, guided: Improver, deadline: float
+        self, weights: Weights, costs: Weights, tour: list[int], guided: Improver, deadline: float
     ) -> None:
         self.costs, self.unit = scaled(costs, tour_weight(costs, tour))
-        self.tour = tour
+        self.weights, self.tour = weights, tour
         self.first_cost = self.cost = tour_weight(self.costs, tour)
-        self.step, self.guided, self.deadline = step / self.unit, guided, deadline
+        self.step, self.guided, self.deadline = _step(weights) / self.unit, guided, deadline
 
     @property
     def cutoff(self) -> float:
@@ -123,6 +124,7 @@ class _Search:
         if len(root.sets):
             self.lp.add_sets(root.sets)
         self.gains, self.probes = np.zeros((2, len(tails))), np.zeros(len(tails))
+        self.twins = twin_classes(self.weights)
         return self._explore(bound)
 
     def _explore(self, root_bound: float) -> float | None:
@@ -172,9 +174,19 @@ class _Search:
             [_Node(bound, -2 * visited - 1, [*ones, arc], np.packbits(allowed))] if allowed[arc] else []
         )
         if arc not in ones:
-            allowed[arc] = False
+            allowed[self._orbit(arc, ones)] = False
             children.append(_Node(bound, -2 * visited, ones, np.packbits(allowed)))
         return children
+
+    def _orbit(self, arc: int, ones: list[int]) -> Indices:
+        """The arcs that twins off the fixed arcs turn `arc` into.
+
+        A tour with one of them has a mirror image with `arc`, so the branch without `arc` can drop them all.
+        """
+        tails, heads, classes = self.lp.tails, self.lp.heads, self.twins.copy()
+        fixed = np.concatenate((tails[ones], heads[ones]))
+        classes[fixed] = -1 - fixed
+        return np.flatnonzero((classes[tails] == classes[tails[arc]]) & (classes[heads] == classes[heads[arc]]))
 
     def _choose(self, relaxation: Relaxation, fractional: Indices) -> int:
         """Reliability branching: probe an arc's two sides until its mean gains can be trusted."""

@@ -85,7 +85,9 @@ def _check_square(body: Body, n: int) -> None:
         )
     diagonal = [row.cells[k] if k < len(row.cells) else "" for k, row in enumerate(body.rows)]
     if n > 1 and all(diagonal[:-1]) and not diagonal[-1] and body.rows[-1].cells:
-        raise InputError(f"line {body.rows[-1].line} is too short: an arc is missing, or the matrix is not square")
+        raise InputError(
+            f"line {body.rows[-1].line} is too short: an arc is missing, or the matrix is not square"
+        )
     known = set(map(label_key, body.row_labels or ()))
     if known and body.header and len(body.header) == n + 1 and label_key(body.header[0]) not in known:
         body.header = body.header[1:]

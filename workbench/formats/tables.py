@@ -26,7 +26,9 @@ def parse_table(text: Text, name: str, labelled: bool | None = None, decimal: st
         _check_no_gaps([len(row.cells) for row in body.rows], [row.line for row in body.rows])
     square = lay_out(body)
     if len(square.rows) == 1 and (body.before or body.after or rough_value(square.rows[0].cells[0]) > 0):
-        raise InputError(f"line {square.rows[0].line}: this is the only row of numbers, so there is no square matrix")
+        raise InputError(
+            f"line {square.rows[0].line}: this is the only row of numbers, so there is no square matrix"
+        )
     notes = [*text.notes, *body.notes]
     if ignored := sorted(row.line for row in body.before + body.after):
         notes.append(f"taken as title or footer, and ignored: line {', '.join(map(str, ignored))}")

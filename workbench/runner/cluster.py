@@ -7,14 +7,16 @@ interruption loses none, and once more with the finished batch, since events are
 import pickle
 import socket
 import threading
+import time
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from typing import Any
 
 import psutil
 
-from workbench.errors import InputError
+from workbench.errors import InputError, RunFailed, describe
 from workbench.isolation.sandbox import Pool, Stopped
 from workbench.runner.execution import Deliver
 from workbench.runner.rows import ERROR, Batch, Result, Row, Yardstick
@@ -48,7 +50,7 @@ def run_on_cluster(
     batches: Iterator[Batch], deliver: Deliver, client: Any, stop: threading.Event, needs: int
 ) -> None:
     """`needs` is the memory that one batch may take, in bytes."""
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     sweep = f"workbench-{uuid.uuid4().hex}"
     running: dict[Any, Batch] = {}
@@ -66,7 +68,7 @@ def run_on_cluster(
     client.subscribe_topic(sweep, lambda event: receive(event[1]["key"], [pickle.loads(event[1]["row"])]))
     try:
         while not stop.is_set():
-            room = 3 * max(1, thread_count(client))
+            room, recount_at = 3 * max(1, thread_count(client)), time.monotonic() + 0.5
             while len(running) < room and (batch := next(batches, None)):
                 key = f"{sweep}-{uuid.uuid4().hex}"
                 delivered[key] = set()
@@ -75,8 +77,8 @@ def run_on_cluster(
                 )
             if not running:
                 return
-            with suppress(TimeoutError):
-                wait(list(running), timeout=0.25, return_when="FIRST_COMPLETED")
+            while not any(future.done() for future in running) and time.monotonic() < recount_at:
+                time.sleep(0.01)
             for future in [future for future in running if future.done()]:
                 batch = running.pop(future)
                 try:
@@ -86,6 +88,8 @@ def run_on_cluster(
                 with lock:
                     del delivered[future.key]
                 future.release()
+    except (OSError, CancelledError) as error:
+        raise RunFailed(f"the scheduler was lost ({describe(error)}); the same command resumes") from None
     finally:
         # The scheduler may be gone, and the workers then clean up by themselves.
         with suppress(Exception):

@@ -60,7 +60,7 @@ def read_table(path: Path, columns: tuple[str, ...]) -> pd.DataFrame:
     with located(path):
         try:
             converters = dict.fromkeys(_TEXTS, lambda text: from_spreadsheet_text(text) or None)
-            table = pd.read_csv(path, converters=converters, float_precision="round_trip")
+            table = pd.read_csv(path, converters=converters)
             if missing := [column for column in columns if column not in table]:
                 raise ValueError(f"the column {missing[0]!r} is missing")
             return table.astype(

@@ -1,0 +1,46 @@
+"""Prints Markdown tables. Name some parts to run only those."""
+
+import argparse
+import os
+import platform
+import sys
+from pathlib import Path
+
+# Before numpy is imported.
+os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"))
+
+from benchmarks import kernels, sweeps, tsplib
+
+
+def main() -> None:
+    parts = {
+        "held-karp": kernels.held_karp,
+        "shortcut": kernels.shortcut,
+        "gamma": kernels.gamma,
+        "closure": kernels.closure,
+        "growth": kernels.growth,
+        "exact": lambda: tsplib.exact(arguments.tsplib),
+        "polish": lambda: tsplib.polish(arguments.tsplib),
+        "cores": sweeps.cores,
+        "rows": sweeps.rows,
+    }
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"some of: {', '.join(parts)}")
+    parser.add_argument(
+        "--tsplib", type=Path, default=Path("../shared/tsplib"), help="holds values.csv and the files"
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - parts.keys():
+        parser.error(f"unknown part {min(unknown)!r}")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in arguments.parts or parts:
+        if name in ("exact", "polish") and not (arguments.tsplib / "values.csv").exists():
+            print(f"{name} is skipped: {arguments.tsplib} holds no values.csv", file=sys.stderr)
+            continue
+        print(f"\n## {name}\n")
+        for line in parts[name]():
+            print(line, flush=True)
+
+
+if __name__ == "__main__":
+    main()

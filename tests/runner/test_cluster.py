@@ -1,0 +1,86 @@
+"""A real scheduler and two workers on loopback, which see none of the client's files."""
+
+import json
+import socket
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import psutil
+import pytest
+
+import workbench as wb
+from tests.support import assert_same_rows, config, is_gone, put, stored_rows, sweep, wait_until
+from workbench.runner import cluster
+
+distributed = pytest.importorskip("distributed", reason='the extra "cluster" is not installed')
+
+MINE = """
+import os, time
+from helper import STEP
+def slow(w):
+    time.sleep(0.05)
+    return range(len(w))[::STEP]
+def dies_on_five(w):
+    return os._exit(9) if len(w) == 5 else range(len(w))
+"""
+
+
+@pytest.fixture
+def dask(folder):
+    """The scheduler's address, and the workers' processes."""
+    Path("elsewhere").mkdir()
+    processes = []
+
+    def start(role, *arguments):
+        loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        line = [sys.executable, "-m", f"distributed.cli.dask_{role}", *loopback, *arguments]
+        processes.append(subprocess.Popen(line, cwd="elsewhere", stderr=subprocess.DEVNULL))
+
+    try:
+        start("scheduler", "--port", "0", "--scheduler-file", "address.json")
+        file = Path("elsewhere/address.json")
+        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        for _ in range(2):
+            start("worker", address, "--nthreads", "1", "--no-nanny")
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=100)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_the_same_rows_though_a_worker_is_killed_midway(dask):
+    address, (victim, survivor) = dask
+    put("lab/mine.py", MINE)
+    put("lab/helper.py", "STEP = -1")
+    wb.write(wb.generate("crane", 5), "lab/five.csv")
+    keys = config(["shortcut", "lab/mine.py:slow", "lab/mine.py:dies_on_five"], repeats=100)
+    keys["instances"].append({"files": "lab/five.csv", "gamma": 0.7})
+    killed = {}
+
+    def kill_midway():
+        wait_until(lambda: stored_rows("out") >= 20 and psutil.Process(victim.pid).children())
+        killed.update(rows=stored_rows("out"), children=psutil.Process(victim.pid).children())
+        victim.kill()
+
+    killer = threading.Thread(target=kill_midway)
+    killer.start()
+    remote = sweep(keys, scheduler=address)
+    killer.join()
+    assert killed["rows"] < len(remote)
+    assert remote["status"].value_counts().to_dict() == {"ok": 302, "error": 1}
+    assert_same_rows(remote, sweep(keys, "local", jobs=2))
+    wait_until(lambda: all(map(is_gone, killed["children"] + psutil.Process(survivor.pid).children())), 20)
+
+
+def test_a_scheduler_that_is_not_there(folder, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.5)
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        with pytest.raises(ValueError, match="cannot connect"):
+            sweep(config(), scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")

@@ -1,0 +1,119 @@
+"""What is computed again, and what is kept. A kept row has the very same `seconds`."""
+
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import workbench as wb
+from tests.support import assert_same_rows, config, put, sweep
+from workbench.algorithms.registry import BUILT_IN
+from workbench.sources import syntax
+from workbench.sources.functions import freeze
+
+KEY = ["family", "n", "gamma", "repeat", "algorithm"]
+
+
+def kept(before, after, column="algorithm"):
+    return set(before.merge(after, on=[*KEY, "seconds"])[column])
+
+
+def test_a_grown_grid_keeps_its_rows_and_equals_a_fresh_run(folder):
+    small, grown = (
+        sweep(config()),
+        config(["blaser", "fgm", "shortcut"], n=[5, 7], gamma=[0.6, 0.8], repeats=5),
+    )
+    assert len(small.merge(sweep(grown), on=[*KEY, "seconds"])) == len(small)
+    assert_same_rows(wb.load("out"), sweep(grown, "fresh"))
+    assert sweep(config()).equals(small)
+
+
+def test_only_a_change_in_behaviour_outdates_a_files_rows(folder):
+    source = "from helper import STEP\ndef first(w): return range(len(w))[::STEP]\ndef second(w): return {}\n"
+    put("helper.py", "STEP = 1")
+    put("mine.py", source.format("range(len(w))"))
+    keys = config(["fgm", "mine.py:first", "mine.py:second"])
+    before = sweep(keys)
+    put("mine.py", '"""A note."""\n' + source.format("range(len(w))[::-1]  # backwards"))
+    after = sweep(keys)
+    assert kept(before, after) == {"fgm", "mine.py:first"}
+    assert (len(after), after["tour"].iloc[-1]) == (9, (0, 6, 5, 4, 3, 2, 1))
+    assert set(wb.summarise("out")["runs"]) == {3}
+    put("helper.py", "STEP = -1")
+    assert kept(after, sweep(keys)) == {"fgm"}
+
+
+def in_a_notebook(cell):
+    names = {"__name__": "__main__"}
+    exec(cell, names)
+    return names["tour"]
+
+
+def test_a_notebooks_function_is_outdated_by_what_it_uses(folder):
+    cell = "STEP = {}\ndef helper(n): return range(n)[::STEP]\ndef tour(w): return helper(len(w))"
+    before = sweep(config(["fgm", in_a_notebook(cell.format(1))]))
+    assert kept(before, sweep(config(["fgm", in_a_notebook("\n\n" + cell.format(1))]))) == {"fgm", "tour"}
+    assert kept(before, sweep(config(["fgm", in_a_notebook(cell.format(-1))]))) == {"fgm"}
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "def tour(w, k={}): return k",
+        "import functools\ndef f(w, k): return k\ntour = functools.partial(f, k={})",
+        "import numpy as np\nA = np.array([{}])\ndef tour(w): return A",
+        "class C:\n    @staticmethod\n    def k(): return {}\ndef tour(w): return C.k()",
+        "import dataclasses\n@dataclasses.dataclass\nclass C:\n    k: int\n    def __call__(s, w): 0\ntour = C({})",
+        "import numba\n@numba.njit\ndef f(): return {}\ndef tour(w): return f()",
+        "import workbench as wb\n@wb.algorithm(guarantee=lambda g: {})\ndef tour(w): return wb.solve(w).tour",
+    ],
+)
+def test_fingerprints_see_every_kind_of_reference(cell):
+    first, same, other = (freeze(in_a_notebook(cell.format(k)))[0] for k in (1, 1, 2))
+    assert first == same != other
+
+
+def test_a_changed_input_file_outdates_its_own_rows(folder):
+    for name in "ab":
+        wb.write(wb.generate("crane", 6, seed=1), f"{name}.csv")
+    before = sweep(config(files="?.csv", gamma=0.8))
+    wb.write(wb.generate("crane", 6, seed=2), "b.csv")
+    after = sweep(config(files="?.csv", gamma=0.8))
+    assert (kept(before, after, "family"), len(after)) == ({"a.csv"}, 4)
+
+
+def test_a_changed_built_in_outdates_its_own_rows(folder, monkeypatch):
+    before, original = sweep(config()), syntax._own_module
+
+    def edited(name):
+        text, imports = original(name)
+        return text + "\npass" * name.endswith(".fgm"), imports
+
+    monkeypatch.setattr(syntax, "_own_module", edited)
+    monkeypatch.setattr(
+        "workbench.algorithms.registry.package_fingerprint", syntax.package_fingerprint.__wrapped__
+    )
+    # Copies have not cached their fingerprints yet.
+    assert kept(before, sweep(config([replace(BUILT_IN[name]) for name in ("shortcut", "fgm")]))) == {
+        "shortcut"
+    }
+
+
+def test_a_newer_store_is_refused_untouched(folder):
+    sweep(config())
+    with closing(sqlite3.connect("out/runs.sqlite")) as store:
+        store.execute("PRAGMA user_version = 2")
+    before = {path: path.read_bytes() for path in Path("out").iterdir()}
+    for use in (lambda: sweep(config()), lambda: wb.load("out"), lambda: wb.plot("out")):
+        with pytest.raises(ValueError, match="newer"):
+            use()
+    assert before == {path: path.read_bytes() for path in Path("out").iterdir()}
+
+
+def test_a_file_that_is_no_store_is_refused_untouched(folder):
+    put("out/runs.sqlite", "my notes, which are long enough to fill a header")
+    with pytest.raises(ValueError, match=r"runs\.sqlite"):
+        sweep(config())
+    assert Path("out/runs.sqlite").read_text().startswith("my notes")
