@@ -35,7 +35,7 @@ def test_the_table_lists_every_certificate():
 
 def test_the_closed_forms_lie_between_the_proved_bounds():
     for n, formula in ((4, lambda g: 0.5 + g), (6, lambda g: 0.5 + g / 2 + g * g)):
-        lines = TABLE.query("algorithm == 'shortcut' and n == @n")
+        lines = TABLE[(TABLE["algorithm"] == "shortcut") & (TABLE["n"] == n)]
         assert len(lines) >= 6
         assert formula(lines["gamma"]).between(lines["certified"], lines["upper_bound"] + 1e-12).all()
 

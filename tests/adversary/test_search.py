@@ -113,7 +113,8 @@ def test_an_atlas_resumes_and_never_weakens(folder):
 
 
 def test_an_atlas_sets_aside_what_a_changed_algorithm_outdates_and_stops_at_a_violation(folder):
-    source = "import workbench as wb\n@wb.algorithm(decisions=True, guarantee={})\ndef tour(d): return range(d.n)[::{}]"
+    source = "import workbench as wb\n@wb.algorithm(decisions=True, guarantee={})\n"
+    source += "def tour(d): return range(d.n)[::{}]"
     for step in (1, -1):
         put("mine.py", source.format(100, step))
         table = atlas(8, "mine.py:tour")

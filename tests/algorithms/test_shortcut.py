@@ -58,7 +58,8 @@ def test_the_start_moves_when_the_other_arc_at_u_is_lighter():
         weights[u, v] = weight
     level = wb.record(weights).notes[-1]
     assert (level["C"], level["T"][0]) == ([[0, 1, 2], [3, 4], [5, 6]], [0, 3, 2, 5])
-    # (3, 2) is lighter than (2, 5), so u₁ = 2. E₁ = 2′ 5 6 5′ 0 1 2 0′ 3 4 3′, and H₁₁ omits 2′, 5′, 0′ and 3′.
+    # (3, 2) is lighter than (2, 5), so u₁ = 2.
+    # E₁ = 2′ 5 6 5′ 0 1 2 0′ 3 4 3′, and H₁₁ omits 2′, 5′, 0′ and 3′.
     assert as_cycles(level["H"][:2]) == as_cycles([[5, 6, 0, 1, 2, 3, 4], [2, 6, 5, 1, 0, 4, 3]])
 
 

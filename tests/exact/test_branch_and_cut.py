@@ -16,7 +16,9 @@ KINDS = {
     "wide": lambda rng, n: 10 ** rng.uniform(-12, 12, (n, n)),
     "tiny": lambda rng, n: 1e-200 * rng.random((n, n)),
     "forbidden": lambda rng, n: np.where(rng.random((n, n)) < 0.5, 1e15, rng.integers(0, 50, (n, n))),
-    "twins": lambda rng, n: rng.integers(1, 30, (6, 6))[np.ix_(*[rng.integers(0, 6, n)] * 2)] * ~np.eye(n, dtype=bool),
+    "twins": lambda rng, n: (
+        rng.integers(1, 30, (6, 6))[np.ix_(*[rng.integers(0, 6, n)] * 2)] * ~np.eye(n, dtype=bool)
+    ),
     "near a half": lambda rng, n: wb.generate("euclidean", n, 0.5001, int(rng.integers(10**6))).weights,
 }
 

@@ -41,8 +41,13 @@ def test_the_report_in_a_browser(out, tmp_path):
         or shutil.which("google-chrome")
         or pytest.skip("there is no Chromium on PATH")
     )
-    quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
-    flags = [*quiet.split(), "--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags = [
+        *quiet.split(),
+        "--disable-sync",
+        "--disable-component-update",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+    ]
     flags += ["--no-sandbox"] * (os.geteuid() == 0)
     line = [browser, *flags, f"--user-data-dir={tmp_path}", "--dump-dom", (out / "report.html").as_uri()]
     page = subprocess.run(line, capture_output=True, text=True, timeout=100, check=True).stdout

@@ -65,7 +65,7 @@ def test_a_notebooks_function_is_outdated_by_what_it_uses(folder):
         "import functools\ndef f(w, k): return k\ntour = functools.partial(f, k={})",
         "import numpy as np\nA = np.array([{}])\ndef tour(w): return A",
         "class C:\n    @staticmethod\n    def k(): return {}\ndef tour(w): return C.k()",
-        "import dataclasses\n@dataclasses.dataclass\nclass C:\n    k: int\n    def __call__(s, w): 0\ntour = C({})",
+        "import dataclasses as d\n@d.dataclass\nclass C:\n  k: int\n  def __call__(s, w): 0\ntour = C({})",
         "import numba\n@numba.njit\ndef f(): return {}\ndef tour(w): return f()",
         "import workbench as wb\n@wb.algorithm(guarantee=lambda g: {})\ndef tour(w): return wb.solve(w).tour",
     ],

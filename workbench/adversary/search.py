@@ -52,7 +52,7 @@ def _anneal(algorithm: Algorithm, gamma: float, episode: _Episode, deadline: flo
     )
     began, best, step = time.monotonic(), 0.0, 0
     starts = episode.starts[::-1]
-    yield Limit(deadline - began)
+    yield Limit(deadline)
     while (done := max(step / episode.iterations, (time.monotonic() - began) / episode.seconds)) < 1:
         if starts:
             annealer.start(starts.pop())
@@ -64,7 +64,7 @@ def _anneal(algorithm: Algorithm, gamma: float, episode: _Episode, deadline: flo
         if annealer.ratio > best + 1e-7:
             best = annealer.ratio
             yield annealer.case
-            yield Limit(deadline - time.monotonic())
+            yield Limit(deadline)
 
 
 class Search:

@@ -186,7 +186,9 @@ class _Search:
         tails, heads, classes = self.lp.tails, self.lp.heads, self.twins.copy()
         fixed = np.concatenate((tails[ones], heads[ones]))
         classes[fixed] = -1 - fixed
-        return np.flatnonzero((classes[tails] == classes[tails[arc]]) & (classes[heads] == classes[heads[arc]]))
+        return np.flatnonzero(
+            (classes[tails] == classes[tails[arc]]) & (classes[heads] == classes[heads[arc]])
+        )
 
     def _choose(self, relaxation: Relaxation, fractional: Indices) -> int:
         """Reliability branching: probe an arc's two sides until its mean gains can be trusted."""

@@ -20,4 +20,6 @@ def twin_classes(weights: Weights) -> Indices:
 def _are_twins(weights: Weights, u: int, v: int) -> bool:
     swapped = np.arange(len(weights))
     swapped[[u, v]] = v, u
-    return np.array_equal(weights[u], weights[v, swapped]) and np.array_equal(weights[:, u], weights[swapped, v])
+    return np.array_equal(weights[u], weights[v, swapped]) and np.array_equal(
+        weights[:, u], weights[swapped, v]
+    )

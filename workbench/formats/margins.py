@@ -64,7 +64,7 @@ def _check_no_second_table(body: Body) -> None:
                 _holds_weights(row.cells) and sum(map(is_number, row.cells)) > 1 for row in (first, second)
             ):
                 raise InputError(
-                    f"line {first.line}: there are rows of numbers apart from those of lines {body.rows[0].line} "
+                    f"line {first.line}: more numbers stand apart from those of lines {body.rows[0].line} "
                     f"to {body.rows[-1].line}; a file must hold one table, with no words between its rows"
                 )
 

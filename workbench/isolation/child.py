@@ -6,30 +6,29 @@ import traceback
 from multiprocessing.connection import Connection
 
 from workbench.errors import InputError, RunFailed, describe
+from workbench.isolation.channel import Sender
 
 ITEM, DONE, RAISED = range(3)
 
 
-def serve(descriptor: int) -> None:
-    connection = Connection(descriptor)
+def serve(requests: int, pipe: int, bell: int) -> None:
+    connection, sender = Connection(requests, writable=False), Sender(pipe, bell)
     try:
         while True:
-            _answer(connection, connection.recv_bytes())
+            sender.send(_answer(sender, connection.recv_bytes()), urgent=True)
     except (EOFError, ConnectionError):
         return
 
 
-def _answer(connection: Connection, request: bytes) -> None:
+def _answer(sender: Sender, request: bytes) -> tuple[int, Exception | None]:
     try:
         function, arguments = pickle.loads(request)
         for item in function(*arguments):
-            connection.send((ITEM, item))
+            sender.send((ITEM, item))
     except (InputError, RunFailed) as error:
-        connection.send((RAISED, error))
+        return RAISED, error
     except Exception as error:
         failure = RunFailed(describe(error))
         failure.add_note(traceback.format_exc())
-        connection.send((RAISED, failure))
-    else:
-        sys.stdout.flush()
-        connection.send((DONE, None))
+        return RAISED, failure
+    return DONE, None

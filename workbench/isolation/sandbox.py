@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import RunFailed, TimedOut
+from workbench.isolation.channel import Receiver
 from workbench.isolation.child import DONE, RAISED
 
 _ONE_THREAD = dict.fromkeys(
@@ -32,8 +33,8 @@ _ONE_THREAD = dict.fromkeys(
     "1",
 )
 _START = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv[2]); "
-    "from workbench.isolation.child import serve; serve(int(sys.argv[1]))"
+    "import json, sys; sys.path[:] = json.loads(sys.argv.pop()); "
+    "from workbench.isolation.child import serve; serve(*map(int, sys.argv[1:]))"
 )
 # Its input closes when we die, even by kill -9, and it then ends its own process group. The worker could
 # not do that itself from inside C code.
@@ -43,9 +44,9 @@ _POLL_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Limit:
-    """Yielded inside a sandbox: the next item is due within `seconds`."""
+    """Yielded inside a sandbox: the next item is due by this `time.monotonic`, which processes share."""
 
-    seconds: float
+    due: float
 
 
 class Died(RunFailed):
@@ -65,22 +66,26 @@ class Sandbox:
     def start(self) -> None:
         if self._processes:
             return
-        self._connection, theirs = Pipe()
+        theirs, self._requests = Pipe(duplex=False)
+        self._receiver = Receiver()
+        descriptors = [theirs.fileno(), *self._receiver.far_ends]
         guardian = subprocess.Popen(_GUARDIAN, stdin=subprocess.PIPE, process_group=0)
         self._processes = [guardian]
         paths = [*map(str, sys.path), str(Path(__file__).parents[2])]
         with theirs:
             worker = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START, str(theirs.fileno()), json.dumps(paths)],
+                [sys.executable, "-u", "-P", "-c", _START, *map(str, descriptors), json.dumps(paths)],
                 stdin=subprocess.DEVNULL,
                 # What an algorithm prints must not mix with results.
                 stdout=2,
-                pass_fds=[theirs.fileno()],
+                pass_fds=descriptors,
                 process_group=guardian.pid,
                 # A fixed hash seed gives sets of texts the same order in every worker.
                 env={**os.environ, **_ONE_THREAD, "PYTHONHASHSEED": "0"},
             )
         self._processes.append(worker)
+        for descriptor in self._receiver.far_ends:
+            os.close(descriptor)
 
     def stream(
         self, function: Callable[..., Iterator[Any]], *arguments: Any, stop: Callable[[], bool] = bool
@@ -93,7 +98,7 @@ class Sandbox:
         finished = False
         try:
             with suppress(ConnectionError):
-                self._connection.send((function, arguments))
+                self._requests.send((function, arguments))
             due = float("inf")
             while True:
                 kind, item = self._receive(due, stop)
@@ -102,7 +107,7 @@ class Sandbox:
                     raise item
                 if finished:
                     return
-                due = time.monotonic() + item.seconds if isinstance(item, Limit) else float("inf")
+                due = item.due if isinstance(item, Limit) else float("inf")
                 if not isinstance(item, Limit):
                     yield item
         finally:
@@ -110,17 +115,19 @@ class Sandbox:
                 self.close()
 
     def _receive(self, due: float, stop: Callable[[], bool]) -> tuple[int, Any]:
-        worker = self._processes[-1]
-        with suppress(EOFError, OSError):
-            while not stop():
-                if self._connection.poll(max(0, min(_POLL_SECONDS, due - time.monotonic()))):
-                    return self._connection.recv()
-                # A forked child may keep the pipe open after the worker's death.
-                if worker.poll() is not None:
-                    raise EOFError
-                if time.monotonic() >= due:
-                    raise TimedOut("the time limit was exceeded")
-            raise Stopped
+        worker, messages = self._processes[-1], self._receiver.messages
+        is_alive = True
+        while is_alive and not messages:
+            if stop():
+                raise Stopped
+            # Both are looked at before the last read, so that nothing sent in time is missed. A forked child
+            # may keep the pipe open after the worker's death.
+            is_alive, left = worker.poll() is None, due - time.monotonic()
+            is_alive &= self._receiver.wait(min(_POLL_SECONDS, left))
+            if is_alive and left <= 0 and not messages:
+                raise TimedOut("the time limit was exceeded")
+        if messages:
+            return messages.popleft()
         with suppress(subprocess.TimeoutExpired):
             worker.wait(1)
         code = worker.returncode or 0
@@ -136,7 +143,8 @@ class Sandbox:
         for process in processes:
             process.kill()
             process.communicate()
-        self._connection.close()
+        self._requests.close()
+        self._receiver.close()
 
 
 class Pool:

@@ -32,10 +32,14 @@ def timed_run(
         random.seed(seed)
         np.random.seed(seed % 2**32)
     if time_limit:
-        yield Limit(time_limit + (_GRACE_SECONDS if algorithm.watches_time else _SLACK_SECONDS))
+        yield Limit(
+            time.monotonic() + time_limit + (_GRACE_SECONDS if algorithm.watches_time else _SLACK_SECONDS)
+        )
     start = time.perf_counter()
     outcome = algorithm.run(weights, seed, time_limit)
     seconds = time.perf_counter() - start
+    if time_limit:
+        yield Limit(float("inf"))
     if time_limit and seconds > time_limit and not algorithm.watches_time:
         raise TimedOut("the time limit was exceeded")
     return outcome, seconds

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from workbench.plotting.style import PAGE_INCHES, log_ratio_axis, look, title_of
+from workbench.plotting.style import PAGE_INCHES, caption, log_ratio_axis, look, title_of
 from workbench.plotting.theory import proved_curve
 
 _GAP = "0.87"
@@ -78,4 +78,5 @@ def gap_figure(atlas: pd.DataFrame, summary: pd.DataFrame | None) -> Figure:
     axes[-1].legend(
         entries.values(), entries, loc="center left", handlelength=2, labelspacing=0.8, borderaxespad=0
     )
+    caption(figure, "Lines between certified points only guide the eye.", algorithms)
     return figure

@@ -1,7 +1,6 @@
 """Empirical ratios, from the table of summary.csv."""
 
 import math
-import textwrap
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -11,6 +10,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from workbench.errors import InputError, unknown_name
 from workbench.plotting.style import (
     PAGE_INCHES,
+    caption,
     legend_above,
     log_ratio_axis,
     look,
@@ -49,7 +49,7 @@ def draw_ratios(ax: Axes, summary: pd.DataFrame, x: str = "gamma", statistic: st
         # Rounding noise must not fill the axis.
         low, high = summary[statistic].min() - _LEAST_SPAN / 10, summary[statistic].min() + _LEAST_SPAN
     ax.set_ylim(low, high)
-    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
 
 
 def _x_axis(ax: Axes, summary: pd.DataFrame, x: str) -> None:
@@ -79,8 +79,9 @@ def _draw_guarantees(ax: Axes, summary: pd.DataFrame, x: str) -> None:
     ax.legend(loc="upper left", handlelength=1.2, borderaxespad=0.2)
 
 
-def _caption(figure: Figure, text: str) -> None:
-    figure.supxlabel(textwrap.fill(text, int(figure.get_figwidth() * 17)), fontsize=7.5)
+def _caption(figure: Figure, summary: pd.DataFrame, remark: str) -> None:
+    text = f"{_sharpening_words(summary)} {_sample_words(summary)}{remark}"
+    caption(figure, text, summary["algorithm"].unique())
 
 
 def _sample_words(summary: pd.DataFrame) -> str:
@@ -134,7 +135,7 @@ def ratio_figure(summary: pd.DataFrame, x: str) -> Figure:
     warning = "" if kind == "optimum" else " Ratios are to a lower bound, and may overstate the true ones."
     if "fgm" in set(summary["algorithm"].str.removesuffix("+polish")) and panels > len(families):
         warning += " The guarantee of Frieze–Galbiati–Maffioli is the lesser of 1/(1−γ) and ⌊log₂ n⌋."
-    _caption(figure, f"{_sharpening_words(summary)} {_sample_words(summary)}{warning}")
+    _caption(figure, summary, warning)
     return figure
 
 
@@ -162,6 +163,5 @@ def dot_figure(summary: pd.DataFrame) -> Figure:
         xlabel=f"tour weight / {reference_name(summary['reference_kind'].iloc[0])}",
     )
     legend_above(figure, algorithms)
-    ticks = " A tick marks the worst seen." if repeated else ""
-    _caption(figure, f"{_sharpening_words(summary)} {_sample_words(summary)}{ticks}")
+    _caption(figure, summary, " A tick marks the worst seen." if repeated else "")
     return figure

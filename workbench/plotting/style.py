@@ -1,5 +1,7 @@
 """One look for each algorithm, told apart by dash and marker as well as by colour, and figure files."""
 
+import math
+import textwrap
 import warnings
 import zlib
 from collections.abc import Callable, Iterable
@@ -53,6 +55,7 @@ _OTHER_COLOURS = ("#332288", "#882255", "#44AA99", "#999933", "#AA4499", "#11773
 _OTHER_DASHES = ((0, (3, 1)), (0, (6, 1, 2, 1)), (0, (2, 1, 1, 1)))
 _OTHER_MARKERS = "*hd8H"
 _POLISH = "+polish"
+_RECONSTRUCTIONS = ("chandran-ram", "blaser", "kowalik-mucha")
 _LONGEST_NAME = 40
 
 _REFERENCES = {
@@ -104,6 +107,15 @@ def legend_above(figure: Figure, algorithms: Iterable[str]) -> None:
     longest = max(len(str(handle.get_label())) for handle in handles)
     columns = max(1, int(figure.get_figwidth() / (0.65 + 0.055 * longest)))
     figure.legend(handles=handles, loc="outside upper center", ncols=min(columns, len(handles)))
+
+
+def caption(figure: Figure, text: str, algorithms: Iterable[str]) -> None:
+    """Words under a figure, which also name the algorithms that are reconstructions."""
+    shown = {name.removesuffix(_POLISH) for name in algorithms}
+    if names := [title_of(name) for name in _RECONSTRUCTIONS if name in shown]:
+        text += f" Reconstructed: {', '.join(names)}."
+    lines = math.ceil(len(text) / (figure.get_figwidth() * 16))
+    figure.supxlabel(textwrap.fill(text.strip(), len(text) // max(lines, 1) + 10), fontsize=7.5)
 
 
 def log_ratio_axis(ax: Axes) -> None:

@@ -1,6 +1,7 @@
 """What happens inside a sandbox: build an instance, measure it, run the algorithms and score their tours."""
 
 import pickle
+import time
 import traceback
 from collections.abc import Generator, Iterator
 from functools import cache, lru_cache
@@ -87,7 +88,7 @@ def _measure(
     if reference == "subtour-bound":
         _warm_subtour_lp()
         if time_limit:
-            yield Limit(time_limit)
+            yield Limit(time.monotonic() + time_limit)
         return Yardstick(gamma, subtour_bound(weights), reference)
     outcome, _ = yield from timed_run(BUILT_IN[reference], weights, 0, time_limit)
     if outcome.optimal:
@@ -107,8 +108,6 @@ def _attempt(
     try:
         algorithm = _unpickled(pickled)
         outcome, seconds = yield from timed_run(algorithm, instance.weights, seed, time_limit)
-        if time_limit:
-            yield Limit(float("inf"))
         result = _score(algorithm, instance, outcome, yardstick)._replace(seconds=seconds)
     except GeneratorExit:
         raise
