@@ -25,7 +25,8 @@ def _run(config: Path, jobs: int) -> tuple[float, float, float]:
 
 def cores() -> Iterator[str]:
     _run(_EXPERIMENTS / "quick.toml", 1)
-    one, two = (_run(_EXPERIMENTS / "ratios.toml", jobs)[0] for jobs in (1, 2))
+    seconds = [_run(_EXPERIMENTS / "ratios.toml", jobs)[0] for jobs in (1, 2, 2, 1)]
+    one, two = (seconds[0] + seconds[3]) / 2, (seconds[1] + seconds[2]) / 2
     yield from (header("sweep", "one job, s", "two jobs, s", "one / two"), row("ratios", one, two, one / two))
 
 

@@ -48,7 +48,7 @@ def run(
     retry_failed
         Run rows again that ended in an error or timeout, or were skipped.
     figures
-        False leaves out the figures.
+        False draws no figures, and removes those of earlier runs.
     progress
         Called with the work done, the total and a remark.
 

@@ -160,7 +160,7 @@ def _side(matrix: Any) -> int:
         or hasattr(matrix, "toarray")
         or not hasattr(matrix, "__iter__")
     ):
-        raise InputError(f"expected a dense square matrix, got {type(matrix).__name__}")
+        raise InputError(f"expected a dense square matrix, got {type(matrix).__name__}; wb.read opens files")
     if shape is not None and (len(shape) != 2 or shape[0] != shape[1]):
         raise InputError(f"the matrix is not square: its shape is {tuple(shape)}")
     if not hasattr(matrix, "__len__") or len(matrix) == 0:

@@ -1,6 +1,7 @@
 """A real scheduler and two workers on loopback, which see none of the client's files."""
 
 import json
+import signal
 import socket
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import psutil
 import pytest
 
 import workbench as wb
-from tests.support import assert_same_rows, config, is_gone, put, stored_rows, sweep, wait_until
+from tests.support import COMMAND, assert_same_rows, config, is_gone, put, stored_rows, sweep, wait_until
 from workbench.runner import cluster
 
 distributed = pytest.importorskip("distributed", reason='the extra "cluster" is not installed')
@@ -84,3 +85,21 @@ def test_a_scheduler_that_is_not_there(folder, monkeypatch):
         unanswered.bind(("127.0.0.1", 0))
         with pytest.raises(ValueError, match="cannot connect"):
             sweep(config(), scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_client_keeps_its_rows_and_frees_the_workers(dask, stop):
+    address, workers = dask
+    put("mine.py", "import time\ndef hangs(w): time.sleep(600)")
+    put(
+        "x.toml", 'algorithms = ["fgm", "mine.py:hangs"]\n[[instances]]\nfamily = "crane"\nn = 6\nrepeats = 2'
+    )
+    with subprocess.Popen([*COMMAND, "run", "x.toml", "--out", "out", "--scheduler", address]) as run:
+        try:
+            wait_until(lambda: stored_rows("out") == 1)
+            run.send_signal(stop)
+            run.wait(60)
+        finally:
+            run.kill()
+    wait_until(lambda: not any(psutil.Process(worker.pid).children() for worker in workers), 60)
+    assert wb.load("out")["status"].tolist() == ["ok"]

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import workbench as wb
-from tests.support import assert_same_rows, config, put, sweep
+from tests.support import assert_same_rows, config, put, sweep, weigh
 from workbench.algorithms.registry import BUILT_IN
 from workbench.sources import syntax
 from workbench.sources.functions import freeze
@@ -117,3 +117,13 @@ def test_a_file_that_is_no_store_is_refused_untouched(folder):
     with pytest.raises(ValueError, match=r"runs\.sqlite"):
         sweep(config())
     assert Path("out/runs.sqlite").read_text().startswith("my notes")
+
+
+def test_a_store_of_format_1_opens_whole_and_its_seeds_give_the_same_instances(folder):
+    with closing(sqlite3.connect("runs.sqlite")) as store:
+        store.executescript(Path(__file__).with_name("format1.sql").read_text())
+    runs = wb.load(".")
+    assert runs["status"].value_counts().to_dict() == {"ok": 6, "skipped": 4}
+    for row in runs.query("status == 'ok'").itertuples():
+        instance = wb.generate(row.family, row.n, row.gamma, row.seed, row.sharpening)
+        assert weigh(instance.weights, row.tour) == pytest.approx(row.weight)

@@ -4,11 +4,13 @@ import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from workbench.errors import InputError, located, unknown_name
 from workbench.formats.arrays import NPY_MAGIC, format_json, parse_json_instance, read_npy
+from workbench.formats.graphs import as_instance
 from workbench.formats.tables import format_table, parse_table
 from workbench.formats.text import read_text, replacing, write_text
 from workbench.formats.tsplib import format_tour, format_tsplib, looks_like_tsplib, parse_tsplib
@@ -57,9 +59,9 @@ def read(
         return parse_table(text, path.stem, labelled, decimal)
 
 
-def write(instance: Instance, path: FileName) -> None:
+def write(instance: Any, path: FileName) -> None:
     """Write .atsp, .tsp, .csv, .tsv, .txt, .json or .npy, by the suffix. The weights read back exactly."""
-    path = Path(path)
+    instance, path = as_instance(instance), Path(path)
     suffix = path.suffix.lower()
     if suffix in _TSPLIB_SUFFIXES:
         with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:

@@ -1,10 +1,12 @@
 """Turn any instance into a Δ(γ) instance."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from workbench.errors import unknown_name
+from workbench.formats.graphs import as_instance
 from workbench.generator.closure import closure
 from workbench.instance import Instance
 from workbench.limits import check_gamma
@@ -32,9 +34,9 @@ def check_sharpening(sharpening: str) -> None:
         raise unknown_name("sharpening", sharpening, SHARPENINGS)
 
 
-def sharpen(instance: Instance, gamma: float, sharpening: str = "shift") -> Instance:
+def sharpen(instance: Any, gamma: float, sharpening: str = "shift") -> Instance:
     """An instance whose measured gamma is `gamma`, or `instance` itself if it is at most that."""
-    gamma = check_gamma(gamma)
+    instance, gamma = as_instance(instance), check_gamma(gamma)
     check_sharpening(sharpening)
     if instance.gamma <= gamma * (1 + _ROUNDING):
         return instance

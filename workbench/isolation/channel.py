@@ -1,6 +1,6 @@
 """Messages from a worker that survive its death, and yet do not wake the reader one by one.
 
-Each is written to a pipe at once. The reader sleeps until a bell rings or its patience ends, and then takes all
+Each is written to a pipe at once. The reader sleeps until a bell rings or its patience ends, and takes all
 that have come. Waking it for every row would cost a fifth of a sweep's time.
 """
 

@@ -1,7 +1,6 @@
 """The program of a sandbox: run generators on request, and send back what they yield."""
 
 import pickle
-import sys
 import traceback
 from multiprocessing.connection import Connection
 
