@@ -9,7 +9,7 @@ from pathlib import Path
 # Before numpy is imported.
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"))
 
-from benchmarks import kernels, sweeps, tsplib
+from benchmarks import kernels, search, sweeps, tsplib
 
 
 def main() -> None:
@@ -23,6 +23,7 @@ def main() -> None:
         "polish": lambda: tsplib.polish(arguments.tsplib),
         "cores": sweeps.cores,
         "rows": sweeps.rows,
+        "search": search.search,
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of: {', '.join(parts)}")

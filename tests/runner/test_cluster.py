@@ -91,9 +91,7 @@ def test_a_scheduler_that_is_not_there(folder, monkeypatch):
 def test_a_stopped_client_keeps_its_rows_and_frees_the_workers(dask, stop):
     address, workers = dask
     put("mine.py", "import time\ndef hangs(w): time.sleep(600)")
-    put(
-        "x.toml", 'algorithms = ["fgm", "mine.py:hangs"]\n[[instances]]\nfamily = "crane"\nn = 6\nrepeats = 2'
-    )
+    put("x.toml", 'algorithms = ["fgm", "mine.py:hangs"]\n[[instances]]\nfamily = "crane"\nn = 6')
     with subprocess.Popen([*COMMAND, "run", "x.toml", "--out", "out", "--scheduler", address]) as run:
         try:
             wait_until(lambda: stored_rows("out") == 1)

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from workbench.generator.families import RANDOM_FAMILIES
 from workbench.plotting.style import PAGE_INCHES, caption, log_ratio_axis, look, title_of
 from workbench.plotting.theory import proved_curve
 
@@ -40,15 +41,16 @@ def draw_gap(ax: Axes, algorithm: str, atlas: pd.DataFrame, summary: pd.DataFram
     ax.fill_between(gammas, np.interp(gammas, certified.index, certified), ceiling, color=_GAP, linewidth=0)
     ax.plot(certified.index, certified, **look(algorithm, **_CERTIFIED))
     if summary is not None:
-        means = _to_optimum(summary).query("algorithm == @algorithm")
+        means = _random_to_optimum(summary).query("algorithm == @algorithm")
         totals = means.assign(total=means["mean"] * means["count"]).groupby("gamma")[["total", "count"]].sum()
         ax.plot(totals.index, totals["total"] / totals["count"], **_RANDOM)
     ax.set(title=title_of(algorithm), xlabel="γ", ylabel="tour weight / optimum (log scale)")
     log_ratio_axis(ax)
 
 
-def _to_optimum(summary: pd.DataFrame) -> pd.DataFrame:
-    return summary[(summary["reference_kind"] == "optimum") & summary["gamma"].notna()]
+def _random_to_optimum(summary: pd.DataFrame) -> pd.DataFrame:
+    is_random = summary["family"].isin(RANDOM_FAMILIES)
+    return summary[(summary["reference_kind"] == "optimum") & summary["gamma"].notna() & is_random]
 
 
 def gap_figure(atlas: pd.DataFrame, summary: pd.DataFrame | None) -> Figure:
@@ -66,13 +68,13 @@ def gap_figure(atlas: pd.DataFrame, summary: pd.DataFrame | None) -> Figure:
     entries = {
         "proved guarantee\n(line without markers)": Line2D([], [], color="black", linewidth=1.5),
         "open gap": Patch(color=_GAP),
-        f"certified worst case of our\nimplementation, n ≤ {atlas['n'].max()}": Line2D(
+        f"certified lower bound on our\nimplementation's worst case,\nn ≤ {atlas['n'].max()}": Line2D(
             [], [], **look("shortcut", **_CERTIFIED)
         ),
     }
-    if summary is not None and len(sizes := sorted(_to_optimum(summary)["n"].unique())):
+    if summary is not None and len(sizes := sorted(_random_to_optimum(summary)["n"].unique())):
         span = f"{sizes[0]}" if len(sizes) == 1 else f"{sizes[0]} to {sizes[-1]}"
-        entries[f"mean of the swept\ninstances, n = {span}"] = Line2D([], [], **_RANDOM)
+        entries[f"mean of random\ninstances, n = {span}"] = Line2D([], [], **_RANDOM)
     if set(algorithms) & _ALSO_MEETS.keys():
         entries["1/(2(1−γ)), which our\nChandran–Ram meets too"] = Line2D([], [], color="0.35", linewidth=0.5)
     axes[-1].legend(

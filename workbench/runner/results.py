@@ -1,5 +1,6 @@
 """A results folder as DataFrames."""
 
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -39,20 +40,21 @@ def load(folder: FileName) -> pd.DataFrame:
 
 def summarise(folder: FileName) -> pd.DataFrame:
     """The table of summary.csv: from the store, or from that file where only it is present."""
-    path = _folder(folder)
-    if not (path / FILE).exists() and (path / "summary.csv").exists():
-        return read_table(path / "summary.csv", Summary._fields)
-    with Store(path) as store:
-        return _frame(list(summaries(store)), Summary._fields)
+    return _statistics(_folder(folder) / "summary.csv", summaries, Summary._fields)
 
 
 def compare(folder: FileName) -> pd.DataFrame:
     """The table of pairs.csv: from the store, or from that file where only it is present."""
-    path = _folder(folder)
-    if not (path / FILE).exists() and (path / "pairs.csv").exists():
-        return read_table(path / "pairs.csv", Comparison._fields)
-    with Store(path) as store:
-        return _frame(list(comparisons(store)), Comparison._fields)
+    return _statistics(_folder(folder) / "pairs.csv", comparisons, Comparison._fields)
+
+
+def _statistics(
+    file: Path, lines: Callable[[Store], Iterator[object]], columns: tuple[str, ...]
+) -> pd.DataFrame:
+    if file.exists() and not file.with_name(FILE).exists():
+        return read_table(file, columns)
+    with Store(file.parent) as store:
+        return _frame(list(lines(store)), columns)
 
 
 def read_table(path: Path, columns: tuple[str, ...]) -> pd.DataFrame:
