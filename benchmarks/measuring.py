@@ -27,12 +27,13 @@ def peak_megabytes(code: str) -> float:
     return int(subprocess.check_output([sys.executable, "-c", script])) * 1024 / 1e6
 
 
-def watched_command(*arguments: object) -> tuple[float, float, float]:
+def watched_command(*arguments: object, gauge: bool = True) -> tuple[float, float, float]:
     """Seconds of a `workbench` command, and the peak megabytes of its process and of its largest worker."""
     line = [sys.executable, "-m", "workbench", *map(str, arguments)]
     start, own, worker = time.perf_counter(), 0, 0
     with psutil.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        while process.poll() is None:
+        # The gauge takes processor time, which two busy workers would miss.
+        while gauge and process.poll() is None:
             try:
                 own = max(own, process.memory_info().rss)
                 worker = max([worker, *(child.memory_info().rss for child in process.children())])

@@ -18,14 +18,14 @@ repeats = {}
 """
 
 
-def _run(config: Path, jobs: int) -> tuple[float, float, float]:
+def _run(config: Path, jobs: int, gauge: bool) -> tuple[float, float, float]:
     with TemporaryDirectory() as out:
-        return watched_command("run", config, "--out", out, "--jobs", jobs)
+        return watched_command("run", config, "--out", out, "--jobs", jobs, gauge=gauge)
 
 
 def cores() -> Iterator[str]:
-    _run(_EXPERIMENTS / "quick.toml", 1)
-    seconds = [_run(_EXPERIMENTS / "ratios.toml", jobs)[0] for jobs in (1, 2, 2, 1)]
+    _run(_EXPERIMENTS / "quick.toml", 1, False)
+    seconds = [_run(_EXPERIMENTS / "ratios.toml", jobs, False)[0] for jobs in (1, 2, 2, 1)]
     one, two = (seconds[0] + seconds[3]) / 2, (seconds[1] + seconds[2]) / 2
     yield from (header("sweep", "one job, s", "two jobs, s", "one / two"), row("ratios", one, two, one / two))
 
@@ -36,5 +36,5 @@ def rows() -> Iterator[str]:
         config = Path(folder, "rows.toml")
         for count in (20_000, 200_000):
             config.write_text(_MANY_ROWS.format(count // 20))
-            seconds, own, worker = _run(config, 2)
+            seconds, own, worker = _run(config, 2, True)
             yield row(f"{count:,}", seconds, round(own), round(worker))

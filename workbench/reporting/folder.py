@@ -1,5 +1,6 @@
 """Write everything that follows from a folder's store and atlas."""
 
+import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -96,9 +97,17 @@ def _draw(drawing: Drawing, stem: Path) -> Iterator[None]:
 
 
 def _do(pool: Pool | None, jobs: int, chores: list[Chore]) -> list[Any]:
+    # This process has matplotlib loaded already, so it takes chores too, one at a time.
+    here = threading.Lock()
+
     def finish(chore: Chore) -> Any:
-        (result,) = pool.stream(chore) if pool else chore()
-        return result
+        if not here.acquire(blocking=False) and pool:
+            (result,) = pool.stream(chore)
+            return result
+        try:
+            return next(chore())
+        finally:
+            here.release()
 
     return list(
         Parallel(jobs if pool else 1, backend="threading", batch_size=1)(map(delayed(finish), chores))

@@ -18,7 +18,7 @@ def supervise(batch: Batch, sandbox: Sandbox, stop: Callable[[], bool]) -> Itera
     def finished(result: Result, evidence: Instance | None = None) -> Row:
         task = tasks.popleft()
         if len(task.algorithms) > 1:
-            tasks.appendleft(task._replace(algorithms=task.algorithms[1:]))
+            tasks.appendleft(Task(task.repeat, task.seed, task.algorithms[1:], task.yardstick, task.fallback))
         yardstick = task.yardstick or Yardstick()
         return Row(batch.number, task.repeat, task.algorithms[0], task.seed, yardstick, result, evidence)
 
