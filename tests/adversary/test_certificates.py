@@ -15,7 +15,7 @@ TABLE = pd.read_csv(ATLAS / "atlas.csv")
 SAMPLE = ATLAS / "certificates" / "shortcut-n06-gamma0.75.json"
 
 
-@pytest.mark.parametrize("line", TABLE.itertuples(), ids=TABLE["certificate"])
+@pytest.mark.parametrize("line", list(TABLE.itertuples()), ids=list(TABLE["certificate"]))
 def test_each_shipped_certificate_holds_and_is_what_the_table_says(line):
     certificate = wb.verify(ATLAS / line.certificate)
     assert (certificate.algorithm, certificate.n, float(certificate.gamma)) == (
@@ -23,7 +23,7 @@ def test_each_shipped_certificate_holds_and_is_what_the_table_says(line):
         line.n,
         line.gamma,
     )
-    assert line.certified <= certificate.ratio < line.certified + 1.1e-7
+    assert line.certified <= float(certificate.ratio) < line.certified + 1.1e-7
     assert certificate.ratio <= wb.guarantee(line.algorithm, line.gamma, line.n)
     assert math.isnan(line.upper_bound) or certificate.ratio <= line.upper_bound < certificate.ratio + 1e-5
 

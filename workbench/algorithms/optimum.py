@@ -14,6 +14,7 @@ _KICKS_A_NODE = 15
 def exact(weights: Weights, deadline: float = float("inf")) -> Outcome:
     """An optimal tour by branch and cut, or at `deadline` the best tour found and a lower bound.
 
+    >>> import numpy as np
     >>> exact(np.array([[0.0, 9, 1], [1, 0, 9], [9, 1, 0]]))
     Outcome(tour=[0, 2, 1], lower_bound=3.0, optimal=True)
     """
