@@ -1,13 +1,18 @@
 """A folder of certificates that searches only ever improve."""
 
 import json
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
-from workbench.adversary.certificate import Certificate, check_lower_bound, read_certificate
+from workbench.adversary.certificate import (
+    Certificate,
+    check_lower_bound,
+    read_certificate,
+    rounded_down,
+    rounded_up,
+)
 from workbench.adversary.worst_case import WorstCase, worst_case
 from workbench.algorithms.registry import Algorithm
 from workbench.errors import InputError, RunFailed, WrongCertificate, located
@@ -126,9 +131,8 @@ class Atlas:
         rows = []
         for file, certificate in sorted(self._held.items()):
             algorithm, gamma, n = self._places[file].algorithm, float(certificate.gamma), certificate.n
-            # Each bound is rounded away from what it bounds.
-            certified = math.floor(certificate.ratio * 10**7) / 10**7
-            upper = math.ceil(uppers[file] * 10**7) / 10**7 if file in uppers else None
+            certified = rounded_down(certificate.ratio)
+            upper = rounded_up(uppers[file]) if file in uppers else None
             guarantee = algorithm.ratio_bound(gamma, n)
             rows.append((algorithm.name, n, gamma, certified, upper, guarantee and round(guarantee, 7), file))
         write_csv(self._folder / TABLE, COLUMNS, rows)

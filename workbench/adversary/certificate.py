@@ -1,6 +1,7 @@
 """Certificates: integer instances on which an algorithm has a stated ratio. Checking one needs no LP."""
 
 import json
+import math
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -62,6 +63,15 @@ class Certificate:
 
 def _written(value: Fraction) -> str:
     return f"{value.numerator}/{value.denominator}"
+
+
+def rounded_down(bound: Fraction) -> float:
+    """A lower bound to seven decimals, so that it is still one."""
+    return math.floor(bound * 10**7) / 10**7
+
+
+def rounded_up(bound: Fraction) -> float:
+    return math.ceil(bound * 10**7) / 10**7
 
 
 def exact_gamma(gamma: object) -> Fraction:

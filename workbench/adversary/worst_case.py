@@ -12,7 +12,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from workbench.adversary.annealing import Case
-from workbench.adversary.certificate import Certificate, check_shape, exact_gamma
+from workbench.adversary.certificate import Certificate, check_shape, exact_gamma, rounded_down, rounded_up
 from workbench.adversary.conditions import Condition
 from workbench.adversary.enumeration import distinct_traces
 from workbench.adversary.exhaustion import MAX_EXHAUSTIVE_NODES, Settled, settle
@@ -75,12 +75,9 @@ class WorstCase:
 
     def __str__(self) -> str:
         found = self.certificate
-        # Each bound is rounded away from what it bounds.
-        facts = [f"certified ratio {math.floor(found.ratio * 10**7) / 10**7:.7f}"]
+        facts = [f"certified ratio {rounded_down(found.ratio):.7f}"]
         if self.upper_bound is not None:
-            facts.append(
-                f"no instance or tie-break exceeds {math.ceil(self.upper_bound * 10**7) / 10**7:.7f}"
-            )
+            facts.append(f"no instance or tie-break exceeds {rounded_up(self.upper_bound):.7f}")
         if self.guarantee is not None:
             facts.append(f"{'VIOLATES the ' * self.violates_guarantee}guarantee {self.guarantee:.7f}")
         return f"{found.algorithm}, n = {found.n}, gamma = {found.gamma}: {'; '.join(facts)}"

@@ -6,7 +6,7 @@ enumerated over all answers, from one implementation.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -74,9 +74,6 @@ class Decisions(ABC):
 
     @abstractmethod
     def _choose(self, options: list[Option], sign: int) -> int: ...
-
-
-DecisionAlgorithm = Callable[[Decisions], Sequence[int]]
 
 
 def _some(options: Iterable[Option]) -> list[Option]:

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from workbench.errors import InputError
 from workbench.formats.cells import Row
-from workbench.formats.numbers import is_blank, is_number, is_text, rough_value
+from workbench.formats.numbers import is_number, is_text, is_zero_or_blank, rough_value
 
 _ASK = "say which with labelled = true or false (--labelled, --unlabelled)"
 
@@ -156,7 +156,7 @@ def _counts_up(cells: list[str]) -> bool:
 
 def _has_diagonal(rows: list[list[str]]) -> bool:
     diagonal = [cells[k] if k < len(cells) else "" for k, cells in enumerate(rows)]
-    return all(is_blank(cell) or rough_value(cell) == 0 for cell in diagonal)
+    return all(map(is_zero_or_blank, diagonal))
 
 
 def _take_row_labels(body: Body, labelled: bool | None) -> None:

@@ -50,6 +50,11 @@ def rough_value(cell: str) -> float:
     return next((value for value in values if value is not None), math.nan)
 
 
+def is_zero_or_blank(cell: str) -> bool:
+    """What a diagonal usually holds."""
+    return is_blank(cell) or rough_value(cell) == 0
+
+
 def decimal_mark(grid: list[list[str]], delimiter: str) -> tuple[str, list[str]]:
     """The decimal mark of a table's cells, and a note if it had to be assumed."""
 

@@ -1,11 +1,12 @@
 """Lay a table's rows out as a square: a full matrix, or one triangle."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from workbench.errors import InputError
 from workbench.formats.cells import Row
 from workbench.formats.margins import Body, label_key
-from workbench.formats.numbers import is_blank, rough_value
+from workbench.formats.numbers import is_blank, is_zero_or_blank
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def _is_above_diagonal(rows: list[Row]) -> bool:
 
 def _lists_diagonal(body: Body, side: int) -> bool:
     edge = [row.cells[side] for row in body.rows]
-    vanishing = [is_blank(cell) or rough_value(cell) == 0 for cell in edge]
+    vanishing = list(map(is_zero_or_blank, edge))
     if all(vanishing):
         return True
     if body.header and len(body.header) == len(edge):
@@ -106,9 +107,10 @@ def _column_order(body: Body, header: list[str], row_labels: list[str]) -> list[
             "no column label is a row label, so the columns were taken in the order of the rows"
         )
         return None
+    uses = Counter(keys)
     for row, label, key in zip(body.rows, row_labels, keys, strict=True):
         if key not in column_of:
             raise InputError(f"line {row.line}: the row label {label!r} is not among the column labels")
-        if keys.count(key) > 1:
+        if uses[key] > 1:
             raise InputError(f"line {row.line}: the label {label!r} names more than one node")
     return [column_of[key] for key in keys]

@@ -20,13 +20,17 @@ _GRACE_SECONDS = 60
 _warm: set[str] = set()
 
 
+def warm_once(algorithm: Algorithm) -> None:
+    if algorithm.name not in _warm:
+        algorithm.warm_up()
+        _warm.add(algorithm.name)
+
+
 def timed_run(
     algorithm: Algorithm, weights: Weights, seed: int, time_limit: float | None
 ) -> Generator[Limit, None, tuple[Outcome, float]]:
     """Announce the limit to the sandbox's owner, run, and return the outcome and its seconds."""
-    if algorithm.name not in _warm:
-        algorithm.warm_up()
-        _warm.add(algorithm.name)
+    warm_once(algorithm)
     if not algorithm.is_built_in:
         # A user's algorithm that draws from the global generators is then repeatable.
         random.seed(seed)

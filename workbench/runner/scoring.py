@@ -4,7 +4,7 @@ import pickle
 import time
 import traceback
 from collections.abc import Generator, Iterator
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 
 from workbench.algorithms.optimum import subtour_bound
@@ -17,7 +17,7 @@ from workbench.generator.sharpening import sharpen
 from workbench.guarantees import RELATIVE_TOLERANCE
 from workbench.instance import Instance
 from workbench.isolation.sandbox import Limit
-from workbench.isolation.timed import timed_run
+from workbench.isolation.timed import timed_run, warm_once
 from workbench.runner.rows import (
     ERROR,
     OK,
@@ -74,11 +74,6 @@ def _instance(cell: Cell, seed: int) -> Instance:
     return cell.file if cell.gamma is None else sharpen(cell.file, cell.gamma, cell.sharpening)
 
 
-@cache
-def _warm_subtour_lp() -> None:
-    BUILT_IN["exact"].warm_up()
-
-
 def _measure(
     instance: Instance, reference: str, time_limit: float | None
 ) -> Generator[Limit, None, Yardstick]:
@@ -86,7 +81,7 @@ def _measure(
     if reference == "assignment-bound":
         return Yardstick(gamma, assignment_bound(weights), reference)
     if reference == "subtour-bound":
-        _warm_subtour_lp()
+        warm_once(BUILT_IN["exact"])
         if time_limit:
             yield Limit(time.monotonic() + time_limit)
         return Yardstick(gamma, subtour_bound(weights), reference)
