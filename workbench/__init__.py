@@ -1,50 +1,32 @@
-"""Experiments on the asymmetric TSP with the strengthened triangle inequality."""
+"""Experiments on the asymmetric TSP with w(u,v) ≤ γ·(w(u,x) + w(x,v)).
 
-from importlib import import_module
-from typing import Any
+>>> import workbench as wb
+>>> instance = wb.generate("tilted", n=12, gamma=0.8, seed=1)
+>>> solution = wb.solve(instance, "shortcut")
+>>> solution.weight <= solution.guarantee * wb.solve(instance, "exact").weight
+True
 
-# Each name is imported on first use, so that `workbench --help` and workers start fast.
-_HOMES = {
-    "adversary.certificate": ["Certificate", "read_certificate", "verify"],
-    "adversary.worst_case": ["WorstCase", "worst_case"],
-    "algorithms.decisions": ["Decisions"],
-    "algorithms.declaration": ["algorithm"],
-    "algorithms.registry": ["with_polish"],
-    "errors": ["Declined", "InputError", "InvalidTour", "RunFailed", "TimedOut", "WrongCertificate"],
-    "formats.files": ["read", "write", "write_tour"],
-    "formats.graphs": ["from_networkx", "to_dataframe", "to_networkx"],
-    "generator.families": ["FAMILIES", "generate"],
-    "generator.sharpening": ["sharpen"],
-    "guarantees": ["crossover"],
-    "instance": ["Instance"],
-    "runner.results": ["compare", "load", "summarise"],
-    "solution": ["Solution"],
-    "solving": [
-        "algorithm_names",
-        "assignment_bound",
-        "guarantee",
-        "networkx_method",
-        "record",
-        "solve",
-        "subtour_bound",
-    ],
-    "experiment": ["plot", "run"],
-}
-_HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
+instances     generate, sharpen, read, write, inspect, Instance
+solving       solve, record, guarantee, read_tour, Solution
+your own      the decorators algorithm, family and measure
+experiments   init, run, load, summarise, compare, plot
+worst cases   worst_case, verify
+figures       the module plotting
+"""
 
-__all__ = sorted(_HOME_OF)
+import lazy_loader
+
+# The stub beside this file lists the names. Each is imported on first use, so that commands start fast.
+_attribute, _, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name == "__version__":
-        return import_module("importlib.metadata").version("atsp-workbench")
-    if name == "plotting":
-        return import_module("workbench.plotting")
-    if name not in _HOME_OF:
-        raise AttributeError(f"module 'workbench' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(f"workbench.{_HOME_OF[name]}"), name)
-    return globals()[name]
+        from importlib.metadata import version
+
+        return version("atsp-workbench")
+    return _attribute(name)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return list(__all__)

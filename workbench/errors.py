@@ -1,5 +1,6 @@
 """The errors that the workbench raises on purpose."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -29,13 +30,22 @@ class WrongCertificate(InputError):
     """A certificate claims something that is not so."""
 
 
+class Notice(UserWarning):
+    """Something that a user should know, such as why stored rows are computed again."""
+
+
+def notify(message: str) -> None:
+    # Unlike `warn`, this also shows a message that was shown before.
+    warnings.warn_explicit(message, Notice, "workbench", 0, "workbench")
+
+
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the nearest right one."""
     choices = list(known)
     by_lowercase = {choice.lower(): choice for choice in choices}
     nearest = get_close_matches(str(name).lower(), by_lowercase, n=1, cutoff=0.5)
     hint = f" Did you mean {by_lowercase[nearest[0]]!r}?" if nearest else ""
-    return InputError(f"unknown {kind} {name!r}.{hint} Known: {', '.join(choices)}.")
+    return InputError(f"unknown {kind} {name!r}.{hint} Known: {', '.join(choices) or 'none'}.")
 
 
 @contextmanager

@@ -1,18 +1,21 @@
-"""The proved approximation ratios and their crossovers."""
+"""What a proved ratio is, where it holds, and when a tour exceeds it."""
 
+import inspect
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from functools import lru_cache
+from numbers import Real
+from typing import Literal, NamedTuple
 
-import numpy as np
-from scipy.optimize import brentq
-
-from workbench.errors import InputError, unknown_name
+from workbench.errors import InputError
 
 # Rounding puts the measured gamma of a true metric on either side of 1.
 RELATIVE_TOLERANCE = 1e-9
 
 Against = Literal["optimum", "assignment-bound"]
+# A function of gamma, or of gamma and `n`.
+Formula = Callable[..., float]
 
 
 def is_strengthened(gamma: float) -> bool:
@@ -21,62 +24,92 @@ def is_strengthened(gamma: float) -> bool:
 
 @dataclass(frozen=True)
 class Guarantee:
-    """A proved bound on w(tour) / `against`, for Δ(γ) instances, metrics or all instances."""
+    """Proved bounds on a tour's weight over the optimum. Each formula takes γ, and `n` if it asks for it.
 
-    text: str
-    of_gamma: Callable[[float], float] | None = None
-    on_metrics: Callable[[int | None], float | None] | None = None
+    Attributes
+    ----------
+    text
+        The bound in words or symbols.
+    strengthened
+        Holds for γ < 1.
+    on_metrics
+        Holds for γ ≤ 1.
+    relaxed
+        Holds for γ ≥ 1, and so with γ = 1 on every sharper instance.
+    always
+        A number that holds on every instance.
+    """
+
+    text: str = "declared"
+    strengthened: Formula | None = None
+    on_metrics: Formula | None = None
+    relaxed: Formula | None = None
     always: float | None = None
-    against: Against = "optimum"
+
+    def __post_init__(self) -> None:
+        for formula in filter(None, (self.strengthened, self.on_metrics, self.relaxed)):
+            _parameter_n(formula)
+        if self.always is not None:
+            _checked(self.always)
 
     def at(self, gamma: float, n: int | None = None) -> float | None:
-        """The best of the bounds that hold at this measured gamma and size, or None."""
+        """The least of the bounds that hold at this measured gamma, and for this n or else for every n."""
         bounds = [self.always]
-        if self.of_gamma and is_strengthened(gamma):
-            bounds.append(self.of_gamma(gamma))
+        if self.strengthened and is_strengthened(gamma):
+            bounds.append(_evaluated(self.strengthened, gamma, n))
         if self.on_metrics and gamma <= 1 + RELATIVE_TOLERANCE:
-            bounds.append(self.on_metrics(n))
-        return min((float(bound) for bound in bounds if bound is not None), default=None)
+            bounds.append(_evaluated(self.on_metrics, gamma, n))
+        if self.relaxed and gamma < 1e100:
+            bounds.append(_evaluated(self.relaxed, max(gamma, 1.0), n))
+        return least(*bounds)
 
 
-def _floor_log2(n: int | None) -> float | None:
-    return None if n is None else max(1, n.bit_length() - 1)
+def least(*bounds: float | None) -> float | None:
+    return min((float(bound) for bound in bounds if bound is not None), default=None)
 
 
-GUARANTEES = {
-    "shortcut": Guarantee("(1+γ)/(2−γ−γ³)", lambda g: (1 + g) / (2 - g - g**3)),
-    "blaser": Guarantee("2/(2−γ−γ³)", lambda g: 2 / (2 - g - g**3)),
-    "fgm": Guarantee("1/(1−γ); on any metric ⌊log₂ n⌋", lambda g: 1 / (1 - g), _floor_log2),
-    "chandran-ram": Guarantee("γ/(1−γ)", lambda g: g / (1 - g), against="assignment-bound"),
-    "kowalik-mucha": Guarantee("1/(2(1−γ))", lambda g: 1 / (2 * (1 - g)), against="assignment-bound"),
-    "christofides": Guarantee("3/2 on symmetric metrics", on_metrics=lambda n: 1.5),
-    "held-karp": Guarantee("1", always=1),
-    "exact": Guarantee("1, unless its time runs out", always=1),
-}
-
-KOWALIK_MUCHA_THRESHOLD = 0.7003
-
-
-def kowalik_mucha_second(gamma: float) -> float:
-    """The published ratio of their second algorithm, less its O(1/n) and ε terms. It is not implemented."""
-    return (2 - gamma) / (3 * (1 - gamma)) if gamma > KOWALIK_MUCHA_THRESHOLD else (1 + gamma) ** 2 / 2
+@lru_cache(maxsize=256)
+def _parameter_n(formula: Formula) -> inspect.Parameter | None:
+    try:
+        signature = inspect.signature(formula)
+    except ValueError:
+        return None
+    n = signature.parameters.get("n") if list(signature.parameters)[:1] != ["n"] else None
+    try:
+        signature.bind(0.75, **({"n": 1} if n else {}))
+    except TypeError:
+        raise InputError(f"a guarantee takes (gamma) or (gamma, n), and this one takes {signature}") from None
+    return n
 
 
-def crossover(first: str, second: str) -> float:
-    """The γ in (1/2, 1) at which the guarantees of two built-in algorithms cross.
+def _evaluated(formula: Formula, gamma: float, n: int | None) -> float | None:
+    wanted = _parameter_n(formula)
+    if wanted and n is not None:
+        return _checked(formula(gamma, n=n))
+    return None if wanted and wanted.default is wanted.empty else _checked(formula(gamma))
 
-    >>> round(crossover("shortcut", "chandran-ram"), 6)
-    0.543689
-    """
-    formulas = {name: known.of_gamma for name, known in GUARANTEES.items() if known.of_gamma}
-    for name in (first, second):
-        if name not in formulas:
-            raise unknown_name("guarantee in γ", name, formulas)
 
-    def difference(gamma: float) -> float:
-        return formulas[first](gamma) - formulas[second](gamma)
+def _checked(ratio: object) -> float:
+    if not isinstance(ratio, float | Real) or not 0 < float(ratio) < math.inf:
+        raise InputError(f"a declared guarantee must be a positive finite number, not {ratio!r}")
+    return float(ratio)
 
-    low, high = 0.5 + 1e-6, 1 - 1e-6
-    if np.sign(difference(low)) == np.sign(difference(high)):
-        raise InputError(f"the guarantees of {first} and {second} do not cross between 1/2 and 1")
-    return float(brentq(difference, low, high, xtol=1e-14))
+
+class Bounds(NamedTuple):
+    """What is proved of one tour: the published ratio to `against`, and our best ratio to the optimum."""
+
+    guarantee: float | None = None
+    refined: float | None = None
+    against: Against = "optimum"
+
+    def violation(self, weight: float, optimum: float | None, assignment: Callable[[], float]) -> str | None:
+        """Which bound a tour exceeds. Any tour's weight will do as `optimum`; a lower bound will not."""
+        basis = optimum if self.against == "optimum" else assignment()
+        for name, ratio, against, base in (
+            ("guarantee", self.guarantee, self.against, basis),
+            ("refined guarantee", self.refined, "optimum", optimum),
+        ):
+            if ratio is not None and base is not None and weight > ratio * base * (1 + RELATIVE_TOLERANCE):
+                what = against.replace("-", " ")
+                return f"weight {weight:.10g} is above the {name}, {ratio:.10g} x the {what} {base:.10g}"
+        return None

@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench.errors import InputError
 from workbench.limits import MAX_WEIGHT, check_size
+from workbench.listings import frame_listing
 from workbench.tours import Weights
 from workbench.triangles import MeasuredGamma, measure_gamma
 
@@ -23,13 +24,16 @@ class Instance:
     ----------
     matrix
         A square array, nested lists or a DataFrame; row = from. It is copied. The diagonal may hold
-        anything and becomes zero. A DataFrame's columns are matched to its rows by label.
+        anything and becomes zero. A DataFrame's columns are matched to its rows by label. It may
+        also list arcs, points or places, as a file may.
     name
         Shown in output and written to files.
     labels
         One distinct label for each node; by default a DataFrame's, or 0 to n − 1.
     notes
         What a reader had to assume about the file, such as its symmetry or code page.
+    coordinates
+        n × 2 positions, for pictures. They have no effect on the weights.
 
     Examples
     --------
@@ -44,14 +48,20 @@ class Instance:
         name: str = "instance",
         labels: Iterable[Hashable] | None = None,
         notes: Iterable[str] = (),
+        coordinates: Any = None,
     ) -> None:
         if hasattr(matrix, "columns") and hasattr(matrix, "index"):
-            matrix, frame_labels = _aligned(matrix)
+            if listing := frame_listing(matrix):
+                matrix, frame_labels, notes = listing.weights, listing.labels, (*notes, *listing.notes)
+                coordinates = listing.coordinates if coordinates is None else coordinates
+            else:
+                matrix, frame_labels = _aligned(matrix)
             labels = frame_labels if labels is None else labels
         n = _side(matrix)
         self.name = str(name)
         self.labels = _checked_labels(labels, n)
         self.notes = tuple(notes)
+        self.coordinates = None if coordinates is None else _checked_coordinates(coordinates, n)
         self._weights = self._converted(matrix)
         self._check_arcs()
         self._weights.flags.writeable = False
@@ -74,6 +84,11 @@ class Instance:
     def gamma_triple(self) -> tuple[int, int, int] | None:
         """Indices (u, x, v) that attain `gamma`; None for n < 3 and where all weights are zero."""
         return self._measured.triple
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether w(u,v) = w(v,u) throughout, within rounding."""
+        return asymmetric_arc(self.weights) is None
 
     @cached_property
     def _measured(self) -> MeasuredGamma:
@@ -129,7 +144,7 @@ class Instance:
         return f"the arc from {self.labels[u]!r} to {self.labels[v]!r} in {cell}"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
+        self.__dict__.update({"coordinates": None, **state})
         self._weights.flags.writeable = False
 
     def __repr__(self) -> str:
@@ -151,6 +166,24 @@ class Instance:
             f"<p><b>{escape(self.name)}</b>: {'; '.join(facts)}</p>"
             f"<table><tr><th>from \\ to</th>{head}</tr>{body}</table>"
         )
+
+
+def asymmetric_arc(weights: Weights) -> tuple[int, int] | None:
+    for u, row in enumerate(weights):
+        if len(unequal := np.flatnonzero(np.abs(row - weights[:, u]) > 1e-12 * row)):
+            return u, int(unequal[0])
+    return None
+
+
+def _checked_coordinates(coordinates: Any, n: int) -> Weights:
+    try:
+        points = np.array(coordinates, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        points = np.empty(0)
+    if points.shape != (n, 2) or not np.isfinite(points).all():
+        raise InputError(f"coordinates must be {n} pairs of finite numbers, one for each node")
+    points.flags.writeable = False
+    return points
 
 
 def _side(matrix: Any) -> int:
@@ -187,6 +220,11 @@ def _checked_labels(labels: Iterable[Hashable] | None, n: int) -> tuple[Hashable
 
 def _aligned(frame: Any) -> tuple[Any, list[Hashable]]:
     """A DataFrame's values with the columns in the order of the rows, and its labels."""
+    if frame.shape[1] == len(frame) + 1 and set(map(str, frame.iloc[:, 0])) == set(
+        map(str, frame.columns[1:])
+    ):
+        # What read_csv gives for a labelled matrix.
+        frame = frame.set_index(frame.columns[0])
     n = _side(frame)
     rows, columns = frame.index.tolist(), frame.columns.tolist()
     _checked_labels(rows, n)

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.errors import InvalidTour
+from workbench.errors import InputError, InvalidTour
+from workbench.limits import check_size
 
 Weights = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -69,3 +70,23 @@ def checked_tour(candidate: Any, n: int) -> list[int]:
     if missing := set(range(n)).difference(tour):
         raise InvalidTour(f"not a tour: node {min(missing)} is never visited")
     raise InvalidTour(f"not a tour: it has more than {n} nodes, so one is visited twice")
+
+
+def periodic(rows: Any, period: Any) -> list[list[Any]]:
+    """The whole matrix with w(u + period, v + period) = w(u, v), from its first `period` rows.
+
+    >>> periodic([[0, 1, 2]], 1)
+    [[0, 1, 2], [2, 0, 1], [1, 2, 0]]
+    """
+    if not (
+        isinstance(rows, list)
+        and rows
+        and all(isinstance(row, list) and len(row) == len(rows[0]) for row in rows)
+    ):
+        raise InputError('"weights" must be rows of equal length')
+    n = check_size(len(rows[0]))
+    if type(period) is not int or period != len(rows) or n % period:
+        raise InputError(
+            f'"period" is {period!r:.40}; it must be the number of rows, {len(rows)}, and divide n = {n}'
+        )
+    return [row[n - shift :] + row[: n - shift] for shift in range(0, n, period) for row in rows]

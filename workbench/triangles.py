@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from workbench.compiling import kernel
 from workbench.tours import Weights
 
 _TILE_ROWS = 64
@@ -42,13 +42,13 @@ def lightest_detours(weights: Weights) -> Weights:
     return detours[:n, :n]
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _lesser(a: float, b: float) -> float:
     # Unlike min(), this has no NaN rule and becomes one vector instruction.
     return a if a < b else b
 
 
-@njit(cache=True)
+@kernel()
 def _min_plus_square(w: Weights, out: Weights) -> None:
     """Two rows meet four middle nodes at a time, so that each load serves several sums."""
     size = len(w)
@@ -70,7 +70,7 @@ def _min_plus_square(w: Weights, out: Weights) -> None:
                         second[v] = _lesser(b, second[v])
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _steepest_arc(weights: Weights, detours: Weights) -> tuple[float, int, int]:
     steepest, tail, head = 0.0, -1, -1
     for u in range(len(weights)):

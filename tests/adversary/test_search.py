@@ -12,7 +12,7 @@ import workbench as wb
 from tests.support import COMMAND, COVER_ALGORITHMS, brute_gamma, brute_optimum, put, strengthened, weigh
 from workbench.adversary.conditions import conditions_of, reference_condition
 from workbench.adversary.trace_lp import TraceLp
-from workbench.algorithms.registry import resolve
+from workbench.algorithms.algorithm import Algorithm
 
 
 @wb.algorithm(decisions=True)
@@ -29,7 +29,9 @@ def test_an_instance_is_feasible_for_the_lp_of_its_own_trace(instance):
     gamma, optimum = max(instance.gamma, 0.51), wb.solve(instance, "held-karp")
     for name in COVER_ALGORITHMS:
         recording = wb.record(instance, name)
-        conditions = conditions_of(resolve(name), recording.trace, list(recording.tour), range(instance.n))
+        conditions = conditions_of(
+            Algorithm.resolve(name), recording.trace, list(recording.tour), range(instance.n)
+        )
         value = (
             TraceLp(instance.n, gamma, margin=0).solve([*conditions, reference_condition(optimum.tour)]).ratio
         )

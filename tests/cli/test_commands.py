@@ -72,7 +72,7 @@ def test_json_stays_strict_with_an_infinite_gamma_and_a_chatty_or_dying_algorith
         ("solve x.csv -a shortcat", "Did you mean 'shortcut'"),
         ("solve x.csv -a christofides", "symmetric"),
         ("inspect .", "directory"),
-        ("generate tilted -n 5 --gamma 2 --out y.atsp", "gamma"),
+        ("generate tilted -n 5 --gamma 0.2 --out y.atsp", "gamma"),
         ("run x.csv", "x.csv: not valid TOML"),
         ("plot absent", "absent"),
         ("verify x.csv", "x.csv"),
@@ -130,6 +130,8 @@ def test_worst_case_and_verify(folder):
 def test_algorithms_and_figure1(folder):
     listing = command("algorithms").stdout
     assert all(name in listing for name in wb.algorithm_names())
-    assert listing.count("reconstruction") == 3
+    marked = {line.split()[0] for line in listing.splitlines() if "  reconstruction  " in line}
+    assert marked >= {"blaser", "chandran-ram", "kowalik-mucha", "half-arcs", "moemke"}
+    assert marked.isdisjoint({"shortcut", "fgm"})
     assert command("figure1", "--out", "f").returncode == 0
     assert Path("f/figure1.pdf").read_bytes().startswith(b"%PDF")

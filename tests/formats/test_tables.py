@@ -123,7 +123,6 @@ def test_margins_of_a_spreadsheet(folder):
         (",a,b,a\na,0,1,1\nb,2,0,1\na,1,1,0", "'a' names more than one"),
         (",a,b,Total\na,0,1,1\nb,2,0,2\nTotal,2,1,3", "totals"),
         ("0;1.5\n2,5;0", "decimal mark"),
-        ("from,to,km\na,b,1\nb,a,2", "no row of numbers"),
         ("km\n0,1\n2,0\nminutes\n0,3\n4,0", "one table"),
         ("0;3;4\n15;0;2\n8;0", "line 3 is too short"),
         ("from,1,2,3\n2,9,0,5\n3,9,5,0", "not square"),

@@ -3,7 +3,7 @@ import pytest
 
 import workbench as wb
 from tests.support import RANDOM_FAMILIES, brute_gamma
-from workbench.generator.families import flow_shop
+from workbench.generator.families.flow_shop import flow_shop
 
 
 @pytest.mark.parametrize("family", RANDOM_FAMILIES)
@@ -48,7 +48,8 @@ def test_the_ring_carries_the_worst_case_of_six_nodes_to_larger_sizes(gamma):
         (("tilded", 5), "Did you mean 'tilted'"),
         (("tilted", 0), "at least 1"),
         (("tilted", 10**6), "limit"),
-        (("tilted", 5, 1.0), "below 1"),
+        (("tilted", 5, 0.4), "at least 0.5"),
+        (("pairs", 4, 1.0), "below 1"),
         (("tilted", 5, 0.7, -1), "seed"),
         (("tilted", 5, 0.7, 1, "shifts"), "Did you mean 'shift'"),
         (("pairs", 4), "needs one"),

@@ -38,7 +38,9 @@ def test_its_store_opens_whole_and_unchanged(release):
     runs["tour"] = [tour and " ".join(map(str, tour)) for tour in runs["tour"]]
     for table, file in ((runs, "runs"), (wb.summarise("folder"), "summary")):
         expected = pd.read_csv(f"folder/{file}.csv")
-        pd.testing.assert_frame_equal(table[list(expected)].fillna(""), expected.fillna(""), check_dtype=False)
+        pd.testing.assert_frame_equal(
+            *(each[list(expected)].astype(object).fillna("") for each in (table, expected)), check_dtype=False
+        )
     assert wb.plot("folder")
     assert Path("folder/runs.sqlite").read_bytes() == before
 

@@ -58,7 +58,7 @@ def test_the_report_in_a_browser(out, tmp_path):
 
 def test_the_report_is_self_contained_with_failures_first(out):
     page = (out / "report.html").read_text(encoding="utf-8")
-    assert re.findall("<h2>(.*)</h2>", page)[:2] == ["Failures", "Paired comparisons"]
+    assert re.findall("<h2>(.*)</h2>", page)[:3] == ["Failures", "Findings", "Figures"]
     assert "&lt;script&gt;" in page
     assert set(re.findall(r'(?:src|href)="([^;"]*)', page)) == {"data:image/png"}
 

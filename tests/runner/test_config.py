@@ -4,7 +4,7 @@ import pytest
 
 import workbench as wb
 from tests.support import ROOT, config, put, sweep
-from workbench.runner.config import checked_config, read_config
+from workbench.runner.config import Config, checked, read_config
 
 TOML = """
 algorithms = "shortcut"
@@ -27,7 +27,7 @@ gamma = 0.8
         (config(family="tited"), "family.*Did you mean 'tilted'"),
         (config(sharpening=["shift", "closur"]), "Did you mean 'closure'"),
         (config(top={"reference": "heldkarp"}), "Did you mean 'held-karp'"),
-        (config(gamma=[0.6, 1.2]), "gamma.*1.2"),
+        (config(gamma=[0.6, 0.4]), "gamma.*0.4"),
         (config(gamma="0.6"), "gamma"),
         (config(n=[]), "n: the list is empty"),
         (config(n=7.5), "whole number"),
@@ -70,5 +70,5 @@ def test_each_shipped_config_is_valid_and_has_its_results():
     paths = sorted((ROOT / "experiments").glob("*.toml"))
     assert len(paths) >= 6
     for path in paths:
-        names = checked_config(read_config(path)[0]).algorithms
+        names = checked(Config, read_config(path)[0]).algorithms
         assert list(wb.summarise(ROOT / "results" / path.stem)["algorithm"].unique()) == names

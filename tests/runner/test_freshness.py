@@ -9,9 +9,9 @@ import pytest
 
 import workbench as wb
 from tests.support import assert_same_rows, config, put, sweep, weigh
-from workbench.algorithms.registry import BUILT_IN
-from workbench.sources import syntax
-from workbench.sources.functions import freeze
+from workbench.algorithms.algorithm import Algorithm
+from workbench.plugins import syntax
+from workbench.plugins.functions import freeze
 
 KEY = ["family", "n", "gamma", "repeat", "algorithm"]
 
@@ -93,18 +93,18 @@ def test_a_changed_built_in_outdates_its_own_rows(folder, monkeypatch):
 
     monkeypatch.setattr(syntax, "_own_module", edited)
     monkeypatch.setattr(
-        "workbench.algorithms.registry.package_fingerprint", syntax.package_fingerprint.__wrapped__
+        "workbench.plugins.plugin.package_fingerprint", syntax.package_fingerprint.__wrapped__
     )
     # Copies have not cached their fingerprints yet.
-    assert kept(before, sweep(config([replace(BUILT_IN[name]) for name in ("shortcut", "fgm")]))) == {
-        "shortcut"
-    }
+    assert kept(
+        before, sweep(config([replace(Algorithm.resolve(name)) for name in ("shortcut", "fgm")]))
+    ) == {"shortcut"}
 
 
 def test_a_newer_store_is_refused_untouched(folder):
     sweep(config())
     with closing(sqlite3.connect("out/runs.sqlite")) as store:
-        store.execute("PRAGMA user_version = 2")
+        store.execute("PRAGMA user_version = 99")
     before = {path: path.read_bytes() for path in Path("out").iterdir()}
     for use in (lambda: sweep(config()), lambda: wb.load("out"), lambda: wb.plot("out")):
         with pytest.raises(ValueError, match="newer"):

@@ -7,10 +7,11 @@ from numpy.random import Generator
 
 from workbench.adversary.conditions import Condition, conditions_of, reference_condition
 from workbench.adversary.guide import Change, Guide, Memory
+from workbench.adversary.periods import in_each_period, repeated
 from workbench.adversary.trace_lp import TraceLp
+from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.decisions import RecordingDecisions
 from workbench.algorithms.polish import polish
-from workbench.algorithms.registry import Algorithm
 from workbench.tours import Weights, rotated, tour_weight
 
 # A step that loses less than this is always taken, to cross plateaus.
@@ -24,6 +25,7 @@ class Case:
     weights: Weights
     reference: list[int]
     ratio: float = 0.0
+    period: int | None = None
 
 
 @dataclass(frozen=True)
@@ -32,26 +34,31 @@ class _State:
     memory: Memory
     conditions: frozenset[Condition]
     reference: list[int]
+    period: int
 
     @property
     def lp_conditions(self) -> frozenset[Condition]:
-        return self.conditions | {reference_condition(self.reference)}
+        return self.conditions | {reference_condition(self.reference, self.period)}
 
 
 class Annealer:
     """Call `start` until `ratio` is positive, and then `step`."""
 
-    def __init__(self, algorithm: Algorithm, n: int, gamma: float, rng: Generator) -> None:
+    def __init__(
+        self, algorithm: Algorithm, n: int, gamma: float, rng: Generator, period: int | None
+    ) -> None:
         self.ratio = 0.0
         self._algorithm, self._n, self._gamma, self._rng = algorithm, n, gamma, rng
+        self._is_periodic, self._period = period is not None, period or n
+        has_room = self._period > 2
         odds = {
-            self._swap_in_reference: 3,
-            self._move_segment: 2,
-            self._reverse_segment: 1,
-            self._lighter_reference: 3,
+            self._swap_in_reference: 3 * (self._period > 1),
+            self._move_segment: 2 * has_room,
+            self._reverse_segment: 1 * has_room,
+            self._lighter_reference: 3 * (self._period == n),
             self._other_answer: 3,
             self._other_answer_renamed: 4,
-            self._relabel: 2,
+            self._relabel: 2 * (self._period > 1),
             self._forget: 1,
         }
         self._moves = [move for move, count in odds.items() for _ in range(count)]
@@ -59,16 +66,20 @@ class Annealer:
     @property
     def case(self) -> Case:
         names = self._state.names
-        return Case(
-            self._weights[np.ix_(names, names)], list(map(names.index, self._state.reference)), self.ratio
+        reference, period = (
+            list(map(names.index, self._state.reference)),
+            self._period if self._is_periodic else None,
         )
+        return Case(self._weights[np.ix_(names, names)], reference, self.ratio, period)
 
     def start(self, case: Case) -> None:
         """Go to the trace of these weights, which may be any, if its LP is no worse than the present one."""
         n = self._n
-        untied = case.weights + 1e-10 * case.weights.mean() * self._rng.random((n, n))
+        untied = case.weights + 1e-10 * case.weights.mean() * self._noise()
         state = self._traced(list(range(n)), untied, {}, Change(), case.reference)
-        lp = TraceLp(n, self._gamma)
+        lp = TraceLp(n, self._gamma, period=self._period)
+        if self._is_periodic:
+            lp.expect(case.reference, case.weights if case.ratio else None)
         if optimum := lp.solve(state.lp_conditions, self.ratio):
             lp.keep()
             self._lp, self._state, self.ratio, self._weights = lp, state, optimum.ratio, optimum.weights
@@ -87,16 +98,18 @@ class Annealer:
     def _traced(
         self, names: list[int], weights: Weights, memory: Memory, change: Change, reference: list[int]
     ) -> _State:
-        guide = Guide(names, weights, memory, change, self._rng)
+        guide = Guide(names, weights, memory, change, self._rng, self._period)
         recorder = RecordingDecisions(guide)
         tour = self._algorithm.decide(recorder)
-        return _State(
-            names, guide.answers, conditions_of(self._algorithm, recorder.trace, tour, names), reference
-        )
+        conditions = conditions_of(self._algorithm, recorder.trace, tour, names, self._period)
+        return _State(names, guide.answers, conditions, reference, self._period)
+
+    def _noise(self) -> Weights:
+        return repeated(self._rng.random((self._period, self._n)))
 
     def _noisy(self, least_exponent: float) -> Weights:
         size = 10 ** self._rng.uniform(least_exponent, 0) * (2 * self._gamma - 1)
-        return self._weights + size * self._rng.random((self._n, self._n))
+        return self._weights + size * self._noise()
 
     def _changed(self, change: Change, names: list[int] | None = None) -> _State:
         state = self._state
@@ -109,23 +122,29 @@ class Annealer:
     def _rolled(self) -> list[int]:
         return rotated(self._state.reference, int(self._rng.integers(self._n)))
 
+    def _reordered(self, tour: list[int], order: list[int]) -> list[int]:
+        return [tour[at] for at in in_each_period(order, self._n)]
+
     def _swap_in_reference(self) -> _State:
-        tour, at = self._rolled(), self._short(self._n // 2)
-        tour[0], tour[at] = tour[at], tour[0]
-        return replace(self._state, reference=tour)
+        tour, order, at = self._rolled(), list(range(self._period)), self._short(self._period // 2)
+        order[0], order[at] = at, 0
+        return replace(self._state, reference=self._reordered(tour, order))
 
     def _move_segment(self) -> _State:
         def moved() -> list[int]:
-            tour, first = self._rolled(), self._short(self._n // 2)
-            end = first + int(self._rng.integers(1, self._n - first))
-            return tour[first:end] + tour[:first] + tour[end:]
+            tour, first = self._rolled(), self._short(size // 2)
+            end = first + int(self._rng.integers(1, size - first))
+            return self._reordered(tour, [*range(first, end), *range(first), *range(end, size)])
 
-        tours = [moved() for _ in range(self._short(self._n))]
+        size = self._period
+        tours = [moved() for _ in range(self._short(size))]
         return replace(self._state, reference=min(tours, key=lambda tour: tour_weight(self._weights, tour)))
 
     def _reverse_segment(self) -> _State:
-        tour, end = self._rolled(), 1 + self._short(self._n - 1)
-        return replace(self._state, reference=tour[:end][::-1] + tour[end:])
+        tour, end = self._rolled(), 1 + self._short(self._period - 1)
+        return replace(
+            self._state, reference=self._reordered(tour, [*range(end)[::-1], *range(end, self._period)])
+        )
 
     def _lighter_reference(self) -> _State:
         weights, tour = self._noisy(-2), self._rolled()
@@ -147,16 +166,17 @@ class Annealer:
         if not isinstance(question, frozenset):
             question = {node for terms in question[1] for arc, _ in terms for node in divmod(arc, self._n)}
         nodes = [node for node in self._rolled() if node in question]
-        a, b = nodes[0], nodes[self._short(len(nodes) - 1)]
-        renaming = list(range(self._n))
-        renaming[a], renaming[b] = b, a
+        n, period, renaming = self._n, self._period, list(range(self._n))
+        a, b = nodes[0], nodes[self._short(min(len(nodes), max(2, len(nodes) * period // n)) - 1)]
+        for shift in range(0, n, period) if (a - b) % period else ():
+            renaming[(a + shift) % n], renaming[(b + shift) % n] = (b + shift) % n, (a + shift) % n
         return self._changed(Change(at, renaming))
 
     def _relabel(self) -> _State:
         """Free choices go to the lowest node, so the order of the nodes is part of an instance."""
-        names = self._state.names.copy()
-        names.insert(int(self._rng.integers(self._n)), names.pop(int(self._rng.integers(self._n))))
-        return self._changed(Change(), names)
+        names = self._state.names[: self._period]
+        names.insert(int(self._rng.integers(self._period)), names.pop(int(self._rng.integers(self._period))))
+        return self._changed(Change(), in_each_period(names, self._n))
 
     def _forget(self) -> _State:
         return self._changed(Change(self._question(), forget_after=True))

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.decisions import ChoiceDecision, CoverDecision, Decision, Decisions, Option
-from workbench.algorithms.registry import Algorithm
 from workbench.errors import InputError
 from workbench.tours import tour_arcs
 
@@ -22,13 +22,15 @@ class Condition(NamedTuple):
     terms: Terms
 
 
-def terms_of(option: Option, names: Sequence[int]) -> Terms:
-    """An option with its nodes renamed by `names`, and like terms collected."""
+def terms_of(option: Option, names: Sequence[int], period: int | None = None) -> Terms:
+    """An option with its nodes renamed by `names`, and like terms collected, also those a period apart."""
     n = len(names)
+    period = period or n
     sums: Counter[int] = Counter()
     for u, v, *factor in option:
         if u != v:
-            sums[names[u] * n + names[v]] += factor[0] if factor else 1
+            tail = names[u] % period
+            sums[tail * n + (names[v] - names[u] + tail) % n] += factor[0] if factor else 1
     if any(factor != int(factor) for factor in sums.values()):
         raise InputError("the factor of an arc in an option must be a whole number")
     return tuple(sorted(item for item in sums.items() if item[1]))
@@ -39,23 +41,29 @@ def cycle_terms(cycles: Iterable[Sequence[int]], names: Sequence[int]) -> Terms:
     return tuple(sorted((names[u] * n + names[v], 1) for cycle in cycles for u, v in tour_arcs(cycle)))
 
 
-def reference_condition(tour: Sequence[int]) -> Condition:
-    return Condition(REFERENCE, cycle_terms([tour], range(len(tour))))
+def reference_condition(tour: Sequence[int], period: int | None = None) -> Condition:
+    return Condition(REFERENCE, terms_of(tour_arcs(tour), range(len(tour)), period))
 
 
 def conditions_of(
-    algorithm: Algorithm, trace: list[Decision], tour: list[int], names: Sequence[int]
+    algorithm: Algorithm,
+    trace: list[Decision],
+    tour: list[int],
+    names: Sequence[int],
+    period: int | None = None,
 ) -> frozenset[Condition]:
     """What the weights must satisfy for `trace` to happen, and the tours whose lightest is then output."""
     finalists = _finalists(algorithm, trace, tour)
-    conditions = {Condition(OUTPUT, cycle_terms([finalist], names)) for finalist in finalists or [tour]}
+    conditions = {
+        Condition(OUTPUT, terms_of(tour_arcs(finalist), names, period)) for finalist in finalists or [tour]
+    }
     for decision in trace[:-1] if finalists else trace:
         if isinstance(decision, CoverDecision):
             if sum(map(len, decision.cycles)) > 2:
                 conditions.add(Condition(MINIMUM_COVER, cycle_terms(decision.cycles, names)))
             continue
-        options = [terms_of(option, names) for option in decision.options]
-        for other in options:
+        options = [terms_of(option, names, period) for option in decision.options]
+        for other in set(options):
             if difference := _difference(options[decision.chosen], other, decision.sign):
                 conditions.add(Condition(NOT_POSITIVE, difference))
     return frozenset(conditions)

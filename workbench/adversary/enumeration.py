@@ -5,8 +5,8 @@ from functools import cache
 from itertools import permutations
 
 from workbench.adversary.conditions import OUTPUT, Condition, conditions_of
+from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.decisions import Decisions, Option, RecordingDecisions
-from workbench.algorithms.registry import Algorithm
 from workbench.tours import cycles_of
 
 

@@ -9,6 +9,7 @@ from numpy.random import Generator
 from scipy.optimize import linear_sum_assignment
 
 from workbench.adversary.conditions import Terms, terms_of
+from workbench.adversary.periods import arc_classes, is_periodic
 from workbench.algorithms.decisions import Decisions, Option
 from workbench.tours import Weights, cycles_of
 
@@ -30,19 +31,14 @@ class Guide(Decisions):
     """The algorithm's node k is the LP's node `names[k]`. New questions are answered from `weights`."""
 
     def __init__(
-        self, names: list[int], weights: Weights, memory: Memory, change: Change, rng: Generator
+        self, names: list[int], weights: Weights, memory: Memory, change: Change, rng: Generator, period: int
     ) -> None:
         super().__init__(len(names))
         self.answers: Memory = {}
-        self._names, self._weights, self._memory, self._change, self._rng = (
-            names,
-            weights,
-            memory,
-            change,
-            rng,
-        )
+        self._names, self._weights, self._memory = names, weights, memory
+        self._change, self._rng, self._period = change, rng, period
         self._swap = change.renaming or list(range(self.n))
-        self._weight = weights.ravel().tolist()
+        self._weight = weights[:period].ravel().tolist()
 
     def _answer(self, question: Hashable, other: Callable[[Any], Any], fresh: Callable[[], Any]) -> Any:
         if question not in self.answers:
@@ -77,6 +73,8 @@ class Guide(Decisions):
         moved = [u for u in nodes if self._swap[u] != u]
         if moved and all(self._swap[u] in successor for u in moved):
             return {self._swap[u]: self._swap[v] for u, v in successor.items()}
+        if self._period < self.n and is_periodic(successor, self.n, self._period):
+            return self._other_periodic_cover(successor)
         for _ in range(10):
             ring = self._rng.permutation(nodes)[: self._rng.integers(2, 4)].tolist()
             changed = {u: successor[before] for u, before in zip(ring, ring[1:] + ring[:1], strict=True)}
@@ -84,8 +82,24 @@ class Guide(Decisions):
                 return successor | changed
         return successor
 
+    def _other_periodic_cover(self, successor: dict[int, int]) -> dict[int, int]:
+        """In every period alike, nodes pass their successors round, or take those of another period."""
+        n, period = self.n, self._period
+        first = [u for u in sorted(successor) if u < period]
+        for _ in range(10):
+            ring = self._rng.permutation(first)[: self._rng.integers(1, 4)].tolist()
+            changed: dict[int, int] = {}
+            for u, before in zip(ring, ring[1:] + ring[:1], strict=True):
+                heads = [v for v in range(successor[before] % period, n, period) if v != u]
+                heads.sort(key=lambda v: self._weights[u, v])
+                head = heads[int(len(heads) * self._rng.random() ** 2)] if heads else u
+                changed |= {(u + shift) % n: (head + shift) % n for shift in range(0, n, period)}
+            if all(u != v for u, v in changed.items()) and not changed.items() <= successor.items():
+                return successor | changed
+        return successor
+
     def _choose(self, options: list[Option], sign: int) -> int:
-        named = [terms_of(option, self._names) for option in options]
+        named = [terms_of(option, self._names, self._period) for option in options]
         distinct = list(dict.fromkeys(named))
         if len(distinct) == 1:
             return 0
@@ -106,5 +120,5 @@ class Guide(Decisions):
         return min(options, key=lambda terms: sign * sum(self._weight[arc] * factor for arc, factor in terms))
 
     def _renamed(self, terms: Terms) -> Terms:
-        n, swap = self.n, self._swap
-        return tuple(sorted((swap[arc // n] * n + swap[arc % n], factor) for arc, factor in terms))
+        n, swap, number = self.n, self._swap, arc_classes(self.n, self._period).item
+        return tuple(sorted((number(swap[arc // n], swap[arc % n]), factor) for arc, factor in terms))

@@ -2,15 +2,16 @@
 
 import math
 from fractions import Fraction
-from itertools import permutations
 
 import numpy as np
 
 from workbench.adversary.annealing import Case
 from workbench.adversary.certificate import MAX_TOTAL, Certificate
-from workbench.algorithms.registry import Algorithm
+from workbench.adversary.verification import worst_triangle
+from workbench.algorithms.algorithm import Algorithm
+from workbench.algorithms.polish import polish
 from workbench.exact.held_karp import held_karp
-from workbench.tours import Weights, tour_weight
+from workbench.tours import Weights, rotated, tour_weight
 
 _SCALES = (1e8, 1e10, 1e12)
 _ACCEPTED_LOSS = 1e-6
@@ -30,15 +31,16 @@ def certify(algorithm: Algorithm, gamma: Fraction, case: Case) -> Certificate:
         if ratio >= case.ratio - _ACCEPTED_LOSS:
             break
     best.flags.writeable = False
-    tour, optimal_tour = algorithm.run(best).tour, held_karp(best)
-    exact = Fraction(int(tour_weight(best, tour)) or 1, int(tour_weight(best, optimal_tour)) or 1)
+    tour = tuple(algorithm.run(best).tour)
+    reference = tuple(polish(best, rotated(case.reference, 0)) if case.period else held_karp(best))
+    exact = Fraction(int(tour_weight(best, tour)) or 1, int(tour_weight(best, reference)) or 1)
     rows = tuple(map(tuple, best.astype(np.int64).tolist()))
-    return Certificate(algorithm.name, gamma, rows, tuple(tour), tuple(optimal_tour), exact)
+    optimal, witness = (None, reference) if case.period else (reference, None)
+    return Certificate(algorithm.name, gamma, rows, tour, optimal, exact, witness, case.period)
 
 
 def _whole(weights: Weights, gamma: Fraction) -> Weights:
     """Round, and add to every arc the least whole number that repairs the triangles."""
-    w, p, q = np.round(weights).astype(np.int64).tolist(), gamma.numerator, gamma.denominator
-    excess = max(q * w[u][v] - p * (w[u][x] + w[x][v]) for u, x, v in permutations(range(len(w)), 3))
-    shift = max(0, math.ceil(Fraction(excess, 2 * p - q)))
-    return (np.array(w, dtype=float) + shift) * (1 - np.eye(len(w)))
+    rounded = np.round(weights * (1 - np.eye(len(weights))))
+    shift = math.ceil(worst_triangle(rounded.astype(np.int64), gamma)[0] / (2 * gamma - 1))
+    return (rounded + shift) * (1 - np.eye(len(weights)))

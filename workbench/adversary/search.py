@@ -4,14 +4,14 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from joblib import Parallel, delayed
 
 from workbench.adversary.annealing import Annealer, Case
-from workbench.adversary.starts import fresh, resized
-from workbench.algorithms.registry import Algorithm
+from workbench.adversary.starts import fresh, leads_to, resized
+from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import TimedOut
 from workbench.isolation.sandbox import Limit, Pool
 
@@ -47,8 +47,9 @@ class _Episode:
 
 def _anneal(algorithm: Algorithm, gamma: float, episode: _Episode, deadline: float) -> Iterator[Case | Limit]:
     """Runs in a sandbox, and yields each improvement."""
+    first = episode.starts[0]
     annealer = Annealer(
-        algorithm, len(episode.starts[0].reference), gamma, np.random.default_rng(episode.seed)
+        algorithm, len(first.reference), gamma, np.random.default_rng(episode.seed), first.period
     )
     began, best, step = time.monotonic(), 0.0, 0
     starts = episode.starts[::-1]
@@ -91,14 +92,18 @@ class Search:
         self._rng = np.random.default_rng(seed)
         self._lock = threading.Lock()
 
-    def run(self, n: int, budget: Budget, hints: Sequence[Case] = ()) -> list[Case]:
+    def run(
+        self, n: int, budget: Budget, hints: Sequence[Case] = (), period: int | None = None
+    ) -> list[Case]:
         """The best cases of n nodes. `hints` are bad instances of any size and gamma."""
         last = self.iterations + (budget.iterations or math.inf)
-        if n >= _HALVED_FROM and not any(len(hint.reference) >= n // 2 for hint in hints):
-            hints = [*hints, *self.run(n // 2, budget.share(_SHARE_OF_HALF), hints)[:3]]
+        hints = [hint for hint in hints if leads_to(len(hint.reference), hint.period, n, period)]
+        can_halve = n >= _HALVED_FROM if period is None else period % 2 == 0 and period > 4
+        if can_halve and not any(len(hint.reference) >= n // 2 for hint in hints):
+            hints += self.run(n // 2, budget.share(_SHARE_OF_HALF), hints, period and period // 2)[:3]
         lanes = _LANES if budget.iterations else self._jobs
         seconds = min(n**3 / 600, (budget.deadline - time.monotonic()) / 3)
-        untried = [hint for hint in hints if len(hint.reference) == n]
+        untried = [replace(hint, period=period) for hint in hints if len(hint.reference) == n]
         elite: list[Case] = []
         with Parallel(self._jobs, backend="threading", batch_size=1) as parallel:
             while (left := budget.deadline - time.monotonic()) > 0.02 and self.iterations < last:
@@ -109,7 +114,8 @@ class Search:
                 )
                 length = math.inf if budget.iterations else left if left < 1.5 * seconds else seconds
                 episodes = [
-                    self._episode(n, untried[k::lanes], elite, hints, steps, length) for k in range(lanes)
+                    self._episode(n, period, untried[k::lanes], elite, hints, steps, length)
+                    for k in range(lanes)
                 ]
                 found = parallel(delayed(self._follow)(episode, budget.deadline) for episode in episodes)
                 self.iterations += lanes * int(steps) if budget.iterations else 0
@@ -123,6 +129,7 @@ class Search:
     def _episode(
         self,
         n: int,
+        period: int | None,
         starts: list[Case],
         elite: list[Case],
         hints: Sequence[Case],
@@ -131,17 +138,21 @@ class Search:
     ) -> _Episode:
         rng = self._rng
         # Past a dozen nodes, a fresh start cannot catch up within one episode.
-        afresh = 0.5 if n <= 8 else 0.25 if n <= 12 else 0.03
-        temperature = 10 ** rng.uniform(-1.8, -0.9) * 8 / n
+        size = period or n
+        afresh = 0.5 if size <= 8 else 0.25 if size <= 12 or period else 0.03
+        temperature = 10 ** rng.uniform(-1.8, -0.9) * 8 / (n if period is None else math.sqrt(n * size) * 2)
         if starts:
             temperature /= 4
         elif rng.random() < afresh or not (elite or hints):
-            starts = [fresh(n, rng) for _ in range(_TRIED_STARTS)]
+            starts = [fresh(n, rng, period) for _ in range(_TRIED_STARTS)]
+        elif period and not elite:
+            # A periodic start from half the size often fails, and a nested ring rarely does.
+            starts = [resized(hints[0], n, rng, period), *(fresh(n, rng, period) for _ in range(3))]
         elif hints and (not elite or rng.random() < 0.25):
             odds = np.array([8.0 if 2 * len(hint.reference) == n else 1.0 for hint in hints])
             chosen = hints[rng.choice(len(hints), p=odds / odds.sum())]
             tries = 1 if len(chosen.reference) == n else _TRIED_STARTS
-            starts, temperature = [resized(chosen, n, rng) for _ in range(tries)], temperature / 4
+            starts, temperature = [resized(chosen, n, rng, period) for _ in range(tries)], temperature / 4
         else:
             starts = [elite[int(len(elite) * rng.random() ** 3)]]
             temperature *= 10 ** rng.uniform(-0.7, 0)

@@ -12,24 +12,25 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from workbench.adversary.annealing import Case
-from workbench.adversary.certificate import Certificate, check_shape, exact_gamma, rounded_down, rounded_up
+from workbench.adversary.certificate import Certificate, rounded_down, rounded_up
 from workbench.adversary.conditions import Condition
 from workbench.adversary.enumeration import distinct_traces
 from workbench.adversary.exhaustion import MAX_EXHAUSTIVE_NODES, Settled, settle
 from workbench.adversary.rounding import certify
 from workbench.adversary.search import Budget, Search
 from workbench.adversary.starts import fresh, resized
-from workbench.algorithms.registry import Algorithm, AlgorithmLike
+from workbench.adversary.verification import check_shape
+from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.errors import InputError, located
-from workbench.exact.held_karp import check_memory
-from workbench.formats.files import FileName
-from workbench.guarantees import RELATIVE_TOLERANCE
+from workbench.formats.text import FileName
+from workbench.guarantees import Bounds
 from workbench.instance import Instance
 from workbench.isolation.sandbox import Pool
-from workbench.limits import check_jobs, check_seconds, check_size, check_whole
-from workbench.solving import traceable
+from workbench.limits import check_jobs, check_seconds, check_size, check_whole, exact_gamma
 
 DEFAULT_SECONDS = 30.0
+MAX_PERIODIC_ARCS = 40_000
+MAX_PERIODIC_NODES = 1000
 _TRACES_A_BATCH = 16
 
 # Traces do not depend on gamma, and listing them is most of an exhaustion's time.
@@ -50,12 +51,26 @@ class WorstCase:
         After a complete exhaustion: no instance of n nodes exceeds it, under any tie-break.
     interrupted
         Whether Ctrl-C ended the search.
+    refined_guarantee
+        The best upper bound that the project can prove at this gamma and n.
     """
 
     certificate: Certificate
     guarantee: float | None
     upper_bound: Fraction | None = None
     interrupted: bool = False
+    refined_guarantee: float | None = None
+
+    @classmethod
+    def of(
+        cls,
+        certificate: Certificate,
+        algorithm: Algorithm,
+        upper_bound: Fraction | None = None,
+        interrupted: bool = False,
+    ) -> "WorstCase":
+        bounds = algorithm.bounds(float(certificate.gamma), certificate.n)
+        return cls(certificate, bounds.guarantee, upper_bound, interrupted, bounds.refined)
 
     @property
     def instance(self) -> Instance:
@@ -68,18 +83,24 @@ class WorstCase:
     @property
     def violates_guarantee(self) -> bool:
         """If so, the code or the theorem is wrong."""
-        return self.guarantee is not None and self.ratio > self.guarantee * (1 + RELATIVE_TOLERANCE)
+        return self._exceeds(self.guarantee) or self._exceeds(self.refined_guarantee)
+
+    def _exceeds(self, bound: float | None) -> bool:
+        return Bounds(bound).violation(self.ratio, 1.0, float) is not None
 
     def write(self, path: FileName) -> None:
         self.certificate.write(path)
 
     def __str__(self) -> str:
         found = self.certificate
-        facts = [f"certified ratio {rounded_down(found.ratio):.7f}"]
+        facts = [
+            f"certified ratio {'at least ' * (found.optimal_tour is None)}{rounded_down(found.ratio):.7f}"
+        ]
         if self.upper_bound is not None:
             facts.append(f"no instance or tie-break exceeds {rounded_up(self.upper_bound):.7f}")
-        if self.guarantee is not None:
-            facts.append(f"{'VIOLATES the ' * self.violates_guarantee}guarantee {self.guarantee:.7f}")
+        for name, bound in (("guarantee", self.guarantee), ("refined guarantee", self.refined_guarantee)):
+            if bound is not None:
+                facts.append(f"{'VIOLATES the ' * self._exceeds(bound)}{name} {bound:.7f}")
         return f"{found.algorithm}, n = {found.n}, gamma = {found.gamma}: {'; '.join(facts)}"
 
     def _repr_html_(self) -> str:
@@ -98,6 +119,7 @@ def worst_case(
     jobs: int | None = None,
     starts: Iterable[Certificate] = (),
     progress: Callable[[str], None] | None = None,
+    period: int | None = None,
 ) -> WorstCase:
     """Find a Δ(γ) instance of n nodes on which the algorithm's ratio to the optimum is high.
 
@@ -123,16 +145,20 @@ def worst_case(
         Certificates of any n and gamma to continue from.
     progress
         Called with a line of text at each step forward.
+    period
+        Search weights with w(u + period, v + period) = w(u, v); it must divide n. The certificate then holds
+        a witness and no optimum, so n may be in the hundreds, and the true ratio is at least the stated one.
     """
     began = time.monotonic()
-    resolved, n, exact = traceable(algorithm), check_size(n), exact_gamma(gamma)
+    resolved, n, exact = Algorithm.resolve(algorithm).traceable(), check_size(n), exact_gamma(gamma)
     seconds, seed, jobs = check_seconds("seconds", seconds), check_whole("seed", seed, 0), check_jobs(jobs)
     iterations = None if iterations is None else check_whole("iterations", iterations, 1)
-    check_worst_case_size(n, exhaustive)
+    check_worst_case_size(n, exhaustive, period)
+    period = period and int(period)
     if seconds is None:
         seconds = math.inf if iterations or exhaustive else DEFAULT_SECONDS
     # Certifying takes one Held–Karp run, which doubles in time with each node.
-    deadline = began + seconds - min(seconds / 2, 0.3 + 2.5 * 2.0 ** (n - 24))
+    deadline = began + seconds - min(seconds / 2, 0.3 + (n / 100 if period else 2.5 * 2.0 ** (n - 24)))
     hints = [_as_case(certificate) for certificate in starts if certificate.n > 2]
     say = progress or (lambda line: None)
     best: dict[int, Case] = {}
@@ -148,30 +174,46 @@ def worst_case(
                     resolved, float(exact), seed, pool, jobs, lambda k, r: say(f"n = {k}: ratio {r:.5f}")
                 )
                 best = search.best
-                search.run(n, Budget(deadline, iterations), hints)
+                search.run(n, Budget(deadline, iterations), hints, period)
     except KeyboardInterrupt:
         interrupted = True
     rng = np.random.default_rng(seed)
-    case = resized(best[max(best)], n, rng) if best else fresh(n, rng)
-    return WorstCase(
-        certify(resolved, exact, case), resolved.ratio_bound(float(exact), n), upper, interrupted
-    )
+    case = resized(best[max(best)], n, rng, period) if best else fresh(n, rng, period)
+    return WorstCase.of(certify(resolved, exact, case), resolved, upper, interrupted)
 
 
 def _as_case(certificate: Certificate) -> Case:
     with located("a certificate to start from"):
         check_shape(certificate)
-    unit = certificate.weigh(certificate.optimal_tour) / certificate.n
-    return Case(certificate.instance.weights / unit, list(certificate.optimal_tour))
+    unit = certificate.weigh(certificate.reference) / certificate.n
+    return Case(
+        certificate.instance.weights / unit,
+        list(certificate.reference),
+        float(certificate.ratio),
+        certificate.period,
+    )
 
 
-def check_worst_case_size(n: int, exhaustive: bool) -> None:
+def check_worst_case_size(n: int, exhaustive: bool, period: int | None) -> None:
     if exhaustive and n > MAX_EXHAUSTIVE_NODES:
         raise InputError(f"an exhaustive search is limited to n = {MAX_EXHAUSTIVE_NODES}, and n is {n}")
-    try:
-        check_memory(n)
-    except InputError as error:
-        raise InputError(f"n is too large to certify: {str(error).partition(';')[0]}") from None
+    if period is None:
+        try:
+            Algorithm.resolve("held-karp").check_fits(n)
+        except InputError as error:
+            cause = str(error).partition(";")[0]
+            raise InputError(
+                f"n is too large to certify: {cause}; a search with a period needs no optimum"
+            ) from None
+    elif exhaustive:
+        raise InputError("an exhaustive search covers all weights, and takes no period")
+    elif n % check_whole("period", period, 1):
+        raise InputError(f"the period {period} does not divide n = {n}")
+    elif n > MAX_PERIODIC_NODES or n * period > MAX_PERIODIC_ARCS:
+        raise InputError(
+            f"a periodic search takes n up to {MAX_PERIODIC_NODES:,}, "
+            f"and n·period up to {MAX_PERIODIC_ARCS:,}"
+        )
 
 
 def _exhaust(
@@ -190,7 +232,7 @@ def _exhaust(
         return settled
 
     upper = Fraction(1)
-    known = _enumerated.get(key := (algorithm.fingerprint, n))
+    known = _enumerated.get(key := (algorithm.fingerprint + algorithm.name, n))
     traces, listed = iter(known) if known else distinct_traces(algorithm, n), []
     with Pool(jobs) as pool, Parallel(jobs, backend="threading", batch_size=1) as parallel:
         # Batches of a fixed size keep the result the same for any number of jobs.

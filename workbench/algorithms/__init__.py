@@ -1,1 +1,1 @@
-"""One algorithm a file, the decisions they share, and the registry that names them."""
+"""One algorithm a file, and the decisions and steps that they share."""

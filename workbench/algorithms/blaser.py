@@ -2,9 +2,26 @@
 
 from workbench.algorithms.cycles import spliced
 from workbench.algorithms.decisions import Decisions
+from workbench.guarantees import Guarantee
+from workbench.lemmas import halvings, unrolled
+from workbench.plugins.declaration import algorithm
 from workbench.tours import tour_arcs
 
 
+@algorithm(
+    label="Bläser",
+    source="Bläser 2003",
+    steps="reconstruction",
+    guarantee=Guarantee("2/(2−γ−γ³)", lambda g: 2 / (2 - g - g**3)),
+    refined=Guarantee(
+        "Theorem 2 of docs/proofs.md; on any metric ⌊log₂ n⌋",
+        lambda g: unrolled(g, 1, lambda covers, K: K),
+        halvings,
+    ),
+    decisions=True,
+    style={"color": "#0072B2", "linestyle": "-", "linewidth": 0.7, "marker": "^"},
+    rank=4,
+)
 def blaser(decisions: Decisions) -> list[int]:
     """A tour within R = 2/(2−γ−γ³) of the optimum on a Δ(γ) instance.
 
@@ -31,4 +48,6 @@ def _blaser(decisions: Decisions, nodes: list[int]) -> list[int]:
     if len(cover) == 1:
         return cover[0]
     tours = [_blaser(decisions, [sorted(cycle)[rank] for cycle in cover]) for rank in (0, 1)]
-    return spliced(tours[decisions.lightest(map(tour_arcs, tours))], cover)
+    tour = spliced(tours[decisions.lightest(map(tour_arcs, tours))], cover)
+    decisions.note(nodes=nodes, C=cover, T=tours, tour=tour)
+    return tour

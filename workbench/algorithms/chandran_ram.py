@@ -2,9 +2,22 @@
 
 from workbench.algorithms.cycles import opened
 from workbench.algorithms.decisions import Decisions
+from workbench.guarantees import Guarantee
+from workbench.plugins.declaration import algorithm
 from workbench.tours import rotated, tour_arcs
 
 
+@algorithm(
+    label="Chandran–Ram",
+    source="Chandran and Ram 2002",
+    steps="reconstruction",
+    guarantee=Guarantee("γ/(1−γ)", lambda g: g / (1 - g)),
+    against="assignment-bound",
+    refined=Guarantee("1/(2(1−γ))", lambda g: 1 / (2 * (1 - g))),
+    decisions=True,
+    style={"color": "#D55E00", "linestyle": (0, (4, 2)), "linewidth": 1.2, "marker": "s"},
+    rank=2,
+)
 def chandran_ram(decisions: Decisions) -> list[int]:
     """A tour within γ/(1−γ) of the assignment bound on a Δ(γ) instance.
 
@@ -33,4 +46,6 @@ def chandran_ram(decisions: Decisions) -> list[int]:
         arcs = sorted(tour_arcs(cycle))
         _, successor = arcs[decisions.lightest([(u, v), (u, after, -1)] for u, after in arcs)]
         paths.append(rotated(cycle, successor))
-    return [node for path in reversed(paths) for node in path]
+    tour = [node for path in reversed(paths) for node in path]
+    decisions.note(nodes=sorted(tour), C=[first, *further], paths=paths, tour=tour)
+    return tour

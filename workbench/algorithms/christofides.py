@@ -1,14 +1,29 @@
 """Christofides' algorithm (1976), through networkx."""
 
-import numpy as np
-
-from workbench.errors import Declined
+from workbench.guarantees import Guarantee
+from workbench.plugins.declaration import algorithm
 from workbench.tours import Weights
 
 
+@algorithm(
+    label="Christofides",
+    source="Christofides 1976, through networkx",
+    guarantee=Guarantee("3/2 on metrics", on_metrics=lambda g: 1.5),
+    refined=Guarantee(
+        "3γ²/(3γ²−2γ+1), by Böckenhauer et al. 2000", lambda g: 3 * g**2 / (3 * g**2 - 2 * g + 1)
+    ),
+    symmetric=True,
+    libraries=("networkx",),
+    style={"color": "#56B4E9", "linestyle": (0, (4, 1, 1, 1, 1, 1)), "linewidth": 1.1, "marker": "p"},
+    rank=8,
+)
 def christofides(weights: Weights) -> list[int]:
-    """A tour within 3/2 of the optimum on a symmetric metric. Asymmetric instances are declined.
+    """A tour within 3/2 of the optimum on a symmetric metric.
 
+    For γ < 1, taking c = 2(1−γ)·min w off every edge leaves a metric with the same tree and matching. So the
+    tour weighs at most 1.5·OPT − nc/2, which gives the refined guarantee.
+
+    >>> import numpy as np
     >>> sorted(christofides(np.ones((4, 4))))
     [0, 1, 2, 3]
     """
@@ -16,13 +31,6 @@ def christofides(weights: Weights) -> list[int]:
     import networkx as nx
 
     n = len(weights)
-    unequal = np.argwhere(~np.isclose(weights, weights.T, rtol=1e-12, atol=0))
-    if len(unequal):
-        u, v = unequal[0]
-        raise Declined(
-            f"christofides needs symmetric weights, but w({u},{v}) = {weights[u, v]:.12g} "
-            f"and w({v},{u}) = {weights[v, u]:.12g} (nodes counted from 0)"
-        )
     if n < 3:
         return list(range(n))
     # from_numpy_array would drop the edges of weight zero.

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from workbench.covers import minimum_cover
 from workbench.errors import InputError
-from workbench.exact.assignment import minimum_cover
 from workbench.tours import Weights, cycles_of
 
 # A signed sum of arcs. The term (u, v) adds w(u,v), and (u, v, k) adds k·w(u,v) for a whole number k.
@@ -84,13 +84,16 @@ def _some(options: Iterable[Option]) -> list[Option]:
 
 
 class MatrixDecisions(Decisions):
-    """Answers from a weight matrix."""
+    """Answers from a weight matrix. `covered` counts the covers that each node took part in."""
 
     def __init__(self, weights: Weights) -> None:
         super().__init__(len(weights))
         self._weights = weights
+        self.covered = [0] * self.n
 
     def _cover(self, nodes: list[int]) -> list[list[int]]:
+        for node in nodes:
+            self.covered[node] += 1
         if len(nodes) == 2:
             return [nodes]
         successor = minimum_cover(self._weights, nodes).successor.tolist()

@@ -2,8 +2,19 @@
 
 from workbench.algorithms.cycles import spliced
 from workbench.algorithms.decisions import Decisions
+from workbench.guarantees import Guarantee
+from workbench.lemmas import halvings
+from workbench.plugins.declaration import algorithm
 
 
+@algorithm(
+    label="Frieze–Galbiati–Maffioli",
+    source="Frieze, Galbiati and Maffioli 1982",
+    guarantee=Guarantee("1/(1−γ); on any metric ⌊log₂ n⌋", lambda g: 1 / (1 - g), halvings),
+    decisions=True,
+    style={"color": "#009E73", "linestyle": (0, (1, 1.2)), "linewidth": 1.4, "marker": "D"},
+    rank=3,
+)
 def fgm(decisions: Decisions) -> list[int]:
     """A tour within 1/(1−γ) of the optimum on a Δ(γ) instance, and within ⌊log₂ n⌋ on any metric.
 
@@ -28,4 +39,7 @@ def _fgm(decisions: Decisions, nodes: list[int]) -> list[int]:
     cover = decisions.cycle_cover(nodes)
     if len(cover) == 1:
         return cover[0]
-    return spliced(_fgm(decisions, [cycle[0] for cycle in cover]), cover)
+    inner = _fgm(decisions, [cycle[0] for cycle in cover])
+    tour = spliced(inner, cover)
+    decisions.note(nodes=nodes, C=cover, T=[inner], tour=tour)
+    return tour

@@ -1,12 +1,19 @@
 """Greedy patching, after Karp and Steele (1985)."""
 
 import numpy as np
-from numba import njit
 
-from workbench.exact.assignment import minimum_cover
+from workbench.compiling import kernel
+from workbench.covers import minimum_cover
+from workbench.plugins.declaration import algorithm
 from workbench.tours import Indices, Weights, cycles_of
 
 
+@algorithm(
+    label="Karp–Steele",
+    source="Karp and Steele 1985",
+    style={"color": "#E69F00", "linestyle": (0, (8, 2)), "linewidth": 1.1, "marker": "P"},
+    rank=6,
+)
 def karp_steele(weights: Weights) -> list[int]:
     """Patch the two largest cycles of a minimum cover until one is left. No ratio is claimed.
 
@@ -17,7 +24,7 @@ def karp_steele(weights: Weights) -> list[int]:
     """
     if len(weights) < 2:
         return [0]
-    successor = minimum_cover(weights).successor
+    successor = minimum_cover(weights).successor.copy()
     largest, *others = sorted(cycles_of(successor.tolist()), key=len, reverse=True)
     patched = np.sort(largest)
     for cycle in map(np.sort, others):
@@ -26,7 +33,7 @@ def karp_steele(weights: Weights) -> list[int]:
     return cycles_of(successor.tolist())[0]
 
 
-@njit(cache=True)
+@kernel()
 def _patch(w: Weights, successor: Indices, first: Indices, second: Indices) -> None:
     least, a, b = np.inf, first[0], second[0]
     for u in first:

@@ -2,8 +2,20 @@
 
 from workbench.algorithms.cycles import opened
 from workbench.algorithms.decisions import Decisions
+from workbench.guarantees import Guarantee
+from workbench.plugins.declaration import algorithm
 
 
+@algorithm(
+    label="Kowalik–Mucha",
+    source="Kowalik and Mucha 2009, their first",
+    steps="reconstruction",
+    guarantee=Guarantee("1/(2(1−γ))", lambda g: 1 / (2 * (1 - g))),
+    against="assignment-bound",
+    decisions=True,
+    style={"color": "#CC79A7", "linestyle": (0, (5, 1.5, 1, 1.5)), "linewidth": 1.2, "marker": "v"},
+    rank=5,
+)
 def kowalik_mucha(decisions: Decisions) -> list[int]:
     """A tour within 1/(2(1−γ)) of the assignment bound on a Δ(γ) instance.
 
@@ -26,4 +38,7 @@ def kowalik_mucha(decisions: Decisions) -> list[int]:
     cover = decisions.cycle_cover(range(decisions.n))
     if len(cover) == 1:
         return cover[0]
-    return [node for cycle in cover for node in opened(cycle, decisions.heaviest)]
+    paths = [opened(cycle, decisions.heaviest) for cycle in cover]
+    tour = [node for path in paths for node in path]
+    decisions.note(nodes=sorted(tour), C=cover, paths=paths, tour=tour)
+    return tour

@@ -2,17 +2,28 @@
 
 import numpy as np
 
+from workbench.errors import Declined
+from workbench.limits import check_whole
+from workbench.plugins.declaration import algorithm
 from workbench.tours import Weights
 
 
-def nearest_neighbour(weights: Weights) -> list[int]:
-    """From node 0, always take the lightest arc to an unvisited node. No ratio is claimed.
+@algorithm(
+    label="nearest neighbour",
+    source="folklore",
+    style={"color": "#777777", "linestyle": (0, (2, 2)), "linewidth": 1.0, "marker": "X"},
+    rank=7,
+)
+def nearest_neighbour(weights: Weights, start: int = 0) -> list[int]:
+    """From the node `start`, always take the lightest arc to an unvisited node. No ratio is claimed.
 
     >>> nearest_neighbour(np.array([[0.0, 5, 1], [1, 0, 1], [1, 7, 0]]))
     [0, 2, 1]
     """
+    if check_whole("start", start, 0) >= len(weights):
+        raise Declined(f"start is {start}, and the nodes are 0 to {len(weights) - 1}")
     barred = np.zeros(len(weights))
-    tour = [0]
+    tour = [start]
     for _ in range(len(weights) - 1):
         barred[tour[-1]] = np.inf
         tour.append(int((weights[tour[-1]] + barred).argmin()))

@@ -7,9 +7,9 @@ direction, and Or-opt is its special case with one short segment.
 import time
 
 import numpy as np
-from numba import njit
 
-from workbench.exact.assignment import reduced_costs
+from workbench.compiling import kernel
+from workbench.covers import reduced_costs
 from workbench.tours import Indices, Weights, tour_weight
 
 _NEIGHBOURS = 10
@@ -26,9 +26,10 @@ _TEMPERATURE = 0.5
 def polish(
     weights: Weights,
     tour: list[int],
-    seed: int = 0,
+    seed: int | np.random.Generator = 0,
     kicks: int | None = None,
     deadline: float = float("inf"),
+    effort: float = 1,
 ) -> list[int]:
     """A tour that is no longer than `tour`, so that its guarantee still holds.
 
@@ -46,7 +47,7 @@ def polish(
     best = np.array(tour, dtype=np.int64)
     current = best.copy()
     rng = np.random.default_rng(seed)
-    left = min(_KICKS_A_NODE * n, _MOST_KICKS) if kicks is None else kicks
+    left = round(effort * min(_KICKS_A_NODE * n, _MOST_KICKS)) if kicks is None else kicks
     while True:
         draws = rng.random((min(left, _KICKS_A_ROUND) if n > 4 else 0, 5))
         _iterate(costs, neighbours, current, best, draws)
@@ -57,7 +58,7 @@ def polish(
     return polished if tour_weight(weights, polished) < tour_weight(weights, tour) else tour
 
 
-@njit(cache=True)
+@kernel()
 def _cost(costs: Weights, tour: Indices) -> float:
     total = 0.0
     for at in range(len(tour)):
@@ -65,12 +66,12 @@ def _cost(costs: Weights, tour: Indices) -> float:
     return total
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _wrap(at: int, n: int) -> int:
     return at - n if at >= n else at + n if at < 0 else at
 
 
-@njit(cache=True)
+@kernel()
 def _exchange(tour: Indices, place: Indices, spare: Indices, start: int, first: int, second: int) -> None:
     """Exchange the `first` nodes from position `start` with the `second` nodes after them."""
     n = len(tour)
@@ -89,7 +90,7 @@ def _exchange(tour: Indices, place: Indices, spare: Indices, start: int, first: 
         tour[at], place[spare[k]] = spare[k], at
 
 
-@njit(cache=True)
+@kernel()
 def _descend(
     costs: Weights,
     neighbours: Indices,
@@ -139,7 +140,7 @@ def _descend(
     return gained
 
 
-@njit(cache=True)
+@kernel()
 def _iterate(costs: Weights, neighbours: Indices, tour: Indices, best: Indices, draws: Weights) -> None:
     """Descend, then kick and descend once for each row of `draws`. Updates `tour` and `best`."""
     n = len(tour)

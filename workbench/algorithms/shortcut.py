@@ -2,9 +2,25 @@
 
 from workbench.algorithms.cycles import opened
 from workbench.algorithms.decisions import Decisions
+from workbench.guarantees import Guarantee
+from workbench.lemmas import halvings, unrolled
+from workbench.plugins.declaration import algorithm
 from workbench.tours import rotated, tour_arcs
 
 
+@algorithm(
+    label="SHORTCUT",
+    source="Bläser, Manthey and Sgall 2004",
+    guarantee=Guarantee("(1+γ)/(2−γ−γ³)", lambda g: (1 + g) / (2 - g - g**3)),
+    refined=Guarantee(
+        "Theorem 1 of docs/proofs.md; on any metric ⌊log₂ n⌋",
+        lambda g: unrolled(g, (1 + g) / 2, lambda covers, K: (covers + K) / 2),
+        halvings,
+    ),
+    decisions=True,
+    style={"color": "#000000", "linestyle": "-", "linewidth": 1.6, "marker": "o"},
+    rank=1,
+)
 def shortcut(decisions: Decisions) -> list[int]:
     """A tour within (1+γ)/(2−γ−γ³) of the optimum on a Δ(γ) instance, in O(n³) time.
 

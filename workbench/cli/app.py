@@ -1,7 +1,9 @@
 """The commands and their arguments. Each imports what it needs when it runs, so that --help is quick."""
 
+import shlex
 import signal
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -19,7 +21,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-File = Annotated[Path, Argument(metavar="FILE", help="TSPLIB, CSV, TSV, whitespace table, .npy or JSON.")]
+File = Annotated[
+    Path, Argument(metavar="FILE", help="TSPLIB, a table (CSV, TSV, .xlsx), .npy or JSON; perhaps gzipped.")
+]
 Jobs = Annotated[int | None, Option("--jobs", "-j", help="Processes; by default one for each core.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Nodes = Annotated[int, Option("-n", "--n", help="The number of nodes.")]
@@ -30,6 +34,9 @@ Labelled = Annotated[
 ]
 Decimal = Annotated[str | None, Option(help="A table's decimal mark, . or ,")]
 Encoding = Annotated[str | None, Option(help="The file's encoding, such as cp1251.")]
+Weight = Annotated[str | None, Option(help="The column or JSON key that holds the weights.")]
+Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
+SharpenTo = Annotated[float | None, Option(help="Sharpen to this gamma first.")]
 
 
 def _print_version(wanted: bool) -> None:
@@ -45,6 +52,18 @@ def _options(
     version: Annotated[bool, Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
     pass
+
+
+@app.command()
+def init(folder: Annotated[Path, Argument(metavar="DIR", help="Where the study goes.")]) -> None:
+    """Write a study to start from: a config, and your own algorithm, family and measure."""
+    import workbench as wb
+
+    config = wb.init(folder)
+    print(
+        f"wrote {config} and {config.with_name('mine.py')}. "
+        f"Next:\n\n    workbench run {shlex.quote(str(config))}"
+    )
 
 
 @app.command()
@@ -75,27 +94,29 @@ def plot(folder: Annotated[Path, Argument(metavar="DIR", help="A results folder.
 
 @app.command()
 def figure1(out: Annotated[Path, Option(help="The folder to write to.")] = Path("results/figure1")) -> None:
-    """Draw the paper's Figure 1, and one with every known guarantee."""
-    from workbench.plotting.theory import write_theory_figures
+    """Draw the paper's Figure 1, and two more of the known guarantees."""
+    from workbench.reporting.folder import publish_theory
 
-    print(*write_theory_figures(out), sep="\n")
+    print(*publish_theory(out), sep="\n")
 
 
 @app.command()
 def generate(
     family: Annotated[
         str,
-        Argument(metavar="FAMILY", help="shortest-path, euclidean, tilted, crane, flow-shop, pairs or ring."),
+        Argument(metavar="FAMILY", help="Such as tilted, 'tilted(slope=3)' or my_file.py:my_function."),
     ],
     n: Nodes,
     out: Annotated[Path, Option(help="Ends in .atsp, .csv, .tsv, .json or .npy.")],
-    gamma: Annotated[float | None, Option(help="In [0.5, 1); without it, the bare metric.")] = None,
+    gamma: Annotated[float | None, Option(help="At least 0.5; without it, nothing is sharpened.")] = None,
     seed: Seed = 0,
     sharpening: Sharpening = "shift",
 ) -> None:
     """Write an instance of a family."""
     import workbench as wb
+    from workbench.adversary.keeping import check_output
 
+    check_output(out)
     wb.write(wb.generate(family, n, gamma, seed, sharpening), out)
     print(out)
 
@@ -107,11 +128,16 @@ def inspect(
     labelled: Labelled = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
+    weight: Weight = None,
+    sheet: Sheet = None,
 ) -> None:
-    """Print n, the measured gamma with its triple, bounds and guarantees."""
+    """Print n, the measured gamma with its triple, bounds, guarantees and the best of them."""
     from workbench.cli import instances
 
-    instances.inspect(instances.opened(file, labelled, decimal, encoding), as_json)
+    instance = instances.opened(
+        file, labelled=labelled, decimal=decimal, encoding=encoding, weight=weight, sheet=sheet
+    )
+    instances.inspect(instance, as_json)
 
 
 @app.command()
@@ -120,30 +146,65 @@ def solve(
     algorithm: Annotated[
         list[str] | None,
         Option(
-            "--algorithm", "-a", help="A name or my_file.py:my_function; may be repeated. Default shortcut."
+            "--algorithm",
+            "-a",
+            help="A name or 'my_file.py:my_function(k=4)'; may be repeated. Default shortcut.",
         ),
     ] = None,
-    gamma: Annotated[float | None, Option(help="Sharpen to this gamma first.")] = None,
+    gamma: SharpenTo = None,
     sharpening: Sharpening = "shift",
     time_limit: Annotated[float | None, Option(help="Seconds for each algorithm.")] = None,
     seed: Seed = 0,
     tour_out: Annotated[
         Path | None, Option("--tour-out", help="Write the lightest tour as a TSPLIB tour file.")
     ] = None,
+    draw: Annotated[
+        Path | None, Option(help="Draw the tours and the recorded steps: .png, .pdf or .svg.")
+    ] = None,
     as_json: Json = False,
     labelled: Labelled = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
+    weight: Weight = None,
+    sheet: Sheet = None,
 ) -> None:
     """Print tours, bounds and guarantees."""
     from workbench.cli import instances
 
-    instance = instances.sharpened(
-        instances.opened(file, labelled, decimal, encoding), file, gamma, sharpening
+    instance = instances.opened(
+        file,
+        gamma,
+        sharpening,
+        labelled=labelled,
+        decimal=decimal,
+        encoding=encoding,
+        weight=weight,
+        sheet=sheet,
     )
     raise typer.Exit(
-        instances.solve(instance, algorithm or ["shortcut"], time_limit, seed, tour_out, as_json)
+        instances.solve(instance, file, algorithm or ["shortcut"], time_limit, seed, tour_out, draw, as_json)
     )
+
+
+@app.command()
+def score(
+    file: File,
+    tour: Annotated[Path, Argument(metavar="TOUR", help="A TSPLIB or Concorde tour, or a list of labels.")],
+    as_json: Json = False,
+    labelled: Labelled = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    weight: Weight = None,
+    sheet: Sheet = None,
+) -> None:
+    """Weigh another program's tour, beside the assignment bound."""
+    import workbench as wb
+    from workbench.cli import instances
+
+    instance = instances.opened(
+        file, labelled=labelled, decimal=decimal, encoding=encoding, weight=weight, sheet=sheet
+    )
+    instances.score(wb.read_tour(tour, instance, encoding=encoding), as_json)
 
 
 @app.command()
@@ -170,6 +231,9 @@ def worst_case(
     start: Annotated[
         list[Path] | None, Option(help="A certificate to continue from; may be repeated.")
     ] = None,
+    period: Annotated[
+        int | None, Option(help="Search weights that repeat after this many nodes; n may then be large.")
+    ] = None,
     seed: Seed = 0,
     jobs: Jobs = None,
 ) -> None:
@@ -180,6 +244,7 @@ def worst_case(
         "seconds": seconds,
         "iterations": iterations,
         "exhaustive": exhaustive,
+        "period": period,
         "seed": seed,
         "jobs": jobs,
     }
@@ -200,8 +265,9 @@ def verify(
 
 
 def main() -> None:
-    from workbench.cli.terminal import say
+    from workbench.cli.terminal import say, say_warning
 
+    warnings.showwarning = say_warning
     # A batch system's SIGTERM gets the same clean stop as Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

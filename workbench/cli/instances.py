@@ -1,4 +1,4 @@
-"""The output of `inspect`, `solve` and `algorithms`."""
+"""The output of `inspect`, `solve`, `score` and `algorithms`."""
 
 import math
 import sys
@@ -7,33 +7,31 @@ from pathlib import Path
 from typing import Any
 
 import workbench as wb
-from workbench.algorithms.registry import BUILT_IN, Algorithm, resolve
+from workbench.adversary.keeping import check_output
+from workbench.algorithms.algorithm import MARKS, Algorithm
 from workbench.cli.terminal import number, say, show, show_json, show_table
-from workbench.errors import Declined, InputError, RunFailed, located
+from workbench.errors import Declined, located
 from workbench.generator.sharpening import check_sharpening
-from workbench.guarantees import RELATIVE_TOLERANCE, is_strengthened
+from workbench.guarantees import is_strengthened
 from workbench.instance import Instance
+from workbench.lemmas import EVERY_TOUR
 from workbench.limits import check_gamma, check_seconds, check_whole
 from workbench.solution import Solution
-from workbench.solving import solve_apart
+from workbench.solving import Attempt, attempts
 
-_SUBTOUR_BOUND_UP_TO = 200
+_SOLUTION_KEYS = ("tour", "labels", "weight", "lower_bound", "guarantee", "refined_guarantee")
 
 
-def opened(file: Path, labelled: bool | None, decimal: str | None, encoding: str | None) -> Instance:
-    instance: Instance = wb.read(file, labelled=labelled, decimal=decimal, encoding=encoding)
+def opened(file: Path, gamma: float | None = None, sharpening: str = "shift", **options: Any) -> Instance:
+    check_sharpening(sharpening)
+    instance = wb.read(file, **options)
     for note in instance.notes:
         say(f"{file}: {note}")
-    return instance
-
-
-def sharpened(instance: Instance, file: Path, gamma: float | None, sharpening: str) -> Instance:
-    check_sharpening(sharpening)
     if gamma is None:
         return instance
     check_gamma(gamma)
     with located(file):
-        sharp: Instance = wb.sharpen(instance, gamma, sharpening)
+        sharp = wb.sharpen(instance, gamma, sharpening)
     if sharp is not instance:
         say(f"{file}: sharpened to gamma {gamma:g} by {sharpening}; weights are given as sharpened")
     return sharp
@@ -51,7 +49,7 @@ def _gamma_line(instance: Instance) -> str:
 
 
 def _describe(instance: Instance, as_json: bool) -> None:
-    advice = "no gamma guarantee holds, since gamma is not below 1; solve --gamma G sharpens the instance"
+    advice = "no gamma guarantee for gamma < 1 holds; solve --gamma G sharpens the instance"
     warning = [] if is_strengthened(instance.gamma) else [advice]
     if not as_json:
         show(f"{instance.name}: n = {instance.n}", _gamma_line(instance), *warning)
@@ -59,123 +57,166 @@ def _describe(instance: Instance, as_json: bool) -> None:
         say(f"{_gamma_line(instance)}; {advice}")
 
 
+def _marked(algorithm: Algorithm) -> str:
+    return algorithm.name + f" ({algorithm.facts.steps})" * (algorithm.facts.steps in MARKS)
+
+
+def _times(bound: float | None, against: str = "optimum") -> str:
+    return "none" if bound is None else f"{bound:.6g} x {against.replace('-', ' ')}"
+
+
 def inspect(instance: Instance, as_json: bool) -> None:
-    symmetric = bool((instance.weights == instance.weights.T).all())
-    known = {
-        name: wb.guarantee(name, instance.gamma, instance.n)
-        for name in BUILT_IN
-        if symmetric or name != "christofides"
-    }
-    guarantees = {
-        name: ratio for name, ratio in known.items() if ratio and name not in ("held-karp", "exact")
-    }
-    bounds = {
-        "assignment_bound": wb.assignment_bound(instance),
-        "subtour_bound": wb.subtour_bound(instance) if instance.n <= _SUBTOUR_BOUND_UP_TO else None,
-    }
+    found, known = wb.inspect(instance), Algorithm.built_in()
+    bounds = {"assignment_bound": found.assignment_bound, "subtour_bound": found.subtour_bound}
     _describe(instance, as_json)
     if as_json:
         finite = math.isfinite(instance.gamma)
+        facts = {key: getattr(instance, key) for key in ("name", "n", "symmetric", "labels", "notes")}
         gamma = {
             "gamma": instance.gamma if finite else None,
             "gamma_is_infinite": not finite,
             "triple": instance.gamma_triple,
         }
-        facts = {"name": instance.name, "n": instance.n, "symmetric": symmetric, "labels": instance.labels}
-        show_json({**facts, **gamma, **bounds, "guarantees": guarantees, "notes": instance.notes})
+        guarantees = {
+            "guarantees": {name: own.guarantee for name, own in found.guarantees.items() if own.guarantee},
+            "refined_guarantees": {name: own.refined for name, own in found.guarantees.items()},
+            "best_guarantee": found.best_guarantee,
+        }
+        show_json(facts | gamma | bounds | guarantees)
         return
-    show("symmetric" if symmetric else "asymmetric")
+    show("symmetric" if instance.symmetric else "asymmetric")
     show(
         *(f"{name.replace('_', ' ')} {number(bound)}" for name, bound in bounds.items() if bound is not None)
     )
-    for name, ratio in guarantees.items():
-        show(f"guarantee of {name}: {ratio:.6g} x {_basis(BUILT_IN[name])}")
-
-
-def _basis(algorithm: Algorithm) -> str:
-    return algorithm.guarantee.against.replace("-", " ") if algorithm.guarantee else "optimum"
+    for name, own in found.guarantees.items():
+        show(
+            f"guarantee of {_marked(known[name])}: "
+            f"{_times(own.guarantee, own.against)}; refined: {_times(own.refined)}"
+        )
+    best = found.best_guarantee
+    show(
+        f"best guarantee: {_marked(known[best])}; `solve -a best-guarantee` runs it"
+        if best
+        else "best guarantee: none holds"
+    )
 
 
 def solve(
     instance: Instance,
+    file: Path,
     names: list[str],
     time_limit: float | None,
     seed: int,
     tour_out: Path | None,
+    draw: Path | None,
     as_json: bool,
 ) -> int:
     check_seconds("--time-limit", time_limit)
     check_whole("--seed", seed, 0)
     with redirect_stdout(sys.stderr):
-        algorithms = list(map(resolve, names))
+        algorithms = [Algorithm.resolve(name) for name in names]
+    for output in filter(None, (tour_out, draw)):
+        check_output(output, [file, *(source for algorithm in algorithms for source in algorithm.files)])
+    if draw:
+        from workbench.reporting import pictures
+
+        pictures.check_picture(draw)
     _describe(instance, as_json)
-    solved: list[tuple[Algorithm, Solution]] = []
-    objects: list[dict[str, Any]] = []
-    status = 0
-    for algorithm in algorithms:
-        try:
-            solution = _solved(instance, algorithm, time_limit, seed)
-        except (InputError, RunFailed) as error:
-            say(
-                f"error: {error}"
-                if str(error).startswith(algorithm.name)
-                else f"error: {algorithm.name}: {error}"
-            )
-            status = max(status, 2 if isinstance(error, Declined) else 1)
-            blank = dict.fromkeys(("tour", "labels", "weight", "lower_bound", "guarantee"))
-            objects.append({"algorithm": algorithm.name, **blank, "optimal": False, "error": str(error)})
-            continue
-        solved.append((algorithm, solution))
-        keys = ("algorithm", "tour", "labels", "weight", "lower_bound", "guarantee", "optimal")
-        objects.append({key: getattr(solution, key) for key in keys})
-        if not as_json:
-            _show_solution(algorithm, solution)
+    made = []
+    for attempt in attempts(instance, algorithms, time_limit, seed):
+        made.append(attempt)
+        _show_attempt(attempt, as_json)
     if as_json:
-        show_json(objects)
-    if tour_out and solved:
-        best = min((solution for _, solution in solved), key=lambda solution: solution.weight)
-        wb.write_tour(best.tour, tour_out, f"{best.algorithm} on {instance.name}, weight {best.weight:.15g}")
-    return max(status, _report_violations(solved))
-
-
-def _solved(instance: Instance, algorithm: Algorithm, time_limit: float | None, seed: int) -> Solution:
-    if not algorithm.is_built_in:
-        return solve_apart(instance, algorithm, time_limit, seed)
-    solution: Solution = wb.solve(instance, algorithm, time_limit=time_limit, seed=seed)
-    return solution
-
-
-def _show_solution(algorithm: Algorithm, solution: Solution) -> None:
-    bound = "proved by the search" if solution.optimal or algorithm.watches_time else "assignment bound"
-    ratio = f"; weight / bound {solution.weight / solution.lower_bound:.4f}" if solution.lower_bound else ""
-    guarantee = f"{solution.guarantee:.6g} x {_basis(algorithm)}" if solution.guarantee else "none"
-    show(
-        "",
-        solution.algorithm,
-        f"  weight       {number(solution.weight)}{' (optimal)' * solution.optimal}",
-        f"  lower bound  {number(solution.lower_bound)} ({bound}{ratio})",
-        f"  guarantee    {guarantee}",
-        f"  tour         {' -> '.join(map(str, [*solution.labels, solution.labels[0]]))}",
+        show_json(list(map(_as_object, made)))
+    solutions = [attempt.solution for attempt in made if attempt.solution]
+    status = max(
+        (2 if isinstance(attempt.error, Declined) else 1 for attempt in made if attempt.error), default=0
     )
-
-
-def _report_violations(solved: list[tuple[Algorithm, Solution]]) -> int:
-    """The lightest tour found is at least the optimum, so it can show a violation without a proof."""
-    status = 0
-    for algorithm, solution in solved:
-        if solution.guarantee:
-            lightest = min(other.weight for _, other in solved)
-            basis = lightest if _basis(algorithm) == "optimum" else solution.lower_bound
-            if solution.weight > solution.guarantee * basis * (1 + RELATIVE_TOLERANCE):
-                say(f"VIOLATION: {solution.algorithm} is above its guarantee of {solution.guarantee:.6g}")
-                status = 1
+    if not solutions:
+        return status
+    best = min(solutions, key=lambda solution: solution.weight)
+    if tour_out:
+        wb.write_tour(best.tour, tour_out, f"{best.algorithm} on {instance.name}, weight {best.weight:.15g}")
+    if draw:
+        with redirect_stdout(sys.stderr):
+            pictures.write_picture(
+                [(each.algorithm, each.solution) for each in made if each.solution], seed, draw
+            )
+    for solution in solutions:
+        if cause := solution.violation(best.weight):
+            say(f"VIOLATION: {solution.algorithm}: {cause}")
+            status = max(status, 1)
     return status
 
 
+def _as_object(attempt: Attempt) -> dict[str, Any]:
+    solution, algorithm = attempt.solution, attempt.algorithm
+    facts = {key: solution and getattr(solution, key) for key in _SOLUTION_KEYS}
+    facts |= {
+        "optimal": bool(solution and solution.optimal),
+        "requested": attempt.requested,
+        "steps": algorithm.facts.steps,
+    }
+    return {"algorithm": algorithm.name, **facts, **({"error": str(attempt.error)} if attempt.error else {})}
+
+
+def _show_attempt(attempt: Attempt, as_json: bool) -> None:
+    solution, algorithm = attempt.solution, attempt.algorithm
+    if solution is None:
+        say(
+            "error: "
+            f"{algorithm.name + ': ' if not str(attempt.error).startswith(algorithm.name) else ''}{attempt.error}"
+        )
+    elif not as_json:
+        show(
+            "",
+            _marked(algorithm) + f", chosen by {attempt.requested}" * (attempt.requested != algorithm.name),
+        )
+        _show_weight(
+            solution,
+            "proved by the search" if solution.optimal or algorithm.facts.deadline else "assignment bound",
+        )
+        show(
+            f"  guarantee    {_times(solution.guarantee, algorithm.against)}",
+            f"  refined      {_times(solution.refined_guarantee)}",
+            f"  tour         {' -> '.join(map(str, [*solution.labels, solution.labels[0]]))}",
+        )
+
+
+def _show_weight(solution: Solution, bound: str) -> None:
+    show(
+        "  weight       "
+        f"{number(solution.weight, '.15g' if solution.weight.is_integer() else '.10g')}{' (optimal)' * solution.optimal}",
+        "  lower bound  "
+        f"{number(solution.lower_bound, '.15g' if solution.lower_bound.is_integer() else '.10g')} "
+        f"({bound}; weight / bound {number(solution.ratio, '.4f')})",
+    )
+
+
+def score(solution: Solution, as_json: bool) -> None:
+    if as_json:
+        show_json(
+            {key: getattr(solution, key) for key in ("weight", "lower_bound", "ratio", "tour", "labels")}
+        )
+    else:
+        show(f"{solution.algorithm} on {solution.instance.name}")
+        _show_weight(solution, "assignment bound")
+
+
 def list_algorithms() -> None:
-    rows = [("name", "guarantee", "against", "worst-case", "source")]
-    for name, algorithm in BUILT_IN.items():
-        claim = (algorithm.guarantee.text, _basis(algorithm)) if algorithm.guarantee else ("none", "-")
-        rows.append((name, *claim, "yes" if algorithm.is_traceable else "no", algorithm.source))
+    rows = [("name", "weights", "guarantee", "against", "worst-case", "steps", "source")]
+    remarks = []
+    for name, each in Algorithm.built_in().items():
+        claim = (each.guarantee.text, each.against.replace("-", " ")) if each.guarantee else ("none", "-")
+        weights, steps = (
+            "symmetric" if each.facts.symmetric else "any",
+            "-" if each.facts.chooses else each.facts.steps,
+        )
+        rows.append((name, weights, *claim, "yes" if each.is_traceable else "no", steps, each.facts.source))
+        remarks += [f"{name}, refined: {each.refined.text}"] if each.refined else []
+        remarks += (
+            [f"{name}: {each.facts.remark}, up to n = {each.facts.largest}"] if each.facts.remark else []
+        )
     show_table(rows)
+    show("", *remarks, f"every algorithm, refined, for gamma < 1: {EVERY_TOUR.text}")
     show("", "NAME+polish adds local search and keeps the guarantee. my_file.py:my_function names your own.")

@@ -8,15 +8,15 @@ from pathlib import Path
 import pandas as pd
 from tqdm import tqdm
 
+from workbench.algorithms.algorithm import MARKS
 from workbench.cli.terminal import number, say, show, show_table
 from workbench.errors import InputError, printable
-from workbench.experiment import carry_out
+from workbench.experiment import Experiment
 from workbench.limits import check_jobs
-from workbench.plotting.style import reference_name
+from workbench.plotting.words import marks_explained, reference_name
 from workbench.reporting.folder import Published, publish
 from workbench.reporting.tally import Tally, place_of
-from workbench.runner.plan import make_plan
-from workbench.runner.rows import VIOLATION
+from workbench.store.rows import VIOLATION
 
 _SHOWN_FAILURES = 8
 _SHOWN_FAMILIES = 25
@@ -50,17 +50,18 @@ def run(
 ) -> int:
     check_jobs(jobs)
     with redirect_stdout(sys.stderr):
-        plans = list(map(make_plan, configs))
+        experiments = list(map(Experiment, configs))
+    plans = [experiment.plan for experiment in experiments]
     if (twice := Counter(plan.name for plan in plans).most_common(1)[0])[1] > 1:
         raise InputError(f"two configs are named {twice[0]!r}, and would share a results folder")
     failed = False
-    for plan in plans:
+    for experiment, plan in zip(experiments, plans, strict=True):
         folder = out if out and len(plans) == 1 else (out or Path("results")) / plan.name
         for note in plan.notes:
             say(note)
         bar = _Bar(plan.name)
         try:
-            published = carry_out(plan, folder, jobs, scheduler, retry_failed, progress=bar)
+            published = experiment.carry_out(folder, jobs, scheduler, retry_failed, progress=bar)
         except KeyboardInterrupt:
             bar.close()
             say(f"interrupted; the finished work is in {folder}, and the same command resumes")
@@ -68,7 +69,7 @@ def run(
         finally:
             bar.close()
         _report(published)
-        failed |= bool(published.tally and published.tally.failed)
+        failed |= bool(published.tally and not published.tally.is_clean)
     return int(failed)
 
 
@@ -86,16 +87,20 @@ def _report(published: Published) -> None:
         for kind, lines in published.summary.groupby("reference_kind", sort=False):
             show("", f"tour weight / {reference_name(kind)}: mean (worst) over all settings")
             _show_ratios(lines)
+        show(marks_explained(published.summary["label"].dropna()))
     if published.atlas is not None:
-        show("", "certified worst ratios, by gamma")
+        show("", "certified by gamma: each worst ratio is at least this")
         worst = published.atlas.pivot_table("certified", "algorithm", "gamma", "max")
         show_table(
             [
                 ["algorithm", *worst.columns],
-                *([name, *(number(v, ".4f") for v in row)] for name, row in worst.iterrows()),
+                *(
+                    [_marked(name, published.atlas), *(number(v, ".7f")[:-3] or "-" for v in row)]
+                    for name, row in worst.iterrows()
+                ),
             ]
         )
-    show("", f"results are in {published.folder}")
+    show("", f"results are in {published.folder}" + "; open report.html" * bool(published.tally))
 
 
 def _report_failures(tally: Tally) -> None:
@@ -111,9 +116,14 @@ def _report_failures(tally: Tally) -> None:
         say(remark)
 
 
+def _marked(name: str, table: pd.DataFrame) -> str:
+    label = str(table.loc[table["algorithm"] == name, "label"].iloc[0])
+    return name + "".join(mark for mark in MARKS.values() if mark in label)
+
+
 def _show_ratios(lines: pd.DataFrame) -> None:
     algorithms = list(lines["algorithm"].unique())
-    rows = [["instances", "sharpening", *algorithms]]
+    rows = [["instances", "sharpening", *(_marked(name, lines) for name in algorithms)]]
     for (family, sharpening), group in lines.groupby(["family", "sharpening"], sort=False):
         cells = []
         for name in algorithms:

@@ -6,11 +6,15 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from workbench.errors import printable
+from workbench.errors import Notice, printable
 
 
 def say(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def say_warning(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+    say(str(message) if category is Notice else f"{category.__name__}: {message}")
 
 
 def show(*lines: str) -> None:

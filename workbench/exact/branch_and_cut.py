@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from workbench.exact.assignment import reduced_costs
+from workbench.covers import reduced_costs
 from workbench.exact.highs import INFINITY
 from workbench.exact.subtour_lp import OutOfTime, Relaxation, SubtourLp, scaled
 from workbench.exact.symmetry import twin_classes
+from workbench.solution import Outcome
 from workbench.tours import Indices, Weights, cycles_of, tour_weight
 
 # No tour is lighter than one called optimal by more than this share of its excess over the assignment bound.
@@ -23,15 +24,6 @@ _PROBE_ITERATIONS = 30
 _ROUND_EVERY = 16
 
 Improver = Callable[[Weights], list[int]]
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """A tour, and what is proved about the optimum."""
-
-    tour: list[int]
-    lower_bound: float | None = None
-    optimal: bool = False
 
 
 @dataclass(order=True)

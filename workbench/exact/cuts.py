@@ -1,15 +1,15 @@
 """Separation of subtour constraints, by minimum cuts."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from workbench.compiling import kernel
 from workbench.tours import Indices, Weights
 
 NodeSets = NDArray[np.bool_]
 
 
-@njit(cache=True)
+@kernel()
 def light_cuts(n: int, tails: Indices, heads: Indices, flows: Weights, below: float) -> NodeSets:
     """Node sets, one a row, that less than `below` ≤ 1 of a circulation leaves; some if any exists.
 
@@ -52,7 +52,7 @@ def light_cuts(n: int, tails: Indices, heads: Indices, flows: Weights, below: fl
     return found[:count]
 
 
-@njit(cache=True)
+@kernel()
 def _merge(joined: Weights, group: Indices, alive: list[int], into: int, gone: int) -> None:
     alive.remove(gone)
     for node in alive:

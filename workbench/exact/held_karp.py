@@ -7,31 +7,19 @@ are needed by their own block alone, and are computed again on the way back.
 """
 
 import numpy as np
-from numba import njit
 
-from workbench.errors import Declined
-from workbench.limits import available_memory
+from workbench.compiling import kernel
+from workbench.limits import check_memory
 from workbench.tours import Indices, Weights
 
 _LOW = 6
 _LANES = 1 << _LOW
-_ALWAYS_FITS = 2**26
 
 
 def table_bytes(n: int) -> int:
     """The memory that Held–Karp takes on n nodes."""
     high = max(0, n - 1 - _LOW)
     return (high * 2**high // 2 * _LANES + 2**high) * 8
-
-
-def check_memory(n: int) -> None:
-    needed = table_bytes(n)
-    if needed > _ALWAYS_FITS and needed > (available := available_memory()):
-        amount = f"{needed / 1e9:,.1f} GB" if n < 50 else f"over 2^{needed.bit_length() - 1} bytes"
-        raise Declined(
-            f"held-karp needs {amount} of memory for n = {n}, and {available / 1e9:.1f} GB are available; "
-            'use "exact" instead'
-        )
 
 
 def held_karp(weights: Weights) -> list[int]:
@@ -43,7 +31,7 @@ def held_karp(weights: Weights) -> list[int]:
     [0, 2, 1]
     """
     n = len(weights)
-    check_memory(n)
+    check_memory("held-karp", n, table_bytes(n))
     if n < 3:
         return list(range(n))
     size = max(n, _LOW + 1)
@@ -56,7 +44,7 @@ def held_karp(weights: Weights) -> list[int]:
     return _trace_back(padded, starts, table, n).tolist()
 
 
-@njit(cache=True)
+@kernel()
 def _arrive(w: Weights, ends: Indices, rows: Weights, count: int, target: int, out: Weights) -> None:
     """out = the lightest way to extend the first `count` rows, paths to `ends`, by an arc to `target`."""
     for lane in range(_LANES):
@@ -74,7 +62,7 @@ def _arrive(w: Weights, ends: Indices, rows: Weights, count: int, target: int, o
             out[lane] = a if a < out[lane] else out[lane]
 
 
-@njit(cache=True)
+@kernel()
 def _load_block(
     w: Weights, starts: Indices, table: Weights, block: int, ends: Indices, rows: Weights, entry: Weights
 ) -> int:
@@ -105,7 +93,7 @@ def _load_block(
     return count + _LOW
 
 
-@njit(cache=True)
+@kernel()
 def _fill(w: Weights, starts: Indices, table: Weights) -> None:
     ends, rows, entry = np.empty(len(w), np.int64), np.empty((len(w), _LANES)), np.empty((_LOW, _LANES))
     for block in range(len(starts) - 1):
@@ -121,7 +109,7 @@ def _fill(w: Weights, starts: Indices, table: Weights) -> None:
                 out[0] = w[0, 1 + _LOW + bit]
 
 
-@njit(cache=True)
+@kernel()
 def _trace_back(w: Weights, starts: Indices, table: Weights, n: int) -> Indices:
     ends, rows, entry = np.empty(len(w), np.int64), np.empty((len(w), _LANES)), np.empty((_LOW, _LANES))
     block, lane = len(starts) - 2, (1 << min(n - 1, _LOW)) - 1

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 Status = highspy.HighsModelStatus
 INFINITY = float("inf")
+DEVEX, STEEPEST_EDGE = 1, 2
 
 
 def simplex_solver(tolerance: float) -> Any:
@@ -20,7 +21,7 @@ def simplex_solver(tolerance: float) -> Any:
         "parallel": "off",
         "simplex_scale_strategy": 0,
         # Devex: the exact steepest-edge weights would be computed anew after each change to the rows.
-        "simplex_dual_edge_weight_strategy": 1,
+        "simplex_dual_edge_weight_strategy": DEVEX,
         "primal_feasibility_tolerance": tolerance,
         "dual_feasibility_tolerance": tolerance,
     }

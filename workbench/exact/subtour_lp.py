@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.exact.assignment import reduced_costs
+from workbench.covers import reduced_costs
 from workbench.exact.cuts import NodeSets, light_cuts
 from workbench.exact.highs import INFINITY, Status, add_rows, floats, int32, limit_seconds, simplex_solver
 from workbench.tours import Indices, Weights

@@ -3,12 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 from workbench.errors import InputError
-from workbench.formats.numbers import is_number
+from workbench.formats.numbers import is_number, is_zero_or_blank, without_unit
+from workbench.formats.text import Text
 from workbench.limits import MAX_NODES
 
 WHITESPACE = " "
@@ -16,9 +17,10 @@ _DELIMITERS = "\t;|,"
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)|(\n)')
 _SEVERAL_NUMBERS = re.compile(r"[-+0-9.,;|\seE]*[0-9][-+0-9.,;|\seE]*")
 _RULE = re.compile(r":?[-=_+]{3,}:?")
-_DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n')
+_DECLARED = re.compile(r'"?sep=([^"\n])"?[^\w\n]*\n')
 _SAMPLE_CHARACTERS = 400_000
-_MOST_ROWS = MAX_NODES + 1000
+_MOST_ROWS = 10_000_000
+_AMPL = re.compile(r"^\s*(param|set)\b[^;]{0,9999}:=", re.M)
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,27 @@ class Row:
     cells: list[str]
 
 
-def split_table(content: str) -> tuple[list[Row], str]:
-    """The rows that hold anything, and the delimiter."""
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that hold anything, what separated their cells, and what had to be assumed to get them."""
+
+    rows: list[Row]
+    delimiter: str
+    notes: tuple[str, ...] = ()
+
+
+def has_even_diagonal(rows: list[Row]) -> bool:
+    """Whether it holds one value throughout, or only zeros and blanks, as a matrix's does."""
+    diagonal = {"".join(row.cells[at : at + 1]) for at, row in enumerate(rows)}
+    return len(diagonal) == 1 or all(map(is_zero_or_blank, diagonal))
+
+
+def split_table(text: Text) -> Sheet:
+    content = text.content
+    if _AMPL.search(content[:_SAMPLE_CHARACTERS]):
+        raise InputError(
+            "this is AMPL data, which is not read; save the matrix as CSV, or its arcs as from,to,weight"
+        )
     if declared := _DECLARED.match(content):
         content, delimiter = content[declared.end() - 1 :], declared[1]
     else:
@@ -39,8 +60,12 @@ def split_table(content: str) -> tuple[list[Row], str]:
     for row in _rows(content, delimiter):
         rows.append(row)
         if len(row.cells) > MAX_NODES + 1 or len(rows) > _MOST_ROWS:
-            raise InputError(f"line {row.line}: the table is past the limit of {MAX_NODES:,} nodes")
-    return rows, delimiter
+            raise InputError(
+                f"line {row.line}: the table is past the limit of {MAX_NODES:,} nodes or {_MOST_ROWS:,} lines"
+            )
+    if not rows:
+        raise InputError("the table has no cells")
+    return Sheet(rows, delimiter, text.notes)
 
 
 def _delimiter(sample: str) -> str:
@@ -65,7 +90,7 @@ def _numbers_and_clumps(sample: str, delimiter: str) -> tuple[int, int]:
     try:
         for row in islice(_rows(sample, delimiter), 200):
             for cell in row.cells[:200]:
-                if is_number(cell):
+                if is_number(cell) or (delimiter != WHITESPACE and without_unit(cell)[1]):
                     numbers += len(row.cells) > 1
                 else:
                     clumps += bool(len(cell) < 200 and _SEVERAL_NUMBERS.fullmatch(cell))
@@ -75,7 +100,11 @@ def _numbers_and_clumps(sample: str, delimiter: str) -> tuple[int, int]:
 
 
 def _rows(content: str, delimiter: str) -> Iterator[Row]:
-    for line, raw in _words(content) if delimiter == WHITESPACE else _fields(content, delimiter):
+    return tidy_rows(_words(content) if delimiter == WHITESPACE else _fields(content, delimiter))
+
+
+def tidy_rows(lines: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
+    for line, raw in lines:
         cells = [cell.strip() for cell in raw]
         while cells and not cells[-1]:
             cells.pop()

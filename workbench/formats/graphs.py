@@ -7,12 +7,16 @@ import numpy as np
 from workbench.errors import InputError
 from workbench.instance import Instance
 from workbench.limits import check_size
+from workbench.listings import frame_listing
 
 
 def as_instance(source: Any, weight: str = "weight") -> Instance:
     """An instance from an instance, an array, nested lists, a DataFrame or a networkx graph."""
     if isinstance(source, Instance):
         return source
+    is_named = hasattr(source, "columns") and (weight != "weight" or weight in source.columns)
+    if is_named and (listing := frame_listing(source, weight)):
+        return Instance(listing.weights, "instance", listing.labels, listing.notes, listing.coordinates)
     return from_networkx(source, weight) if hasattr(source, "is_directed") else Instance(source)
 
 

@@ -52,7 +52,9 @@ def _largest_block(rows: list[Row]) -> tuple[int, int]:
         inside[at] |= inside[at - 1] and inside[at + 1] and len(lengths) == 1
     runs = [list(places) for is_inside, places in groupby(range(len(rows)), inside.__getitem__) if is_inside]
     if not runs:
-        raise InputError("no row of numbers was found")
+        raise InputError(
+            f"no row of numbers was found; line {rows[-1].line} ends in {rows[-1].cells[-1]!r:.40}"
+        )
     largest = max(runs, key=lambda places: sum(len(rows[at].cells) for at in places))
     return largest[0], largest[-1] + 1
 

@@ -25,6 +25,19 @@ _TO_PYTHON = {
 }
 
 
+_QUANTITY = re.compile(
+    r"([$€£]) ?([-+0-9.,]+)|([-+0-9.,]+(?:[eE][-+]?[0-9]+)?)\s?([^\W\d_]{1,12}\.?|[$€£%°])"
+)
+
+
+def without_unit(cell: str) -> tuple[str, str]:
+    """A cell such as "4 km" as its number and its unit; any other as itself and no unit."""
+    match = _QUANTITY.fullmatch(cell) if len(cell) < 50 else None
+    if match and is_number(number := match[2] or match[3]):
+        return number, match[1] or match[4]
+    return cell, ""
+
+
 def is_blank(cell: str) -> bool:
     """Empty, or a mark such as "-" that stands for no number."""
     return cell.lower() in _BLANKS

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from workbench.errors import InputError
-from workbench.formats.cells import Row
+from workbench.formats.cells import Row, has_even_diagonal
 from workbench.formats.margins import Body, label_key
 from workbench.formats.numbers import is_blank, is_zero_or_blank
 
@@ -81,8 +81,7 @@ def _check_square(body: Body, n: int) -> None:
     if width > n or ((width < n and n > 1 and any(body.rows[0].cells[1:])) or width < n - 1):
         raise InputError(
             f"the matrix is not square: lines {body.rows[0].line} to {body.rows[-1].line} hold {n} rows, "
-            f"and line {widest.line} has {width} columns. If a first row or column of numbers holds labels, "
-            "say labelled = true (--labelled); between spaces, write an empty cell as -"
+            f"and line {widest.line} has {width} columns, the last of them {''.join(widest.cells[-1:])!r:.40}"
         )
     diagonal = [row.cells[k] if k < len(row.cells) else "" for k, row in enumerate(body.rows)]
     if n > 1 and all(diagonal[:-1]) and not diagonal[-1] and body.rows[-1].cells:
@@ -103,6 +102,11 @@ def _column_order(body: Body, header: list[str], row_labels: list[str]) -> list[
     column_of = {label_key(label): at for at, label in enumerate(header)}
     keys = [label_key(label) for label in row_labels]
     if column_of.keys().isdisjoint(keys):
+        if not has_even_diagonal(body.rows):
+            raise InputError(
+                f"the rows and the columns name different places, such as {row_labels[0]!r:.40} and "
+                f"{header[0]!r:.40}; a tour needs the weights among one set of places"
+            )
         body.notes.append(
             "no column label is a row label, so the columns were taken in the order of the rows"
         )

@@ -1,124 +1,183 @@
-"""CSV, TSV and whitespace tables."""
+"""What kind of table a sheet of cells is: a list of arcs, points or places, or else a matrix."""
 
-import csv
-import io
-import re
+from functools import partial
 
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.formats.cells import WHITESPACE, split_table
-from workbench.formats.margins import find_body
-from workbench.formats.numbers import decimal_mark, is_blank, parse_number, rough_value
-from workbench.formats.shapes import Square, lay_out
-from workbench.formats.text import Text, as_spreadsheet_text, exact_number, from_spreadsheet_text
+from workbench.formats.cells import Row, Sheet, has_even_diagonal
+from workbench.formats.matrix import read_matrix
+from workbench.formats.numbers import decimal_mark, is_blank, is_number, is_text, parse_number, without_unit
+from workbench.formats.tidying import bare_numbers
 from workbench.instance import Instance
+from workbench.listings import Columns, are_arcs, kind_of, read_listing
 from workbench.tours import Weights
 
-_PLAIN = re.compile(r"[0-9.eE+\- ]*")
-_TOTALS = {"total", "totals", "sum", "all", "grand total"}
+_HEADER_WITHIN = 30
 
 
-def parse_table(text: Text, name: str, labelled: bool | None = None, decimal: str | None = None) -> Instance:
-    rows, delimiter = split_table(text.content)
-    body = find_body(rows, labelled)
-    if delimiter == WHITESPACE:
-        _check_no_gaps([len(row.cells) for row in body.rows], [row.line for row in body.rows])
-    square = lay_out(body)
-    if len(square.rows) == 1 and (body.before or body.after or rough_value(square.rows[0].cells[0]) > 0):
-        raise InputError(
-            f"line {square.rows[0].line}: this is the only row of numbers, so there is no square matrix"
+def read_sheet(
+    sheet: Sheet, name: str, labelled: bool | None, decimal: str | None, weight: str | None
+) -> Instance:
+    found = (
+        None
+        if labelled is not None and _is_square(sheet.rows)
+        else _named_list(sheet.rows) or _nameless_arcs(sheet.rows)
+    )
+    if found is None:
+        if weight is not None:
+            raise InputError(f"weight = {weight!r} names a column, but no header has the columns from and to")
+        return _matrix(sheet, name, labelled, decimal)
+    names, rows, notes = found
+    listed = {row.line for row in rows}
+    others = [row for row in sheet.rows if row.line not in listed and row.cells[-len(names) :] != names]
+    if others:
+        notes.append(
+            f"taken as title or footer, and ignored: line {', '.join(str(row.line) for row in others[:20])}"
         )
-    notes = [*text.notes, *body.notes]
-    if ignored := sorted(row.line for row in body.before + body.after):
-        notes.append(f"taken as title or footer, and ignored: line {', '.join(map(str, ignored))}")
-    if decimal is None:
-        decimal, assumed = decimal_mark([row.cells for row in square.rows], delimiter)
-        notes += assumed
-    weights = _numbers(square, decimal)
-    notes += _mirror_triangle(weights)
-    _check_arcs(square, weights)
-    _check_no_totals(square, weights)
-    labels = square.labels and [from_spreadsheet_text(label) for label in square.labels]
-    return Instance(weights, name, labels, notes)
-
-
-def _check_no_gaps(lengths: list[int], lines: list[int]) -> None:
-    """Between spaces an empty cell leaves no trace, and would move its neighbours into its place."""
-    steps = list(range(1, len(lengths) + 1))
-    if len(set(lengths)) > 1 and lengths not in (steps, steps[::-1]):
-        usual = max(set(lengths), key=lengths.count)
-        odd = next(at for at, length in enumerate(lengths) if length != usual)
-        raise InputError(
-            f"line {lines[odd]} has {lengths[odd]} cells where other rows have {usual}; "
-            "the matrix is not square, or an arc is missing"
-        )
-
-
-def _place(square: Square, u: int, v: int) -> str:
-    arc = f"from {square.labels[u]!r} to {square.labels[v]!r}" if square.labels else f"({u}, {v})"
-    return f"line {square.rows[u].line}: the arc {arc} in row {u}, column {v} (counted from 0)"
-
-
-def _numbers(square: Square, decimal: str) -> Weights:
-    """The weights, with NaN where a cell is blank."""
-    weights = np.empty((len(square.rows), len(square.rows)))
-    for u, row in enumerate(square.rows):
-        cells = [*row.cells[:u], "0", *row.cells[u + 1 :]]
-        try:
-            if decimal == "." and _PLAIN.fullmatch(" ".join(cells)):
-                weights[u] = list(map(float, cells))
-                continue
-        except ValueError:
-            pass
-        for v, cell in enumerate(cells):
-            value = np.nan if is_blank(cell) else parse_number(cell, decimal)
-            if value is None:
-                raise InputError(
-                    f"{_place(square, u, v)} is not a number with the decimal mark {decimal!r}: {cell!r:.40}"
-                )
-            weights[u, v] = value
-    return weights
-
-
-def _mirror_triangle(weights: Weights) -> list[str]:
-    below = np.tri(len(weights), k=-1, dtype=bool)
-    for given, other, absent in (("upper", "lower", below), ("lower", "upper", below.T)):
-        if len(weights) > 2 and np.isnan(weights[absent]).all():
-            weights[absent] = weights.T[absent]
-            return [f"only the {given} triangle is given, so the weights were read as symmetric"]
-        if len(weights) > 2 and not weights[absent].any() and weights.any():
-            return [f"the {other} triangle is all zeros, read as real arcs; leave it empty to mean symmetric"]
-    return []
-
-
-def _check_arcs(square: Square, weights: Weights) -> None:
-    for u, v in np.argwhere(~np.isfinite(weights) | (weights < 0))[:1].tolist():
-        cause = "missing" if np.isnan(weights[u, v]) else "negative" if weights[u, v] < 0 else "infinite"
-        raise InputError(f"{_place(square, u, v)} is {cause}: {square.rows[u].cells[v]!r}")
-
-
-def _check_no_totals(square: Square, weights: Weights) -> None:
-    if square.labels and len(weights) > 2 and weights.any():
-        inner = weights[:-1, :-1]
-        sums = np.allclose(
-            [inner.sum(axis=1), inner.sum(axis=0)], [weights[:-1, -1], weights[-1, :-1]], 1e-3, 0
-        )
-        if square.labels[-1].lower() in _TOTALS or (sums and len(weights) > 3):
+    for row in rows:
+        if len(row.cells) > len(names):
             raise InputError(
-                f"line {square.rows[-1].line}: the last row and column, {square.labels[-1]!r}, "
-                "look like totals and not like a node; remove them"
+                f"line {row.line}: the cell {row.cells[len(names)]!r:.40} stands beyond the last column"
             )
+    values = [[row.cells[at] if at < len(row.cells) else "" for row in rows] for at in range(len(names))]
+    columns = Columns(
+        names,
+        values,
+        lambda at: _numbers(values[at], rows, sheet.delimiter, decimal, notes),
+        lambda at: _is_numeric(values[at]),
+        lambda at: f"line {rows[at].line}",
+    )
+    listing = read_listing(columns, weight)
+    assumed = dict.fromkeys([*sheet.notes, *notes, *listing.notes])
+    return Instance(listing.weights, name, listing.labels, assumed, listing.coordinates)
 
 
-def format_table(instance: Instance, delimiter: str) -> str:
-    labels = [as_spreadsheet_text(str(label)) for label in instance.labels]
-    out = io.StringIO()
-    writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
-    rows = ([exact_number(weight) for weight in row.tolist()] for row in instance.weights)
-    if instance.labels == tuple(range(instance.n)):
-        writer.writerows(rows)
-    else:
-        writer.writerow(["from/to", *labels])
-        writer.writerows([label, *row] for label, row in zip(labels, rows, strict=True))
-    return out.getvalue()
+_Found = tuple[list[str], list[Row], list[str]]
+
+
+def _named_list(rows: list[Row]) -> _Found | None:
+    for at, header in enumerate(rows[:_HEADER_WITHIN]):
+        names = (
+            header.cells[1:]
+            if header.cells[0] == "#" and len(header.cells) > len(rows[-1].cells)
+            else header.cells
+        )
+        if len(names) < 100 and kind_of(names) and not any(map(is_number, names)):
+            body = _without_footer(rows[at + 1 :])
+            # A title such as "from Mill to Dock" is followed by more words, or by lines of another length.
+            is_header = (
+                bool(body)
+                and any(map(_holds_a_digit, body[0].cells))
+                and 1 < len(body[0].cells) <= len(names)
+            )
+            if is_header and not _is_matrix(names, body):
+                return names, body, []
+    return None
+
+
+def _holds_a_digit(cell: str) -> bool:
+    return any(character.isdigit() for character in cell) or is_blank(cell)
+
+
+def _without_footer(rows: list[Row]) -> list[Row]:
+    end = len(rows)
+    while (
+        end
+        and is_text(rows[end - 1].cells[0])
+        and (len(rows[end - 1].cells) == 1 or _is_remark(rows[end - 1], rows[0]))
+    ):
+        end -= 1
+    return rows[:end]
+
+
+def _is_remark(row: Row, first: Row) -> bool:
+    return row.cells[0].startswith("#") and not first.cells[0].startswith("#")
+
+
+def _is_square(rows: list[Row]) -> bool:
+    return len(rows) <= max(len(row.cells) for row in rows) + 1
+
+
+def _is_matrix(names: list[str], body: list[Row]) -> bool:
+    """Nodes may be named x and y. Their matrix repeats those names down its side, or has an even diagonal."""
+    if len(body) > 1 and {row.cells[0] for row in body} <= set(names):
+        return True
+    return len(body) == len(names) and has_even_diagonal(body)
+
+
+def _nameless_arcs(rows: list[Row]) -> _Found | None:
+    """Three columns, of which the first two pair up the same nodes."""
+    rows = _without_footer(rows)
+    start = next(
+        (
+            at
+            for at, row in enumerate(rows[:_HEADER_WITHIN])
+            if len(row.cells) == 3 and _is_numeric(row.cells[2:])
+        ),
+        None,
+    )
+    body = [] if start is None else rows[start:]
+    if (
+        not body
+        or 2 * sum(len(row.cells) == 3 for row in body) <= len(body)
+        or (len(body) == 3 and has_even_diagonal(body))
+    ):
+        return None
+    ends = [[*row.cells, ""][:2] for row in body]
+    if not are_arcs(*zip(*ends, strict=True)) or (len(body) < 4 and not all(map(all, ends))):
+        return None
+    header = rows[start - 1].cells if start else []
+    if len(header) == 3 and all(map(is_text, header)):
+        return (
+            (header, body, [f"the columns {', '.join(header)} were read as from, to and weight"])
+            if len(body) > 2
+            else None
+        )
+    could_be_matrix = len(body) == 3 and is_number(body[0].cells[0])
+    note = "the three lines were read as arcs; if they are a matrix, say labelled = false (--unlabelled)"
+    return ["from", "to", "weight"], body, [note] * could_be_matrix
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    filled = [cell for cell in cells[:200] if not is_blank(cell)]
+    return 2 * sum(is_number(without_unit(cell)[0]) for cell in filled) > len(filled)
+
+
+def _numbers(
+    cells: list[str], rows: list[Row], delimiter: str, decimal: str | None, notes: list[str]
+) -> Weights:
+    if not all(map(is_number, cells)):
+        cells = bare_numbers(cells, [row.line for row in rows], notes)
+    if decimal is None:
+        # In a row of its own, no cell is taken for the diagonal.
+        decimal, assumed = decimal_mark([["", *cells]], delimiter)
+        notes += assumed
+    parsed = list(map(partial(parse_number, decimal=decimal), cells))
+    for cell, value, row in zip(cells, parsed, rows, strict=True):
+        if value is None and not is_blank(cell):
+            raise InputError(
+                f"line {row.line}: {cell!r:.40} is not a number with the decimal mark {decimal!r}"
+            )
+    return np.array(parsed, dtype=float)
+
+
+def _matrix(sheet: Sheet, name: str, labelled: bool | None, decimal: str | None) -> Instance:
+    """A refusal offers an option only after trying that it helps."""
+    try:
+        return read_matrix(sheet, name, labelled, decimal)
+    except InputError as error:
+        if "not square" not in str(error):
+            raise
+        refusal = str(error)
+    try:
+        read_matrix(sheet, name, labelled is None or labelled, decimal)
+    except InputError:
+        narrow = len(sheet.rows) > 2 and len(sheet.rows[-1].cells) < min(8, len(sheet.rows))
+        advice = (
+            ". A list needs a header: from, to and the weight for arcs; x, y for points; lat, lon for places"
+        )
+        raise InputError(refusal + advice * narrow) from None
+    raise InputError(
+        f"{refusal}. If a first row or column of numbers holds labels, say labelled = true (--labelled)"
+    )

@@ -2,13 +2,15 @@
 
 import codecs
 import csv
+import gzip
 import os
 import re
 import tempfile
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 
 from workbench.errors import InputError, located
@@ -22,8 +24,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_BINARY = {b"PK\x03\x04": "a zip archive or Excel workbook", b"\x1f\x8b": "compressed with gzip"}
+_BINARY = {
+    b"PK\x03\x04": "a zip archive or a workbook, and no text",
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook; save it as .xlsx or CSV",
+    b"BZh9": "compressed with bzip2; unpack it, or use gzip",
+    b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
+}
+_GZIP_MAGIC = b"\x1f\x8b"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+FileName = str | PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -34,15 +45,37 @@ class Text:
     notes: tuple[str, ...] = ()
 
 
-def read_text(path: Path, encoding: str | None = None) -> Text:
-    if (size := path.stat().st_size) > MAX_TEXT_BYTES:
+def check_text_size(size: int) -> None:
+    if size > MAX_TEXT_BYTES:
         raise InputError(
-            f"{size / 2**20:,.0f} MiB of text are past the limit of {MAX_TEXT_BYTES // 2**20} MiB; use .npy"
+            f"its content is past the limit of {MAX_TEXT_BYTES // 2**20} MiB; use an unpacked .npy file"
         )
-    data = path.read_bytes()
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's content, unpacked if it is gzipped."""
+    check_text_size(path.stat().st_size)
+    with path.open("rb") as file:
+        source = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MAGIC) else file
+        pieces: list[bytes] = []
+        size = 0
+        try:
+            while piece := source.read(2**22):
+                check_text_size(size := size + len(piece))
+                pieces.append(piece)
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            raise InputError(f"the gzip file is damaged: {error}") from None
+    return b"".join(pieces)
+
+
+def read_text(path: Path, encoding: str | None = None) -> Text:
+    return decoded(read_bytes(path), encoding)
+
+
+def decoded(data: bytes, encoding: str | None = None) -> Text:
     for start, kind in _BINARY.items():
         if data.startswith(start):
-            raise InputError(f"the file is {kind}; unpack it, or save it as CSV")
+            raise InputError(f"the file is {kind}")
     notes: tuple[str, ...] = ()
     marked = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked_utf16(data))
     try:
@@ -92,9 +125,11 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
 
 
-def check_writable(path: Path) -> None:
-    """Fail before long work, and not after it."""
+def check_writable(path: Path, inputs: Iterable[FileName] = ()) -> None:
+    """Fail before long work, and not after it. No output may take the place of one of the `inputs`."""
     with located(path):
+        if path.exists() and any(Path(other).exists() and path.samefile(other) for other in inputs):
+            raise InputError("this file is an input, and is never replaced; name another output")
         if path.is_dir():
             raise InputError("it is a folder, and a file's name is needed")
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -106,13 +141,23 @@ def write_text(path: Path, content: str) -> None:
         draft.write_text(content, encoding="utf-8", newline="\n")
 
 
-def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Writes as the rows come, so that they need not fit in memory. None becomes an empty cell."""
+@contextmanager
+def csv_writer(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Sequence[object]], None]]:
+    """Writes rows as they come, so that they need not fit in memory. None becomes an empty cell."""
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(columns)
+
+        def write(row: Sequence[object]) -> None:
+            writer.writerow([as_spreadsheet_text(cell) if type(cell) is str else cell for cell in row])
+
+        write(columns)
+        yield write
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with csv_writer(path, columns) as write:
         for row in rows:
-            writer.writerow([as_spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in row])
+            write(row)
 
 
 def file_stem(text: str) -> str:

@@ -3,17 +3,19 @@
 import json
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from workbench.errors import InputError, located, unknown_name
+from workbench.errors import InputError, located, printable, unknown_name
+from workbench.formats.arrays import json_labels
 from workbench.formats.text import Text, exact_number
 from workbench.instance import Instance
 from workbench.limits import check_size
 from workbench.tours import Weights
 
-_KEY = re.compile(r"\s*([A-Za-z][A-Za-z_0-9]*)\s*(:?)\s*(.*?)\s*")
+_KEY = re.compile(r"([A-Za-z][A-Za-z_0-9]*)\s*(:?)\s*(.*)")
 _SIGNATURE = re.compile(r"^\s*(DIMENSION\s*:|EDGE_WEIGHT_TYPE\s*:|EDGE_WEIGHT_SECTION\s*$)", re.I | re.M)
 _LABELS = "labels "
 
@@ -50,6 +52,13 @@ _DISTANCES: dict[str, Callable[[Weights, Weights], Weights]] = {
     "ATT": lambda p, ps: np.ceil(np.sqrt(((ps - p) ** 2).sum(axis=1) / 10)),
     "GEO": _geo,
 }
+_DISTANCES |= {f"{norm}_3D": _DISTANCES[f"{norm}_2D"] for norm in ("EUC", "MAN", "MAX")}
+_CHANGE_THE_PROBLEM = {
+    "FIXED_EDGES_SECTION": "is not supported, and ignoring it would change the optimum",
+    "EDGE_DATA_SECTION": (
+        "makes the graph incomplete; list every arc, and give a forbidden one a large weight"
+    ),
+}
 
 
 @dataclass
@@ -77,19 +86,51 @@ def looks_like_tsplib(content: str) -> bool:
 def parse_tsplib(text: Text, default_name: str) -> Instance:
     parts = _split(text.content)
     if (kind := parts.word("TYPE", "ATSP")) not in ("ATSP", "TSP"):
-        raise InputError(f"TYPE is {kind}, and only ATSP and TSP files hold an instance")
-    if "FIXED_EDGES_SECTION" in parts.sections:
-        raise InputError("FIXED_EDGES_SECTION is not supported, and ignoring it would change the optimum")
+        advice = "; `workbench score` and wb.read_tour take a tour" * (kind == "TOUR")
+        raise InputError(f"TYPE is {kind}, and only ATSP and TSP files hold an instance{advice}")
+    for section in sorted(_CHANGE_THE_PROBLEM.keys() & parts.sections.keys()):
+        raise InputError(f"{section} {_CHANGE_THE_PROBLEM[section]}")
     n = _dimension(parts.word("DIMENSION"))
-    distance = parts.word("EDGE_WEIGHT_TYPE")
+    distance, notes, points = parts.word("EDGE_WEIGHT_TYPE"), list(text.notes), None
     if distance == "EXPLICIT":
         weights = _explicit(parts.section("EDGE_WEIGHT_SECTION"), parts.word("EDGE_WEIGHT_FORMAT"), n)
+        # These are only for display, so a flaw in them is no reason to refuse the weights.
+        with suppress(InputError):
+            points = _coordinates(
+                parts.sections.get("DISPLAY_DATA_SECTION") or parts.section("NODE_COORD_SECTION"), n, 2
+            )
     elif distance in _DISTANCES:
-        points = _coordinates(parts.section("NODE_COORD_SECTION"), n)
+        points = _coordinates(parts.section("NODE_COORD_SECTION"), n, 3 if distance.endswith("3D") else 2)
         weights = np.array([_DISTANCES[distance](point, points) for point in points])
+        notes += _rounded_away(weights, points, distance)
+        # GEO gives the latitude first.
+        points = points[:, ::-1] if distance == "GEO" else points[:, :2]
     else:
         raise unknown_name("EDGE_WEIGHT_TYPE", distance, ["EXPLICIT", *_DISTANCES])
-    return Instance(weights, parts.keys.get("NAME") or default_name, _labels(parts.comments, n), text.notes)
+    return Instance(
+        weights, parts.keys.get("NAME") or default_name, _labels(parts.comments, n), notes, points
+    )
+
+
+def _rounded_away(weights: Weights, points: Weights, distance: str) -> list[str]:
+    for u, row in enumerate(weights):
+        for v in np.flatnonzero((row == 0) & (points != points[u]).any(axis=1))[:1]:
+            return [
+                f"{distance} rounds the distance of the distinct points "
+                f"{u + 1} and {v + 1} to 0; scale the points up"
+            ]
+    return []
+
+
+def parse_tour(content: str, n: int) -> list[str]:
+    parts = _split(content)
+    if (size := _dimension(parts.word("DIMENSION", str(n)))) != n:
+        raise InputError(f"its DIMENSION is {size}, and the instance has {n} nodes")
+    words = [word for _, line in parts.section("TOUR_SECTION") for word in line.split()]
+    end = words.index("-1") if "-1" in words else len(words)
+    if set(words[end:]) - {"-1"}:
+        raise InputError("TOUR_SECTION holds more than one tour")
+    return [word.lstrip("0") or word for word in words[:end]]
 
 
 def _split(content: str) -> _Parts:
@@ -98,7 +139,7 @@ def _split(content: str) -> _Parts:
     for number, line in enumerate(content.split("\n"), 1):
         if not (stripped := line.strip()):
             continue
-        match = _KEY.fullmatch(line) if stripped[0].isalpha() else None
+        match = _KEY.fullmatch(stripped) if stripped[0].isalpha() else None
         key, colon, value = (match[1].upper(), match[2], match[3]) if match else ("", "", "")
         if key == "EOF":
             break
@@ -155,11 +196,13 @@ def _explicit(lines: list[tuple[int, str]], layout: str, n: int) -> Weights:
     return weights + weights.T
 
 
-def _coordinates(lines: list[tuple[int, str]], n: int) -> Weights:
-    points = np.full((n, 2), np.nan)
+def _coordinates(lines: list[tuple[int, str]], n: int, axes: int) -> Weights:
+    points = np.full((n, axes), np.nan)
     for number, values in _numbers(lines):
-        if len(values) != 3 or not np.isfinite(values).all():
-            raise InputError(f"line {number}: expected a node's number and two finite coordinates")
+        if len(values) != 1 + axes or not (np.abs(values) < 1e140).all():
+            raise InputError(
+                f"line {number}: expected a node's number and {axes} finite coordinates, found {values!r:.60}"
+            )
         node = int(values[0])
         if node != values[0] or not 1 <= node <= n:
             raise InputError(f"line {number}: node {values[0]:g} is not one of 1 to DIMENSION {n}")
@@ -176,7 +219,7 @@ def _labels(comments: list[str], n: int) -> Sequence[str | int]:
     for comment in comments:
         try:
             labels = json.loads(comment.removeprefix(_LABELS)) if comment.startswith(_LABELS + "[") else []
-        except ValueError:
+        except (ValueError, RecursionError):
             continue
         if len(labels) == n and all(isinstance(label, str | int) for label in labels):
             return list(labels)
@@ -184,17 +227,22 @@ def _labels(comments: list[str], n: int) -> Sequence[str | int]:
 
 
 def _one_line(name: str) -> str:
-    return " ".join(name.split())
+    return printable(" ".join(name.split()))
 
 
 def format_tsplib(instance: Instance) -> Iterator[str]:
     """The lines of a file that reads back exactly. Weights that are not whole keep all their digits."""
     yield from (f"NAME: {_one_line(instance.name)}", "TYPE: ATSP")
     if instance.labels not in (tuple(range(instance.n)), tuple(range(1, instance.n + 1))):
-        yield f"COMMENT: {_LABELS}{json.dumps(instance.labels, default=str)}"
+        # Other readers end the file at the first EOF, wherever it stands.
+        yield f"COMMENT: {_LABELS}" + json.dumps(json_labels(instance)).replace("EOF", r"\u0045OF")
     yield from (f"DIMENSION: {instance.n}", "EDGE_WEIGHT_TYPE: EXPLICIT", "EDGE_WEIGHT_FORMAT: FULL_MATRIX")
+    yield from ["DISPLAY_DATA_TYPE: TWOD_DISPLAY"] * (instance.coordinates is not None)
     yield "EDGE_WEIGHT_SECTION"
     yield from (" ".join(map(exact_number, row.tolist())) for row in instance.weights)
+    if instance.coordinates is not None:
+        yield "DISPLAY_DATA_SECTION"
+        yield from (f"{node} {x!r} {y!r}" for node, (x, y) in enumerate(instance.coordinates.tolist(), 1))
     yield "EOF"
 
 

@@ -6,10 +6,10 @@ step is a valid relaxation, so the weights never drop below the fixed point.
 """
 
 import numpy as np
-from numba import njit
 from scipy.sparse.csgraph import connected_components
 
-from workbench.errors import InputError
+from workbench.compiling import kernel
+from workbench.errors import Declined
 from workbench.tours import Indices, Weights
 
 _SETTLED = 4e-16
@@ -20,7 +20,7 @@ def closure(weights: Weights, gamma: float) -> Weights:
     n = len(weights)
     closed = weights.copy()
     np.fill_diagonal(closed, np.inf)
-    if closed.min() == 0:
+    if gamma < 1 and closed.min() == 0:
         _refuse_zero_cycle(closed)
     positive = (weights > 0) & ~np.eye(n, dtype=bool)
     if gamma == 0.5:
@@ -30,7 +30,7 @@ def closure(weights: Weights, gamma: float) -> Weights:
     while True:
         # A non-zero fixed point keeps some positive input weight, or it could be scaled up.
         if not (closed[positive] == weights[positive]).any():
-            raise InputError(
+            raise Declined(
                 f"closure at gamma {gamma:g} collapses every weight to zero, "
                 f"because of the arcs of weight zero; {_ADVICE}"
             )
@@ -44,13 +44,13 @@ def _refuse_zero_cycle(weights: Weights) -> None:
     _, component = connected_components(weights == 0, connection="strong")
     on_cycles = np.flatnonzero(np.bincount(component)[component] > 1)
     if len(on_cycles):
-        raise InputError(
+        raise Declined(
             f"node {on_cycles[0]} (counted from 0) lies on a cycle of weight zero, "
             f"which closure would spread to every arc; {_ADVICE}"
         )
 
 
-@njit(cache=True)
+@kernel()
 def _full_pass(w: Weights, middles: Indices, gamma: float) -> bool:
     """Relax each arc over its best middle node and note that node. True if a weight fell."""
     n = len(w)
@@ -73,7 +73,7 @@ def _full_pass(w: Weights, middles: Indices, gamma: float) -> bool:
     return fell
 
 
-@njit(cache=True)
+@kernel()
 def _sweep(w: Weights, middles: Indices, gamma: float, most: int) -> None:
     n = len(w)
     for _ in range(most):

@@ -41,4 +41,10 @@ def sharpen(instance: Any, gamma: float, sharpening: str = "shift") -> Instance:
     if instance.gamma <= gamma * (1 + _ROUNDING):
         return instance
     weights = SHARPENINGS[sharpening](instance.weights, gamma)
-    return Instance(weights, f"{instance.name}-{sharpening}{gamma:g}", instance.labels, instance.notes)
+    return Instance(
+        weights,
+        f"{instance.name}-{sharpening}{gamma:g}",
+        instance.labels,
+        instance.notes,
+        instance.coordinates,
+    )

@@ -6,9 +6,11 @@ joblib runs threads, and each thread watches one of these.
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -36,9 +38,9 @@ _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv.pop()); "
     "from workbench.isolation.child import serve; serve(*map(int, sys.argv[1:]))"
 )
-# Its input closes when we die, even by kill -9, and it then ends its own process group. The worker could
-# not do that itself from inside C code.
-_GUARDIAN = ["/bin/sh", "-c", "read line; kill -9 0"]
+# Its input closes when we die, even by kill -9, and it then removes the scratch folder and ends its own
+# process group. The worker could not do that itself from inside C code.
+_GUARDIAN = ["/bin/sh", "-c", 'read line; rm -rf -- "$0"; kill -9 0']
 _POLL_SECONDS = 0.1
 
 
@@ -69,7 +71,8 @@ class Sandbox:
         theirs, self._requests = Pipe(duplex=False)
         self._receiver = Receiver()
         descriptors = [theirs.fileno(), *self._receiver.far_ends]
-        guardian = subprocess.Popen(_GUARDIAN, stdin=subprocess.PIPE, process_group=0)
+        self._scratch = tempfile.mkdtemp(prefix="workbench-")
+        guardian = subprocess.Popen([*_GUARDIAN, self._scratch], stdin=subprocess.PIPE, process_group=0)
         self._processes = [guardian]
         paths = [*map(str, sys.path), str(Path(__file__).parents[2])]
         with theirs:
@@ -81,7 +84,7 @@ class Sandbox:
                 pass_fds=descriptors,
                 process_group=guardian.pid,
                 # A fixed hash seed gives sets of texts the same order in every worker.
-                env={**os.environ, **_ONE_THREAD, "PYTHONHASHSEED": "0"},
+                env={**os.environ, **_ONE_THREAD, "PYTHONHASHSEED": "0", "WORKBENCH_SCRATCH": self._scratch},
             )
         self._processes.append(worker)
         for descriptor in self._receiver.far_ends:
@@ -145,6 +148,7 @@ class Sandbox:
             process.communicate()
         self._requests.close()
         self._receiver.close()
+        shutil.rmtree(self._scratch, ignore_errors=True)
 
 
 class Pool:

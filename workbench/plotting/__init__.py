@@ -1,18 +1,33 @@
-"""Functions that draw on an `ax`. They read tables and never solve."""
+"""Functions that draw on an `ax`, or make a whole figure. They read results and never solve."""
 
 from workbench.plotting.gap import draw_gap
+from workbench.plotting.looks import look
 from workbench.plotting.ratios import draw_ratios, ratio_figure
-from workbench.plotting.style import STYLE, look
-from workbench.plotting.theory import draw_all_guarantees, draw_figure1
+from workbench.plotting.rows import draw_distribution, draw_means, draw_profile, rows_figure
+from workbench.plotting.steps import draw_steps
+from workbench.plotting.style import STYLE, caption_of, save
+from workbench.plotting.theory import draw_all_guarantees, draw_best_guarantees, draw_figure1
 from workbench.plotting.timing import draw_times
+from workbench.plotting.tours import draw_cover, draw_tour, positions
 
 __all__ = [
     "STYLE",
+    "caption_of",
     "draw_all_guarantees",
+    "draw_best_guarantees",
+    "draw_cover",
+    "draw_distribution",
     "draw_figure1",
     "draw_gap",
+    "draw_means",
+    "draw_profile",
     "draw_ratios",
+    "draw_steps",
     "draw_times",
+    "draw_tour",
     "look",
+    "positions",
     "ratio_figure",
+    "rows_figure",
+    "save",
 ]

@@ -7,15 +7,18 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.ticker import NullLocator
 
-from workbench.generator.families import RANDOM_FAMILIES
-from workbench.plotting.style import PAGE_INCHES, caption, log_ratio_axis, look, title_of
-from workbench.plotting.theory import proved_curve
+from workbench.generator.family import Family
+from workbench.plotting.looks import built_in, label_of
+from workbench.plotting.style import captioned, log_axis, new_figure, plain
+from workbench.plotting.words import OURS, SHIFT, marks_explained, sentences, span
+from workbench.plugins.names import without
 
-_GAP = "0.87"
-_CERTIFIED: dict[str, Any] = {"linestyle": "-", "linewidth": 0.6, "markersize": 4}
+_PUBLISHED: dict[str, Any] = {"color": "#D55E00", "linestyle": (0, (4, 2)), "linewidth": 1.2}
+_REFINED: dict[str, Any] = {"color": "#0072B2", "linewidth": 1.4}
+_SIZED: dict[str, Any] = {"color": "#0072B2", "linestyle": (0, (1, 1.3)), "linewidth": 1.2}
+_CERTIFIED: dict[str, Any] = {"color": "black", "linewidth": 0.6, "marker": "o", "markersize": 3.2}
 _RANDOM: dict[str, Any] = {
     "color": "0.35",
     "linestyle": "",
@@ -23,62 +26,104 @@ _RANDOM: dict[str, Any] = {
     "markersize": 3.5,
     "markeredgewidth": 0.8,
 }
-# Our reconstruction provably meets this stronger ratio too, so the gap above it is not open.
-_ALSO_MEETS = {"chandran-ram": "kowalik-mucha"}
+_HEADROOM = 2.2
+
+
+def _label(algorithm: str, atlas: pd.DataFrame) -> str:
+    given = atlas.loc[atlas["algorithm"] == algorithm, "label"].dropna() if "label" in atlas else ()
+    return next(iter(given), label_of(algorithm))
 
 
 def draw_gap(ax: Axes, algorithm: str, atlas: pd.DataFrame, summary: pd.DataFrame | None = None) -> None:
-    """One algorithm's guarantee, its certified worst case from atlas.csv, and its mean from summary.csv."""
-    lines = atlas[atlas["algorithm"] == algorithm].groupby("gamma")
-    certified = lines["certified"].max()
-    gammas = np.linspace(certified.index.min(), certified.index.max(), 100)
-    declared = np.interp(gammas, certified.index, lines["guarantee"].max())
-    ceiling = proved_curve(algorithm, gammas) or declared
-    ax.plot(gammas, ceiling, **look(algorithm, marker=""))
-    if stronger := proved_curve(_ALSO_MEETS.get(algorithm, ""), gammas):
-        ceiling = stronger
-        ax.plot(gammas, ceiling, color="0.35", linewidth=0.5)
-    ax.fill_between(gammas, np.interp(gammas, certified.index, certified), ceiling, color=_GAP, linewidth=0)
-    ax.plot(certified.index, certified, **look(algorithm, **_CERTIFIED))
-    if summary is not None:
-        means = _random_to_optimum(summary).query("algorithm == @algorithm")
+    """One algorithm's guarantees, its certified worst case from atlas.csv, and its mean from summary.csv.
+
+    The shading ends at the best bound for N nodes, the size of its largest certificate.
+    """
+    lines = atlas[atlas["algorithm"] == algorithm]
+    certified, largest = lines.groupby("gamma")["certified"].max(), int(lines["n"].max())
+    gammas = np.union1d(
+        1 - np.geomspace(1 - certified.index.min(), 1 - certified.index.max(), 150), certified.index
+    )
+    if known := built_in(algorithm):
+        published, refined = np.array([known.bounds(gamma)[:2] for gamma in gammas], dtype=float).T
+        ceiling = np.array([known.bounds(gamma, largest).refined for gamma in gammas], dtype=float)
+        ax.plot(gammas, refined, label="our guarantee, every n", **_REFINED)
+        ax.plot(gammas, published, label="published guarantee, every n", **_PUBLISHED)
+        ax.plot(gammas, np.where(ceiling < refined, ceiling, np.nan), label="our guarantee, n ≤ N", **_SIZED)
+    else:
+        # Of anyone else's, the bounds are known only at the gammas and sizes of the table.
+        gammas, bounds = (
+            certified.index.to_numpy(),
+            lines.reindex(columns=["gamma", "guarantee", "refined_guarantee"]),
+        )
+        declared, ceiling = bounds.astype(float).groupby("gamma").max().to_numpy().T
+        ceiling = np.fmin(declared, ceiling)
+        ax.plot(gammas, declared, label="declared guarantee, n ≤ N", marker="_", **_PUBLISHED)
+        ax.plot(gammas, ceiling, label="our guarantee, n ≤ N", marker="_", **_SIZED)
+    floor = np.exp(np.interp(_stretched(gammas), _stretched(certified.index.to_numpy()), np.log(certified)))
+    ax.fill_between(gammas, floor, ceiling, color="0.87", linewidth=0, label="open gap, n ≤ N")
+    ax.plot(certified.index, certified, label="certified: at least this, n ≤ N", **_CERTIFIED)
+    if summary is not None and len(means := _random_to_optimum(summary).query("algorithm == @algorithm")):
         totals = means.assign(total=means["mean"] * means["count"]).groupby("gamma")[["total", "count"]].sum()
-        ax.plot(totals.index, totals["total"] / totals["count"], **_RANDOM)
-    ax.set(title=title_of(algorithm), xlabel="γ", ylabel="tour weight / optimum (log scale)")
-    log_ratio_axis(ax)
+        ax.plot(
+            totals.index,
+            totals["total"] / totals["count"],
+            label=f"random mean, n = {span(means['n'])}",
+            **_RANDOM,
+        )
+    ax.set_xscale("function", functions=(_stretched, lambda place: 1 - np.exp(-place)))
+    ticks = [g for g in (0.6, 0.8, 0.9, 0.95, 0.99) if atlas["gamma"].min() <= g <= atlas["gamma"].max()]
+    ticks = ticks if len(ticks) > 2 else list(certified.index)
+    ax.set_xticks(ticks, [f"{gamma:.3g}" for gamma in ticks])
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.set(
+        title=f"{plain(_label(algorithm, atlas))}, N = {largest}", xlabel="γ", ylabel="tour weight / optimum"
+    )
+    ax.set_ylim(0.95, _HEADROOM * min(atlas["certified"].max(), 5) + 1)
+    log_axis(ax)
+
+
+def _stretched(gamma: Any) -> Any:
+    return -np.log(np.maximum(1 - gamma, 1e-12))
 
 
 def _random_to_optimum(summary: pd.DataFrame) -> pd.DataFrame:
-    is_random = summary["family"].isin(RANDOM_FAMILIES)
-    return summary[(summary["reference_kind"] == "optimum") & summary["gamma"].notna() & is_random]
+    drawn = {name for name, family in Family.built_in().items() if family.asks_for("rng")}
+    is_random = summary["family"].map(without).isin(drawn)
+    return summary[(summary["reference_kind"] == "optimum") & (summary["gamma"] < 1) & is_random]
 
 
 def gap_figure(atlas: pd.DataFrame, summary: pd.DataFrame | None) -> Figure:
-    algorithms = sorted(atlas["algorithm"].unique(), key=lambda name: name != "shortcut")
+    ranks = {
+        name: known.facts.rank if (known := built_in(name)) else math.inf
+        for name in atlas["algorithm"].unique()
+    }
+    algorithms = sorted(ranks, key=ranks.__getitem__)
     columns = min(3, len(algorithms) + 1)
     rows = math.ceil((len(algorithms) + 1) / columns)
-    figure = Figure((PAGE_INCHES * columns / 3, 2.35 * rows))
+    figure = new_figure("page", 2.4 * rows)
     axes = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
+    entries: dict[str, Any] = {}
     for ax, algorithm in zip(axes, algorithms, strict=False):
         draw_gap(ax, algorithm, atlas, summary)
-        ax.set_ylabel("")
+        ax.set(ylabel="", xlim=(atlas["gamma"].min() - 0.03, 1 - 0.85 * (1 - atlas["gamma"].max())))
+        entries |= {label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
     for ax in axes[len(algorithms) :]:
         ax.set_axis_off()
     figure.supylabel("tour weight / optimum (log scale)")
-    entries = {
-        "proved guarantee\n(line without markers)": Line2D([], [], color="black", linewidth=1.5),
-        "open gap": Patch(color=_GAP),
-        f"certified lower bound on our\nimplementation's worst case,\nn ≤ {atlas['n'].max()}": Line2D(
-            [], [], **look("shortcut", **_CERTIFIED)
-        ),
-    }
-    if summary is not None and len(sizes := sorted(_random_to_optimum(summary)["n"].unique())):
-        span = f"{sizes[0]}" if len(sizes) == 1 else f"{sizes[0]} to {sizes[-1]}"
-        entries[f"mean of random\ninstances, n = {span}"] = Line2D([], [], **_RANDOM)
-    if set(algorithms) & _ALSO_MEETS.keys():
-        entries["1/(2(1−γ)), which our\nChandran–Ram meets too"] = Line2D([], [], color="0.35", linewidth=0.5)
-    axes[-1].legend(
-        entries.values(), entries, loc="center left", handlelength=2, labelspacing=0.8, borderaxespad=0
+    legend = axes[-1].legend(
+        entries.values(), entries, loc="center left", handlelength=2, labelspacing=0.9, borderaxespad=0
     )
-    caption(figure, "Lines between certified points only guide the eye.", algorithms)
-    return figure
+    legend.set_in_layout(False)
+    means = _random_to_optimum(summary) if summary is not None else pd.DataFrame({"sharpening": []})
+    how = " and ".join(means["sharpening"].unique())
+    caption = sentences(
+        "Upper and lower bounds on each algorithm's worst case. "
+        "N is the size of its largest certificate; a certificate "
+        "bounds the worst case of this implementation from below, and lines between them only guide the eye.",
+        f"Our guarantees are {OURS}. The γ axis is logarithmic in 1 − γ.",
+        f"The random instances are sharpened by {how}." * bool(how),
+        SHIFT * ("shift" in how),
+        marks_explained(_label(name, atlas) for name in algorithms),
+    )
+    return captioned(figure, caption)

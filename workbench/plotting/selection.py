@@ -1,22 +1,14 @@
 """Which figures a summary calls for."""
 
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from workbench.plotting.ratios import dot_figure, ratio_figure
+from workbench.plotting.style import Drawing
 
-Drawing = Callable[[], Figure]
-
-# The files that `ratio_drawings` may name. A user's own figures in the folder do not match.
-OUR_FILES = re.compile(
-    r"(ratio_vs_gamma|ratio_vs_n|ratios)_(shift|closure|none)(_[a-z-]+-bound)?(_page\d+)?\.(pdf|png)"
-)
-
-_PANELS_A_PAGE = 19
+_PANELS_A_PAGE = 11
 _SETTINGS_A_PAGE = 24
 _MOST_PAGES = 10
 

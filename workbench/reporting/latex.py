@@ -1,62 +1,124 @@
-"""The summary as booktabs tables."""
+"""Booktabs tables that fit a stated width. They need no other package."""
 
+import re
 from collections.abc import Iterator
-
-import pandas as pd
+from dataclasses import dataclass
 
 from workbench.errors import printable
-from workbench.plotting.style import reference_name
 
+# A little below 3.4 in and 7 in, so that they also fit the standard classes in two columns.
+POINTS = {"column": 226, "page": 465}
+WIDTHS = {"column": "one column, 3.4 in", "page": "a page, 7 in"}
+
+_SYMBOLS = {
+    "γ": r"\gamma",
+    "†": r"^\dagger",
+    "‡": r"^\ddagger",
+    "−": "-",
+    "·": r"\cdot",
+    "≤": r"\le",
+    "±": r"\pm",
+    "<": "<",
+    ">": ">",
+}
 _ESCAPES = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "…": r"\dots{}"}
+    | {"|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}", "–": "\0"}
+    | {symbol: f"${code}$" for symbol, code in _SYMBOLS.items()}
 )
-_ROWS_A_TABLE = 36
-_ALGORITHMS_A_TABLE = 3
+_PADDING = 6
+_WIDEST_TEXT, _WIDEST_HEAD = 100, 50
+_ROWS_A_PIECE = 44
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each row has a text for each of `keys`, and then for each of `columns`. `bold` holds (row, column)."""
+
+    caption: str
+    keys: list[str]
+    columns: list[str]
+    rows: list[list[str]]
+    bold: frozenset[tuple[int, int]] = frozenset()
 
 
 def latex_text(text: str) -> str:
-    return printable(text).translate(_ESCAPES).replace("--", "-{}-")
+    return re.sub("-(?=-)", "-{}", printable(text).translate(_ESCAPES)).replace("\0", "--")
 
 
-def latex_tables(summary: pd.DataFrame) -> str:
-    """Tables that each fit a page, for \\input. Ratios to different references never share one."""
-    parts = ["% Needs \\usepackage{booktabs}."]
-    for (sharpening, kind), lines in summary.groupby(["sharpening", "reference_kind"], sort=False):
-        how = "not sharpened" if sharpening == "none" else f"sharpened by {sharpening}"
-        title = f"Tour weight / {reference_name(kind)}, {how}; $\\pm$ gives the 95\\% interval."
-        settings: dict[str, dict[str, str]] = {}
-        for line in lines.to_dict("records"):
-            gamma = "--" if pd.isna(line["gamma"]) else f"{line['gamma']:g}"
-            settings.setdefault(f"{latex_text(line['family'])} & {line['n']} & {gamma}", {})[
-                line["algorithm"]
-            ] = _cells(line)
-        rows, algorithms = list(settings.items()), list(lines["algorithm"].unique())
-        for top in range(0, len(rows), _ROWS_A_TABLE):
-            for left in range(0, len(algorithms), _ALGORITHMS_A_TABLE):
-                parts += _table(
-                    title, rows[top : top + _ROWS_A_TABLE], algorithms[left : left + _ALGORITHMS_A_TABLE]
-                )
-    return "\n".join(parts) + "\n"
-
-
-def _cells(line: dict[str, float]) -> str:
-    mean, worst = ("--" if pd.isna(line[key]) else f"{line[key]:.3f}" for key in ("mean", "max"))
-    spread = "" if pd.isna(line["ci_high"]) else f"\\,$\\pm$\\,{line['ci_high'] - line['mean']:.3f}"
-    return f"{mean}{spread} & {worst}"
-
-
-def _table(title: str, rows: list[tuple[str, dict[str, str]]], algorithms: list[str]) -> Iterator[str]:
-    yield from ("", r"\begin{center}\footnotesize\setlength{\tabcolsep}{3pt}")
-    yield rf"\begin{{tabular}}{{lrr{'rr' * len(algorithms)}}}"
-    yield r"\toprule"
-    yield (
-        " & & " + "".join(rf" & \multicolumn{{2}}{{c}}{{{latex_text(name)}}}" for name in algorithms) + r" \\"
+def _width(text: str) -> float:
+    """No less than the points that it takes in 8 pt Computer Modern or Times; numbers may be bold."""
+    return sum(
+        2.9
+        if c in " .,:;()'ilj"
+        else 9.5
+        if c in "MWm@%—"
+        else 7.2
+        if not c.isascii() or c.isupper() or c in "w&#+=<>"
+        else 4.9
+        for c in text
     )
-    yield "".join(rf"\cmidrule(lr){{{4 + 2 * k}-{5 + 2 * k}}}" for k in range(len(algorithms)))
-    yield r"instances & $n$ & $\gamma$" + " & mean & worst" * len(algorithms) + r" \\"
-    yield r"\midrule"
-    for setting, cells in rows:
-        yield " & ".join([setting, *(cells.get(name, "-- & --") for name in algorithms)]) + r" \\"
-    yield from (r"\bottomrule", r"\end{tabular}\\*[2pt]", title, r"\end{center}")
+
+
+def _boxed(text: str, width: float, side: str) -> str:
+    """Text that is too long breaks: at spaces and dashes, and inside a word that is too long by itself."""
+    if _width(text) <= width:
+        return latex_text(text)
+    words = re.split(r"(?<=[ –:(-])", text)
+    pieces = [
+        piece for word in words for piece in (word if _width(word.rstrip()) > width else [word]) if piece
+    ]
+    return (
+        rf"\parbox[b]{{{width:.0f}pt}}{{\ragged{side} "
+        + r"\hspace{0pt}".join(map(latex_text, pieces))
+        + r"\strut}"
+    )
+
+
+def latex_table(table: Table, width: str) -> str:
+    """Columns that do not fit, and rows past a page, go on in a further tabular."""
+    keys, room = len(table.keys), POINTS[width]
+    heads = [*table.keys, *table.columns]
+    widths = [min(_WIDEST_TEXT, max(_width(row[at]) for row in table.rows)) for at in range(len(heads))]
+    widths = [max(own, min(_WIDEST_HEAD, _width(head))) for own, head in zip(widths, heads, strict=True)]
+    if (excess := sum(widths[:keys]) + max(widths[keys:]) + keys * _PADDING - room) > 0:
+        widths[:keys] = [own * (1 - excess / sum(widths[:keys])) for own in widths[:keys]]
+    groups: list[list[int]] = [[]]
+    for at in range(keys, len(heads)):
+        if (
+            groups[-1]
+            and sum(widths[k] + _PADDING for k in [*range(keys), *groups[-1], at]) > room + _PADDING
+        ):
+            groups.append([])
+        groups[-1].append(at)
+    lines = [f"% Fits {WIDTHS[width]}. Needs \\usepackage{{booktabs}}."]
+    for top in range(0, len(table.rows), _ROWS_A_PIECE):
+        for group in groups:
+            lines += _tabular(
+                table, range(top, min(len(table.rows), top + _ROWS_A_PIECE)), [*range(keys), *group], widths
+            )
+    caption = " ".join(
+        r"\hspace{0pt}".join(map(latex_text, word)) if len(word) > 30 else latex_text(word)
+        for word in table.caption.split()
+    )
+    lines.insert(-1, rf"\\*[3pt]\parbox{{{room}pt}}{{\raggedright {caption}}}")
+    return "\n".join(lines) + "\n"
+
+
+def _tabular(table: Table, rows: range, places: list[int], widths: list[float]) -> Iterator[str]:
+    def line(texts: list[str], row: int) -> str:
+        cells = [_boxed(texts[at], widths[at], "right" if at < keys else "left") for at in places]
+        marked = [
+            rf"\textbf{{{cell}}}" if (row, at - keys) in table.bold else cell
+            for at, cell in zip(places, cells, strict=True)
+        ]
+        return " & ".join(marked) + r" \\"
+
+    keys = len(table.keys)
+    yield r"\par\medskip{\centering\fontsize{8}{10}\selectfont%"
+    yield rf"\setlength{{\tabcolsep}}{{{_PADDING // 2}pt}}%"
+    yield rf"\begin{{tabular}}{{@{{}}{'l' * keys}{'r' * (len(places) - keys)}@{{}}}}"
+    yield from (r"\toprule", line([*table.keys, *table.columns], -1), r"\midrule")
+    yield from (line(table.rows[row], row) for row in rows)
+    yield from (r"\bottomrule", r"\end{tabular}%", r"\par}")

@@ -7,8 +7,12 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from workbench.plotting.style import reference_name
+from workbench.analysis.statistics import SIGNIFICANCE
+from workbench.plotting.looks import Looks
+from workbench.plotting.words import SHIFT, marks_explained, reference_name
+from workbench.reporting.findings import findings, with_winners
 from workbench.reporting.tally import Tally, place_of
+from workbench.store.store import Provenance
 
 _MOST_LINES = 5000
 
@@ -29,9 +33,11 @@ def report_page(
     tally: Tally,
     summary: pd.DataFrame,
     pairs: pd.DataFrame,
+    by_gamma: pd.DataFrame,
     figures: list[Path],
-    provenance: tuple[str, list[dict[str, str]]],
+    provenance: Provenance,
 ) -> str:
+    labels = Looks(summary).labels
     environment = Environment(
         loader=PackageLoader("workbench", "reporting"),
         autoescape=True,
@@ -39,15 +45,28 @@ def report_page(
         trim_blocks=True,
     )
     environment.filters.update(
-        number=_number, place=place_of, reference=lambda k: "–" if pd.isna(k) else reference_name(k)
+        number=_number,
+        place=place_of,
+        label=lambda name: labels.get(name, "undecided"),
+        reference=lambda k: "–" if pd.isna(k) else reference_name(k),
     )
     return environment.get_template("report.html.j2").render(
         name=name,
         tally=tally,
         summary=_by_family(summary),
-        pairs=_by_family(pairs),
-        shortened=max(len(summary), len(pairs)) > _MOST_LINES,
-        figures={path.stem: b64encode(path.read_bytes()).decode() for path in figures},
-        config=provenance[0],
-        versions=provenance[1],
+        findings=list(findings(by_gamma, labels)),
+        significance=SIGNIFICANCE,
+        marks=marks_explained(labels.values()),
+        shift=SHIFT * bool((summary["sharpening"] == "shift").any()),
+        pairs={
+            "Paired comparisons at each γ": _by_family(with_winners(by_gamma)),
+            "Paired comparisons over all γ": _by_family(with_winners(pairs)),
+        },
+        shortened=max(len(summary), len(by_gamma)) > _MOST_LINES,
+        figures={
+            path.stem: (b64encode(path.read_bytes()).decode(), path.with_suffix(".txt").read_text("utf-8"))
+            for path in figures
+        },
+        config=provenance.config,
+        versions=provenance.versions,
     )

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from workbench.runner.rows import FAILED, SKIPPED, SOLVED, UNFINISHED_REFERENCE, VIOLATION, Run
+from workbench.store.rows import FAILED, FAILED_MEASURE, SKIPPED, SOLVED, UNFINISHED_REFERENCE, VIOLATION, Run
 
 _KEPT_FAILURES = 200
 
@@ -20,6 +20,8 @@ class Tally:
     # By algorithm: how many rows it skipped, and the first of them.
     skipped: dict[str, tuple[int, Run]] = field(default_factory=dict)
     bounded: int = 0
+    # Rows that are solved, and lack a measure because that failed.
+    unmeasured: int = 0
     # By algorithm and n: total seconds and number of runs.
     seconds: dict[tuple[str, int], list[float]] = field(default_factory=dict)
 
@@ -27,12 +29,17 @@ class Tally:
     def failed(self) -> int:
         return sum(self.statuses[status] for status in FAILED)
 
+    @property
+    def is_clean(self) -> bool:
+        return not self.failed and not self.unmeasured and self.statuses.total() >= self.planned
+
     def watch(self, runs: Iterable[Run]) -> Iterator[Run]:
         for run in runs:
             self.statuses[run.status] += 1
             self.bounded += UNFINISHED_REFERENCE in run.message
             kept = self.violations if run.status == VIOLATION else self.failures
-            if run.status in FAILED and len(kept) < _KEPT_FAILURES:
+            self.unmeasured += (is_unmeasured := FAILED_MEASURE in run.message)
+            if (run.status in FAILED or is_unmeasured) and len(kept) < _KEPT_FAILURES:
                 kept.append(run)
             if run.status == SKIPPED:
                 count, first = self.skipped.get(run.algorithm, (0, run))
@@ -52,6 +59,8 @@ class Tally:
             remarks.append(
                 f"{algorithm} was skipped in {count:,} rows, first on {place_of(first)}: {first.message}"
             )
+        if self.unmeasured:
+            remarks.append(f"In {self.unmeasured:,} rows a measure failed, and its cell is empty.")
         if self.bounded:
             remarks.append(
                 f"In {self.bounded:,} rows the reference did not finish, so ratios are to a lower bound."

@@ -1,1 +1,1 @@
-"""Sweeps: config, plan, execution, store and summary."""
+"""Sweeps: from a config to a plan, and from a plan to rows."""

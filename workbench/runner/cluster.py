@@ -9,20 +9,22 @@ import socket
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from typing import Any
-
-import psutil
 
 from workbench.errors import InputError, RunFailed, describe
 from workbench.isolation.sandbox import Pool, Stopped
-from workbench.runner.execution import Deliver
-from workbench.runner.rows import ERROR, Batch, Result, Row, Yardstick
+from workbench.limits import available_memory, total_memory
+from workbench.plugins.syntax import package_fingerprint
 from workbench.runner.supervision import supervise
-from workbench.sources.syntax import package_fingerprint
+from workbench.runner.work import Batch, Finished
 
+Deliver = Callable[[Finished], None]
+
+_SUBMISSIONS = 3
 _CONNECT_SECONDS = 10
 _IDLE_SECONDS = 5
 _LARGE_BYTES = 500e6
@@ -35,7 +37,9 @@ def connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('a scheduler needs the extra "cluster": pip install ".[cluster]"') from None
+        raise InputError(
+            'a scheduler needs the extra "cluster": install the workbench with [cluster]'
+        ) from None
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -46,45 +50,56 @@ def thread_count(client: Any) -> int:
     return sum(client.nthreads().values())
 
 
-def run_on_cluster(
-    batches: Iterator[Batch], deliver: Deliver, client: Any, stop: threading.Event, needs: int
-) -> None:
+def least_memory(client: Any) -> int:
+    """What the poorest worker has free. While there is none, nothing is known to be too large."""
+    return min(client.run(available_memory, on_error="ignore").values(), default=2**44)
+
+
+def run_on_cluster(client: Any, needs: int, batches: Iterator[Batch], deliver: Deliver, pool: Pool) -> None:
     """`needs` is the memory that one batch may take, in bytes."""
     from distributed import KilledWorker
 
     sweep = f"workbench-{uuid.uuid4().hex}"
-    running: dict[Any, Batch] = {}
+    # Each future's batch, and how often its work was submitted.
+    running: dict[Any, tuple[Batch, int]] = {}
+    again: list[tuple[Batch, int]] = []
     # The rows delivered so far, by task. A batch that moves to another worker repeats some.
     delivered: dict[str, set[tuple[int, int]]] = {}
     lock = threading.Lock()
 
-    def receive(key: str, rows: list[Row]) -> None:
+    def receive(key: str, rows: list[Finished]) -> None:
         with lock:
-            for row in rows:
-                if key in delivered and (row.repeat, row.algorithm) not in delivered[key]:
-                    delivered[key].add((row.repeat, row.algorithm))
-                    deliver(row)
+            for finished in rows:
+                place = finished.row.repeat, finished.row.algorithm
+                if key in delivered and place not in delivered[key]:
+                    delivered[key].add(place)
+                    deliver(finished)
 
     client.subscribe_topic(sweep, lambda event: receive(event[1]["key"], [pickle.loads(event[1]["row"])]))
     try:
-        while not stop.is_set():
+        while not pool.closing.is_set():
             room, recount_at = 3 * max(1, thread_count(client)), time.monotonic() + 0.5
-            while len(running) < room and (batch := next(batches, None)):
+            while len(running) < room:
+                batch, submitted = again.pop() if again else (next(batches, None), 0)
+                if batch is None:
+                    break
                 key = f"{sweep}-{uuid.uuid4().hex}"
                 delivered[key] = set()
-                running[client.submit(_remote, pickle.dumps(batch), sweep, key, _code(), needs, key=key)] = (
-                    batch
-                )
+                future = client.submit(_remote, pickle.dumps(batch), sweep, key, _code(), needs, key=key)
+                running[future] = batch, submitted + 1
             if not running:
                 return
             while not any(future.done() for future in running) and time.monotonic() < recount_at:
                 time.sleep(0.01)
             for future in [future for future in running if future.done()]:
-                batch = running.pop(future)
+                batch, submitted = running.pop(future)
                 try:
                     receive(future.key, future.result())
                 except KilledWorker:
-                    receive(future.key, _lost(batch))
+                    # The rows are not to blame for a worker's death. In the end they stay missing.
+                    with lock:
+                        rest = _undelivered(batch, delivered[future.key]) if submitted < _SUBMISSIONS else []
+                    again += [(each, submitted) for each in rest]
                 with lock:
                     del delivered[future.key]
                 future.release()
@@ -101,14 +116,16 @@ def _code() -> str:
     return package_fingerprint(supervise.__module__)
 
 
-def _lost(batch: Batch) -> list[Row]:
-    result = Result(ERROR, "every dask worker that took this run died")
-    return [
-        Row(batch.number, t.repeat, a, t.seed, Yardstick(), result) for t in batch.tasks for a in t.algorithms
+def _undelivered(batch: Batch, delivered: set[tuple[int, int]]) -> list[Batch]:
+    """One batch for each instance, so that one that does kill workers holds no other back."""
+    tasks = [
+        t._replace(jobs=tuple(j for j in t.jobs if (t.repeat, j.algorithm) not in delivered))
+        for t in batch.tasks
     ]
+    return [replace(batch, tasks=(task,)) for task in tasks if task.jobs]
 
 
-def _remote(pickled: bytes, sweep: str, key: str, code: str, needs: int) -> list[Row]:
+def _remote(pickled: bytes, sweep: str, key: str, code: str, needs: int) -> list[Finished]:
     from distributed import Semaphore, get_worker
 
     worker = get_worker()
@@ -125,7 +142,7 @@ def _remote(pickled: bytes, sweep: str, key: str, code: str, needs: int) -> list
     rows = []
     with ExitStack() as stack, suppress(Stopped):
         if needs > _LARGE_BYTES:
-            fitting = max(1, int(0.8 * psutil.virtual_memory().total) // needs)
+            fitting = max(1, int(0.8 * total_memory()) // needs)
             stack.enter_context(Semaphore(fitting, f"{sweep}-{socket.gethostname()}"))
         stack.callback(_close_when_idle, sweep, pool)
         for row in supervise(pickle.loads(pickled), stack.enter_context(pool.borrow()), is_unwanted):

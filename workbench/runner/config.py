@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -18,17 +18,16 @@ from pydantic import (
     model_validator,
 )
 
-from workbench.adversary.certificate import exact_gamma
 from workbench.errors import InputError, unknown_name
 from workbench.formats.text import read_text
-from workbench.generator.families import check_family
 from workbench.generator.sharpening import check_sharpening
-from workbench.limits import check_gamma, check_seconds, check_size, check_whole
+from workbench.limits import check_bytes, check_gamma, check_seconds, check_size, check_whole, exact_gamma
 
 REFERENCES = ("held-karp", "exact", "subtour-bound", "assignment-bound")
+FILE_OPTIONS = ("labelled", "decimal", "encoding", "weight", "sheet")
 
 
-def _listed(value: Any) -> list[Any]:
+def listed(value: Any) -> list[Any]:
     value = value.tolist() if hasattr(value, "tolist") else value
     values = list(value) if isinstance(value, list | tuple | range) else [value]
     if not values:
@@ -37,11 +36,11 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _passing(check: Callable[[str], None]) -> AfterValidator:
-    def checked(value: str) -> str:
+    def passed(value: str) -> str:
         check(value)
         return value
 
-    return AfterValidator(checked)
+    return AfterValidator(passed)
 
 
 def _check_reference(name: str) -> None:
@@ -54,7 +53,12 @@ def _check_pattern(pattern: str) -> None:
         raise InputError(f"{pattern!r} holds a control character; in a path, write / for a backslash")
 
 
-OneOrMore = BeforeValidator(_listed)
+def _check_stem(name: str) -> None:
+    if not re.fullmatch(r"\w[\w .+-]{0,99}", name):
+        raise InputError(f"{name!r} cannot name a file; use letters, digits, spaces and . + - _")
+
+
+OneOrMore = BeforeValidator(listed)
 Size = Annotated[int, PlainValidator(check_size)]
 Seed = Annotated[int, PlainValidator(lambda value: check_whole("it", value, 0))]
 Count = Annotated[int, PlainValidator(lambda value: check_whole("it", value, 1))]
@@ -79,7 +83,8 @@ class _Table(BaseModel):
 
 
 class Instances(_Table):
-    family: Annotated[list[Annotated[str, _passing(lambda name: check_family(name, True))]], OneOrMore] = []
+    family: Annotated[list[Any], OneOrMore] = []
+    parameters: dict[str, Any] = {}
     files: Annotated[list[Pattern], OneOrMore] = []
     n: Annotated[list[Size], OneOrMore] = []
     gamma: Annotated[list[Annotated[float, PlainValidator(check_gamma)]], OneOrMore] = []
@@ -88,6 +93,8 @@ class Instances(_Table):
     labelled: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
+    weight: str | None = None
+    sheet: str | int | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -97,10 +104,10 @@ class Instances(_Table):
             raise InputError(
                 "n is missing" if self.family else "n does not go with files, which have their own"
             )
-        if self.family and (misplaced := self.model_fields_set & {"labelled", "decimal", "encoding"}):
+        if self.family and (misplaced := self.model_fields_set & set(FILE_OPTIONS)):
             raise InputError(f"{min(misplaced)} goes with files, not with family")
-        for family in self.family:
-            check_family(family, bool(self.gamma))
+        if self.files and self.parameters:
+            raise InputError("parameters goes with family, not with files")
         return self
 
 
@@ -111,6 +118,53 @@ class WorstCases(_Table):
     seconds: Seconds = None
     iterations: Count | None = None
     exhaustive: bool = False
+    period: Annotated[list[Count], OneOrMore] = []
+    keep_beaten: bool = True
+
+
+class Entry(_Table):
+    """An algorithm, family or measure with parameters, whose lists multiply."""
+
+    name: Any
+    parameters: dict[str, Any] = {}
+
+
+class _Output(_Table):
+    name: Annotated[str, _passing(_check_stem)]
+    y: str = "ratio"
+    where: dict[str, Annotated[list[str | bool | int | float], OneOrMore]] = {}
+    width: Literal["column", "page"] = "column"
+
+
+class Figure(_Output):
+    kind: Literal["mean", "distribution", "profile"] = "mean"
+    x: str | None = None
+    panels: str | None = None
+
+    @model_validator(mode="after")
+    def _x_for_means(self) -> Self:
+        if (self.x is None) == (self.kind == "mean"):
+            raise InputError("x is missing" if self.x is None else f"a {self.kind} takes y alone, and no x")
+        return self
+
+    @property
+    def used_columns(self) -> list[str]:
+        return [*filter(None, (self.x, self.y, self.panels)), *self.where]
+
+
+class Table(_Output):
+    rows: Annotated[list[str], OneOrMore]
+    columns: str = "algorithm"
+
+    @model_validator(mode="after")
+    def _each_once(self) -> Self:
+        if len({*self.rows, self.columns}) <= len(self.rows):
+            raise InputError("rows and columns must name different columns")
+        return self
+
+    @property
+    def used_columns(self) -> list[str]:
+        return [*self.rows, self.columns, self.y, *self.where]
 
 
 class Config(_Table):
@@ -118,6 +172,12 @@ class Config(_Table):
     algorithms: Annotated[list[Any], OneOrMore] = []
     reference: Annotated[str, _passing(_check_reference)] = "exact"
     time_limit: Seconds = None
+    memory_limit: Annotated[int | None, PlainValidator(check_bytes)] = None
+    measures: Annotated[
+        list[Any], BeforeValidator(lambda value: value if value == [] else listed(value))
+    ] = []
+    figures: Annotated[list[Figure], Field(strict=False)] = []
+    tables: Annotated[list[Table], Field(strict=False)] = []
     instances: Annotated[list[Instances], OneOrMore, Field(strict=False)] = []
     worst_cases: Annotated[list[WorstCases], OneOrMore, Field(strict=False)] = []
 
@@ -127,6 +187,11 @@ class Config(_Table):
             raise InputError("there is no [[instances]] table")
         if self.instances and not self.algorithms:
             raise InputError("algorithms is missing")
+        if not self.instances and (self.measures or self.figures or self.tables):
+            raise InputError("measures, figures and tables need the rows of an [[instances]] table")
+        for outputs in (self.figures, self.tables):
+            if len({each.name.lower() for each in outputs}) < len(outputs):
+                raise InputError("two figures, or two tables, have the same name")
         return self
 
 
@@ -141,9 +206,12 @@ def read_config(path: Path) -> tuple[dict[str, Any], str]:
         raise InputError(f"not valid TOML: {error}{hint}") from None
 
 
-def checked_config(keys: Mapping[str, Any]) -> Config:
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def checked(model: type[Model], keys: Mapping[str, Any]) -> Model:
     try:
-        return Config.model_validate(dict(keys))
+        return model.model_validate(dict(keys))
     except ValidationError as failure:
         error = failure.errors()[0]
         cause = str(
@@ -154,6 +222,6 @@ def checked_config(keys: Mapping[str, Any]) -> Config:
 
 
 def _place(location: tuple[int | str, ...]) -> list[str]:
-    if len(location) > 1 and location[0] in ("instances", "worst_cases"):
+    if len(location) > 1 and location[0] in ("instances", "worst_cases", "figures", "tables"):
         return [f"[[{location[0]}]] table {int(location[1]) + 1}", *map(str, location[2:3])]
     return [str(key) for key in location[:1]]

@@ -1,44 +1,56 @@
 """A checked config with its names resolved, its files read and its grids multiplied out."""
 
 import glob
-import hashlib
 import json
 import math
+import pickle
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from workbench.adversary.atlas import Errand
-from workbench.adversary.worst_case import check_worst_case_size
-from workbench.algorithms.registry import Algorithm, AlgorithmLike, resolve
+from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.errors import InputError, located
-from workbench.exact.held_karp import check_memory
-from workbench.formats.files import FileName, read
-from workbench.generator.families import CONSTRUCTED_FAMILIES, FAMILIES
+from workbench.formats.files import read
+from workbench.formats.text import FileName
+from workbench.generator.family import FAMILIES, Family
 from workbench.generator.sharpening import UNSHARPENED
-from workbench.instance import Instance
 from workbench.limits import MAX_SWEEP_CELLS, MAX_SWEEP_ROWS
-from workbench.runner.config import Config, Instances, checked_config, read_config
-from workbench.runner.rows import Cell
-from workbench.solving import traceable
+from workbench.measures.measure import Measure
+from workbench.plugins.plugin import Plugin
+from workbench.runner.config import FILE_OPTIONS, Config, Entry, Instances, checked, listed, read_config
+from workbench.runner.outputs import check_columns
+from workbench.runner.work import Cell, weights_digest
 
 ConfigLike = FileName | Mapping[str, Any]
+Kind = TypeVar("Kind", bound=Plugin)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`name` is the config's stem, and `notes` say what had to be assumed about its files."""
+    """`path` is the config's, and `notes` say what had to be assumed about its files."""
 
-    name: str
+    path: Path | None
     text: str
     config: Config
     algorithms: list[Algorithm]
+    measures: list[Measure]
     cells: list[Cell]
-    errands: list[Errand]
     notes: list[str]
+
+    @property
+    def name(self) -> str:
+        return self.path.stem if self.path else "experiment"
+
+    @property
+    def place(self) -> str:
+        return str(self.path or "config")
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent if self.path else Path()
 
     @property
     def rows(self) -> int:
@@ -46,17 +58,20 @@ class Plan:
 
 
 def make_plan(source: ConfigLike, algorithms: Sequence[AlgorithmLike] | None = None) -> Plan:
-    """Everything that can be wrong with a config is found here, before any work."""
+    """Everything that can be wrong with a sweep's config is found here, before any work."""
     path = None if isinstance(source, Mapping) else Path(source)
     folder = path.parent if path else Path()
     with located(path or "config"):
         keys, text = (dict(source), "") if isinstance(source, Mapping) else read_config(Path(source))
-        config = checked_config(keys if algorithms is None else {**keys, "algorithms": algorithms})
+        config = checked(Config, keys if algorithms is None else {**keys, "algorithms": algorithms})
         with located("algorithms"):
-            resolved = _resolved(config.algorithms, folder)
-        cells = _cells(config, folder)
-        errands = _errands(config, folder)
-    names = [algorithm.name for algorithm in resolved]
+            solvers = resolved(Algorithm, config.algorithms, folder)
+        with located("measures"):
+            measures = resolved(Measure, config.measures, folder)
+        cells = _cells(config, folder, len(solvers))
+        of_algorithms = {name for solver in solvers for name in solver.set_names}
+        check_columns(config, {name for cell in cells for name in cell.parameters}, of_algorithms, measures)
+    names = [solver.name for solver in solvers]
     if path is None:
         text = json.dumps(
             {**keys, "algorithms": names}, indent=2, default=lambda v: getattr(v, "__name__", str(v))
@@ -64,38 +79,82 @@ def make_plan(source: ConfigLike, algorithms: Sequence[AlgorithmLike] | None = N
     elif algorithms is not None:
         text += f"\n# Run with algorithms = {json.dumps(names)}\n"
     notes = dict.fromkeys(f"{cell.family}: {note}" for cell in cells if cell.file for note in cell.file.notes)
-    return Plan(path.stem if path else "experiment", text, config, resolved, cells, errands, list(notes))
+    return Plan(path, text, config, solvers, measures, cells, list(notes))
 
 
-def _resolved(wanted: list[Any], folder: Path) -> list[Algorithm]:
-    algorithms = [resolve(each, folder) for each in wanted]
-    for name, count in Counter(algorithm.name for algorithm in algorithms).items():
+def resolved(
+    kind: type[Kind], entries: list[Any], folder: Path, shared: Mapping[str, Any] = {}
+) -> list[Kind]:
+    """The plug-ins of a config's list, with their parameters and the `shared` ones multiplied out."""
+    plugins = []
+    for each in entries:
+        entry = checked(Entry, each if isinstance(each, Mapping) else {"name": each})
+        found, lists = kind.find(entry.name, folder), {}
+        for name, values in [*shared.items(), *entry.parameters.items()]:
+            with located(f"{found.base}: {name}"):
+                lists[name] = listed(values)
+        if math.prod(map(len, lists.values())) > MAX_SWEEP_CELLS:
+            raise InputError(f"the parameters of {found.base} multiply past the limit of {MAX_SWEEP_CELLS:,}")
+        plugins += [
+            found.given(dict(zip(lists, values, strict=True))).complete()
+            for values in product(*lists.values())
+        ]
+    for name, count in Counter(plugin.name for plugin in plugins).items():
         if count > 1:
             raise InputError(f"two of them have the name {name!r}")
-    for algorithm in algorithms:
+    for plugin in plugins:
+        for name, value in plugin.parameters.items():
+            if not _fits_a_row(value):
+                raise InputError(
+                    f"{plugin.base}: {name} must be a finite number, "
+                    f"a text or true or false, not {value!r:.60}"
+                )
         # This fails now, and not in a worker, if the function cannot be sent there.
-        _ = algorithm.fingerprint
-    return algorithms
+        _ = plugin.fingerprint
+    return plugins
 
 
-def _cells(config: Config, folder: Path) -> list[Cell]:
-    paths = []
+def _fits_a_row(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return all(map(_fits_a_row, value))
+    return math.isfinite(value) if type(value) is float else type(value) in (bool, int, str, type(None))
+
+
+def column_values(plugins: Sequence[Plugin]) -> dict[str, dict[str, Any]]:
+    """By name: each one's values, defaults included, of the parameters that are set for its function."""
+    columns: dict[str, dict[str, None]] = {}
+    for plugin in plugins:
+        columns.setdefault(plugin.base, {}).update(dict.fromkeys(plugin.set_names))
+    values = {plugin.name: {k: plugin.settings.get(k) for k in columns[plugin.base]} for plugin in plugins}
+    return {
+        name: {k: repr(v) if isinstance(v, list | tuple) else v for k, v in own.items() if _fits_a_row(v)}
+        for name, own in values.items()
+    }
+
+
+def _cells(config: Config, folder: Path, algorithms: int) -> list[Cell]:
+    paths, families = [], []
     for number, table in enumerate(config.instances, 1):
         with located(f"[[instances]] table {number}: files"):
             paths.append([path for pattern in table.files for path in _matches(pattern, folder)])
-    _check_grid(config, paths)
-    names = _file_names([path for listed in paths for path in listed])
+        with located(f"[[instances]] table {number}: family"):
+            families.append(resolved(Family, table.family, folder, table.parameters))
+    _check_grid(
+        config, [len(files or drawn) for files, drawn in zip(paths, families, strict=True)], algorithms
+    )
+    names = _file_names([path for matched in paths for path in matched])
+    values = column_values([family for drawn in families for family in drawn])
     cells: dict[tuple[object, ...], Cell] = {}
-    for number, (table, listed) in enumerate(zip(config.instances, paths, strict=True), 1):
+    for number, (table, matched, drawn) in enumerate(zip(config.instances, paths, families, strict=True), 1):
         with located(f"[[instances]] table {number}"):
-            for cell in _table_cells(table, {names[path]: path for path in listed}):
-                if config.reference == "held-karp":
-                    with located(f'reference "held-karp" on {cell.family}'):
-                        check_memory(cell.n)
+            files = {names[path]: path for path in matched}
+            for cell in (*_family_cells(table, drawn, values), *_file_cells(table, files)):
                 # Tables may overlap; a row is still run once.
                 known = cells.setdefault(place := (cell.family, cell.n, cell.gamma, cell.sharpening), cell)
                 if known.content != cell.content:
-                    raise InputError(f"{cell.family} is read in two different ways")
+                    raise InputError(
+                        f"{cell.family} stands for two different {'readings' if cell.file else 'functions'}"
+                    )
                 cells[place] = replace(known, repeats=max(known.repeats, cell.repeats))
     return list(cells.values())
 
@@ -124,14 +183,12 @@ def _file_names(paths: list[Path]) -> dict[Path, str]:
     return {path: names[real[path]] for path in paths}
 
 
-def _check_grid(config: Config, paths: list[list[Path]]) -> None:
+def _check_grid(config: Config, sources: list[int], algorithms: int) -> None:
     sizes = [
-        (len(files) or len(table.family) * len(table.n)) * (len(table.gamma) * len(table.sharpening) or 1)
-        for table, files in zip(config.instances, paths, strict=True)
+        count * (len(table.n) or 1) * (len(table.gamma) * len(table.sharpening) or 1)
+        for table, count in zip(config.instances, sources, strict=True)
     ]
-    rows = len(config.algorithms) * sum(
-        s * table.repeats for s, table in zip(sizes, config.instances, strict=True)
-    )
+    rows = algorithms * sum(size * table.repeats for size, table in zip(sizes, config.instances, strict=True))
     settings = sum(sizes) + sum(math.prod(map(len, (t.algorithm, t.n, t.gamma))) for t in config.worst_cases)
     if rows > MAX_SWEEP_ROWS:
         raise InputError(f"the grid has {rows:,} rows, past the limit of {MAX_SWEEP_ROWS:,}")
@@ -139,27 +196,37 @@ def _check_grid(config: Config, paths: list[list[Path]]) -> None:
         raise InputError(f"the grid has {settings:,} settings, past the limit of {MAX_SWEEP_CELLS:,}")
 
 
-def _table_cells(table: Instances, files: dict[str, Path]) -> Iterator[Cell]:
-    sources: list[tuple[str, int, Instance | None, str]] = [
-        (f, n, None, "") for f, n in product(table.family, table.n)
+def _sharpenings(table: Instances, is_sharp: bool) -> list[tuple[float | None, str]]:
+    if not table.gamma:
+        return [(None, UNSHARPENED)]
+    return [
+        (gamma, UNSHARPENED if is_sharp else how) for how, gamma in product(table.sharpening, table.gamma)
     ]
+
+
+def _family_cells(
+    table: Instances, families: list[Family], values: dict[str, dict[str, Any]]
+) -> Iterator[Cell]:
+    for family in families:
+        source = pickle.dumps(family)
+        for n, (gamma, how) in product(table.n, _sharpenings(table, family.facts.sharp)):
+            family.check(gamma)
+            yield Cell(
+                family.name,
+                n,
+                gamma,
+                how,
+                table.repeats,
+                source,
+                family.fingerprint,
+                family.base,
+                values[family.name],
+            )
+
+
+def _file_cells(table: Instances, files: dict[str, Path]) -> Iterator[Cell]:
     for name, path in files.items():
-        instance = read(path, labelled=table.labelled, decimal=table.decimal, encoding=table.encoding)
-        sources.append((name, instance.n, instance, hashlib.sha256(instance.weights.data).hexdigest()))
-    gammas: Sequence[float | None] = table.gamma or [None]
-    for (family, n, file, content), sharpening, gamma in product(sources, table.sharpening, gammas):
-        sharpened = gamma is not None and family not in CONSTRUCTED_FAMILIES
-        yield Cell(family, n, gamma, sharpening if sharpened else UNSHARPENED, table.repeats, file, content)
-
-
-def _errands(config: Config, folder: Path) -> list[Errand]:
-    errands = []
-    for number, table in enumerate(config.worst_cases, 1):
-        with located(f"[[worst_cases]] table {number}"):
-            algorithms = list(map(traceable, _resolved(table.algorithm, folder)))
-            check_worst_case_size(max(table.n), table.exhaustive)
-        budget = table.seconds, table.iterations, table.exhaustive
-        errands += [
-            Errand(*place, config.seed, *budget) for place in product(algorithms, table.n, table.gamma)
-        ]
-    return errands
+        instance = read(path, **{option: getattr(table, option) for option in FILE_OPTIONS})
+        content = weights_digest(instance)
+        for gamma, how in _sharpenings(table, False):
+            yield Cell(name, instance.n, gamma, how, table.repeats, instance, content, name)

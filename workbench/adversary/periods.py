@@ -1,0 +1,29 @@
+"""Weights with w(u + period, v + period) = w(u, v). A period of n restricts nothing."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from workbench.tours import Indices, Weights
+
+
+@cache
+def arc_classes(n: int, period: int) -> Indices:
+    """For each arc the number u·n + v of the one that it equals, with u below the period."""
+    u, v = np.indices((n, n))
+    return u % period * n + (v - u + u % period) % n
+
+
+def repeated(rows: Weights) -> Weights:
+    """The whole matrix, from the rows of one period."""
+    return rows.ravel()[arc_classes(rows.shape[1], len(rows))]
+
+
+def in_each_period(order: Sequence[int], n: int) -> list[int]:
+    """A permutation of one period, done to all of them."""
+    return [start + at for start in range(0, n, len(order)) for at in order]
+
+
+def is_periodic(successor: dict[int, int], n: int, period: int) -> bool:
+    return all(successor.get((u + period) % n) == (v + period) % n for u, v in successor.items())

@@ -1,0 +1,20 @@
+"""The dynamic programme of Bellman (1962) and of Held and Karp (1962)."""
+
+from workbench.exact import held_karp as programme
+from workbench.guarantees import Guarantee
+from workbench.plugins.declaration import algorithm
+from workbench.solution import Outcome
+from workbench.tours import Weights
+
+
+@algorithm(
+    label="Held–Karp",
+    source="Bellman 1962; Held and Karp 1962",
+    guarantee=Guarantee("1", always=1),
+    memory=programme.table_bytes,
+    style={"color": "#444444", "linestyle": (0, (1, 3)), "linewidth": 1.0, "marker": "<"},
+    rank=9,
+)
+def held_karp(weights: Weights) -> Outcome:
+    """An optimal tour, in O(n²·2ⁿ) time."""
+    return Outcome(programme.held_karp(weights), optimal=True)

@@ -1,0 +1,17 @@
+"""A stacker crane: the empty trip to the next job's start, and that job's own short move."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from workbench.geometry import distances
+from workbench.instance import Instance
+from workbench.plugins.declaration import family
+
+
+@family(rank=4)
+def crane(n: int, rng: Generator) -> Instance:
+    starts = rng.random((n, 2))
+    moves = (2 * rng.random((n, 2)) - 1) / math.sqrt(n)
+    return Instance(distances(starts + moves, starts) + np.sqrt((moves**2).sum(axis=1)), coordinates=starts)

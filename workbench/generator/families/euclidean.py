@@ -1,0 +1,13 @@
+"""Distances between uniform points of the unit square."""
+
+from numpy.random import Generator
+
+from workbench.geometry import distances
+from workbench.instance import Instance
+from workbench.plugins.declaration import family
+
+
+@family(rank=2)
+def euclidean(n: int, rng: Generator) -> Instance:
+    points = rng.random((n, 2))
+    return Instance(distances(points, points), coordinates=points)

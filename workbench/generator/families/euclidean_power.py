@@ -1,0 +1,14 @@
+"""A power p of the Euclidean distance. Its γ is at most 2^(p−1), and near that for large n."""
+
+from numpy.random import Generator
+
+from workbench.geometry import distances
+from workbench.instance import Instance
+from workbench.limits import check_number
+from workbench.plugins.declaration import family
+
+
+@family
+def euclidean_power(n: int, rng: Generator, exponent: float = 2) -> Instance:
+    points = rng.random((n, 2))
+    return Instance(distances(points, points) ** check_number("exponent", exponent, 0), coordinates=points)

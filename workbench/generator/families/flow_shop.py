@@ -1,0 +1,19 @@
+"""A no-wait flow shop: the least delay between the starts of two jobs."""
+
+import numpy as np
+from numpy.random import Generator
+
+from workbench.limits import check_whole
+from workbench.plugins.declaration import family
+from workbench.tours import Weights
+
+
+@family(rank=5)
+def flow_shop(n: int, rng: Generator, machines: int = 20) -> Weights:
+    times = rng.random((n, check_whole("machines", machines, 1)))
+    leaves = times.cumsum(axis=1)
+    reaches = leaves - times
+    delays = np.zeros((n, n))
+    for machine in range(machines):
+        np.maximum(delays, leaves[:, machine, None] - reaches[None, :, machine], out=delays)
+    return delays

@@ -1,0 +1,15 @@
+"""Nodes in pairs, as far apart as γ allows. For even n, OPT/AB is the largest possible."""
+
+import numpy as np
+
+from workbench.errors import Declined
+from workbench.plugins.declaration import family
+from workbench.tours import Weights
+
+
+@family(sharp=True, rank=6)
+def pairs(n: int, gamma: float) -> Weights:
+    if gamma >= 1:
+        raise Declined("pairs needs a gamma below 1")
+    group = np.minimum(np.arange(n) // 2, max(n // 2 - 1, 0))
+    return np.where(group[:, None] == group[None, :], 1.0, gamma / (1 - gamma))

@@ -1,0 +1,37 @@
+"""The pattern of SHORTCUT's worst instances, for any even n: a ring that the tour goes round backwards."""
+
+import numpy as np
+
+from workbench.generator.closure import closure
+from workbench.plugins.declaration import family
+from workbench.tours import Weights
+
+_TIE_BREAK = 1e-7
+_LEAST_PAIRED = 6
+
+
+@family(sharp=True, rank=7)
+def ring(n: int, gamma: float) -> Weights:
+    """The greatest Δ(γ) weights under a ring of unit arcs and a few arcs that point back.
+
+    Neighbours are paired by a back arc a hair lighter than the way forward, so the pairs are the minimum
+    cover. The nodes in even places and those in odd places form two smaller rings, which are paired likewise.
+    A ring that is odd or has fewer than six nodes gets all its back arcs, so its tour runs backwards, and the
+    levels above inherit that direction.
+
+    For n = 8 and for n = 6, 10, 14, … SHORTCUT's ratio is 1/2 + γ/2 + γ², less the hair. For odd n it is 1.
+    """
+    ahead = np.ones(n + 1)
+    for steps in range(2, n + 1):
+        ahead[steps] = gamma * (ahead[1:steps] + ahead[steps - 1 : 0 : -1]).min()
+    weights, nodes = np.full((n, n), float(n)), np.arange(n)
+    weights[nodes, (nodes + 1) % n] = 1
+    stride = level = 1
+    while True:
+        size = n // stride
+        is_last = size % 2 or size < _LEAST_PAIRED
+        heads = nodes if is_last else nodes[nodes // stride % 2 == 0]
+        weights[(heads + stride) % n, heads] = ahead[stride] * (1 - _TIE_BREAK * level * (2 * gamma - 1))
+        if is_last:
+            return closure(weights, gamma) if n > 2 else weights
+        stride, level = 2 * stride, level + 1

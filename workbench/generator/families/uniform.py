@@ -1,0 +1,16 @@
+"""Independent uniform weights, which obey no triangle inequality until they are sharpened."""
+
+import numpy as np
+from numpy.random import Generator
+
+from workbench.errors import InputError
+from workbench.plugins.declaration import family
+from workbench.tours import Weights
+
+
+@family
+def uniform(n: int, rng: Generator, symmetric: bool = False) -> Weights:
+    if not isinstance(symmetric, bool):
+        raise InputError(f"symmetric must be true or false, not {symmetric!r}")
+    weights = 1 - rng.random((n, n))
+    return np.triu(weights, 1) + np.triu(weights, 1).T if symmetric else weights

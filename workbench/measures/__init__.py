@@ -1,0 +1,1 @@
+"""Numbers taken from a solution, one measure a file."""

@@ -1,0 +1,11 @@
+"""The number of cycles in the minimum cycle cover."""
+
+from workbench.covers import cover_of
+from workbench.instance import Instance
+from workbench.plugins.declaration import measure
+from workbench.solution import Solution
+
+
+@measure
+def cover_cycles(instance: Instance, solution: Solution) -> int:
+    return len(cover_of(instance.weights))

@@ -1,0 +1,10 @@
+"""The most cycle covers that one node took part in, for an algorithm on the decision object."""
+
+from workbench.instance import Instance
+from workbench.plugins.declaration import measure
+from workbench.solution import Solution
+
+
+@measure
+def recursion_depth(instance: Instance, solution: Solution) -> int | None:
+    return solution.depth

@@ -1,0 +1,12 @@
+"""The share of the minimum cover's cycles that have two nodes."""
+
+from workbench.covers import cover_of
+from workbench.instance import Instance
+from workbench.plugins.declaration import measure
+from workbench.solution import Solution
+
+
+@measure
+def two_cycle_share(instance: Instance, solution: Solution) -> float:
+    cycles = cover_of(instance.weights)
+    return sum(len(cycle) == 2 for cycle in cycles) / len(cycles)

@@ -1,0 +1,29 @@
+"""One image of some solutions: their tours, and the steps of the algorithms that record them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from workbench.algorithms.algorithm import Algorithm
+from workbench.errors import located, unknown_name
+from workbench.plotting.steps import solutions_figure
+from workbench.plotting.style import house_style, write_image
+from workbench.solution import Solution
+from workbench.solving import record
+
+_SUFFIXES = (".png", ".pdf", ".svg")
+
+
+def check_picture(path: Path) -> None:
+    if path.suffix.lower() not in _SUFFIXES:
+        with located(path):
+            raise unknown_name("suffix", path.suffix, _SUFFIXES)
+
+
+def write_picture(solved: Sequence[tuple[Algorithm, Solution]], seed: int, path: Path) -> None:
+    recordings = [
+        record(solution.instance, algorithm, seed=seed)
+        for algorithm, solution in solved
+        if algorithm.is_traceable
+    ]
+    with house_style():
+        write_image(solutions_figure([solution for _, solution in solved], recordings), path)

@@ -1,0 +1,22 @@
+"""`init`, which starts a study."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from workbench.errors import InputError, located
+from workbench.formats.text import FileName
+
+_NAMES = ("experiment.toml", "mine.py")
+
+
+def init(folder: FileName) -> Path:
+    """Write a commented config and a `mine.py` to start from, and return the config. Overwrites nothing."""
+    paths = [Path(folder, name) for name in _NAMES]
+    for path in paths:
+        if path.exists() or path.is_symlink():
+            raise InputError(f"{path} exists already, and nothing was written; choose another folder")
+    with located(folder):
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        for path in paths:
+            path.write_bytes(files("workbench.starter").joinpath(path.name).read_bytes())
+    return paths[0]

@@ -1,0 +1,1 @@
+"""Rows on disk, and the migrations between formats."""

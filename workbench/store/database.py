@@ -1,0 +1,106 @@
+"""The file runs.sqlite: opened, checked and brought to the present format.
+
+The journal is SQLite's default and not a write-ahead log, so that the one file is complete, also on a network
+disk or after a copy.
+"""
+
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from workbench.errors import InputError, RunFailed
+from workbench.store.migrations import FORMAT, migrate
+
+FILE = "runs.sqlite"
+NO_LOCKS = "this disk does not support file locks; write the results to another, or mount it with locks"
+
+_LOCK_ERRORS = ("SQLITE_IOERR_LOCK", "SQLITE_IOERR_RDLOCK", "SQLITE_IOERR_UNLOCK", "SQLITE_IOERR_CHECKRES")
+
+
+class Database:
+    """Use it in a `with` block. Any thread may call it. Unless `writing`, the file is never changed."""
+
+    def __init__(self, folder: Path, writing: bool = False) -> None:
+        self.path = folder / FILE
+        if not writing and not self.path.is_file():
+            raise InputError(f"{folder}: there is no {FILE} here; `workbench run` makes it")
+        self._lock = threading.Lock()
+        with self._translated():
+            self._db = sqlite3.connect(self.path, timeout=60, check_same_thread=False)
+        try:
+            with self._translated():
+                self._bring_up_to_date(self._checked_format(), writing)
+        except BaseException:
+            self._db.close()
+            raise
+
+    def _checked_format(self) -> int:
+        with self._db as db:
+            # Inside one transaction, so that a running sweep cannot grow the file in between.
+            db.execute("BEGIN")
+            ((version, tables, expected),) = db.execute(
+                "SELECT user_version, (SELECT count(*) FROM sqlite_master), page_count * page_size "
+                "FROM pragma_user_version, pragma_page_count, pragma_page_size"
+            )
+            size = self.path.stat().st_size
+        if version > FORMAT:
+            raise InputError(
+                f"{self.path}: its format {version} is newer than this release's, {FORMAT}; please upgrade"
+            )
+        if version < 1 and tables:
+            raise InputError(f"{self.path}: this database is not a store of the workbench")
+        if size != expected:
+            raise self.damaged(f"it has {size:,} bytes, and its pages need {expected:,}")
+        return max(version, 0)
+
+    def _bring_up_to_date(self, version: int, writing: bool) -> None:
+        if version == FORMAT:
+            return
+        if not writing:
+            with closing(self._db) as original:
+                self._db = sqlite3.connect("", check_same_thread=False)
+                original.backup(self._db) if version else None
+        migrate(self._db, version)
+
+    def damaged(self, cause: str) -> InputError:
+        return InputError(
+            f"{self.path}: the store is damaged: {cause}. Copy it again, "
+            "or move it away to compute the rows anew"
+        )
+
+    @contextmanager
+    def _translated(self) -> Iterator[None]:
+        try:
+            with self._lock:
+                yield
+        except sqlite3.Error as error:
+            name = getattr(error, "sqlite_errorname", "")
+            if name.startswith(_LOCK_ERRORS):
+                raise InputError(f"{self.path}: {NO_LOCKS}") from None
+            if name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+                raise RunFailed(
+                    f"{self.path}: {error}. The stored rows are safe; see that the disk has room and works, "
+                    "and the same command resumes"
+                ) from None
+            if name.startswith("SQLITE_CORRUPT"):
+                raise self.damaged(str(error)) from None
+            raise InputError(f"{self.path}: {error}") from None
+
+    def query(self, sql: str, *parameters: object) -> list[Any]:
+        with self._translated():
+            return self._db.execute(sql, parameters).fetchall()
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        with self._translated(), self._db as db:
+            yield db
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        with self._lock:
+            self._db.close()
