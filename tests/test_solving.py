@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from tests.support import put
+from tests.support import COVER_ALGORITHMS, put
 
 ONE_WAY = [[0, 9, 1], [1, 0, 9], [9, 1, 0]]
 
@@ -14,7 +14,19 @@ def test_every_public_name_resolves():
     assert all(getattr(wb, name) is not None for name in wb.__all__)
 
 
-@pytest.mark.parametrize("name", [name for name in wb.algorithm_names() if name != "christofides"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        *COVER_ALGORITHMS,
+        "karp-steele",
+        "nearest-neighbour",
+        "held-karp",
+        "exact",
+        "klss",
+        "feige-singh",
+        "half-arcs",
+    ],
+)
 def test_a_row_is_where_an_arc_starts(name):
     solution = wb.solve(ONE_WAY, name)
     assert (solution.tour, solution.weight) == ((0, 2, 1), 3)

@@ -163,10 +163,8 @@ def _as_object(attempt: Attempt) -> dict[str, Any]:
 def _show_attempt(attempt: Attempt, as_json: bool) -> None:
     solution, algorithm = attempt.solution, attempt.algorithm
     if solution is None:
-        say(
-            "error: "
-            f"{algorithm.name + ': ' if not str(attempt.error).startswith(algorithm.name) else ''}{attempt.error}"
-        )
+        cause = str(attempt.error)
+        say(f"error: {cause}" if cause.startswith(algorithm.base) else f"error: {algorithm.name}: {cause}")
     elif not as_json:
         show(
             "",
@@ -183,13 +181,15 @@ def _show_attempt(attempt: Attempt, as_json: bool) -> None:
         )
 
 
+def _weight(value: float) -> str:
+    return number(value, ".16g" if value.is_integer() else ".10g")
+
+
 def _show_weight(solution: Solution, bound: str) -> None:
     show(
-        "  weight       "
-        f"{number(solution.weight, '.15g' if solution.weight.is_integer() else '.10g')}{' (optimal)' * solution.optimal}",
-        "  lower bound  "
-        f"{number(solution.lower_bound, '.15g' if solution.lower_bound.is_integer() else '.10g')} "
-        f"({bound}; weight / bound {number(solution.ratio, '.4f')})",
+        f"  weight       {_weight(solution.weight)}{' (optimal)' * solution.optimal}",
+        f"  lower bound  {_weight(solution.lower_bound)} ({bound}; "
+        f"weight / bound {number(solution.ratio, '.4f')})",
     )
 
 

@@ -64,13 +64,10 @@ def draw_gap(ax: Axes, algorithm: str, atlas: pd.DataFrame, summary: pd.DataFram
     ax.fill_between(gammas, floor, ceiling, color="0.87", linewidth=0, label="open gap, n ≤ N")
     ax.plot(certified.index, certified, label="certified: at least this, n ≤ N", **_CERTIFIED)
     if summary is not None and len(means := _random_to_optimum(summary).query("algorithm == @algorithm")):
-        totals = means.assign(total=means["mean"] * means["count"]).groupby("gamma")[["total", "count"]].sum()
-        ax.plot(
-            totals.index,
-            totals["total"] / totals["count"],
-            label=f"random mean, n = {span(means['n'])}",
-            **_RANDOM,
-        )
+        measured = means.get("gamma_measured", means["gamma"]).fillna(means["gamma"])
+        sums = pd.DataFrame({"x": measured, "y": means["mean"], "count": 1}).mul(means["count"], axis=0)
+        x, y, count = sums.groupby(means["gamma"]).sum().to_numpy().T
+        ax.plot(x / count, y / count, label=f"random mean, n = {span(means['n'])}", **_RANDOM)
     ax.set_xscale("function", functions=(_stretched, lambda place: 1 - np.exp(-place)))
     ticks = [g for g in (0.6, 0.8, 0.9, 0.95, 0.99) if atlas["gamma"].min() <= g <= atlas["gamma"].max()]
     ticks = ticks if len(ticks) > 2 else list(certified.index)
@@ -122,7 +119,7 @@ def gap_figure(atlas: pd.DataFrame, summary: pd.DataFrame | None) -> Figure:
         "N is the size of its largest certificate; a certificate "
         "bounds the worst case of this implementation from below, and lines between them only guide the eye.",
         f"Our guarantees are {OURS}. The γ axis is logarithmic in 1 − γ.",
-        f"The random instances are sharpened by {how}." * bool(how),
+        f"The random instances are sharpened by {how}, and stand at their mean measured γ." * bool(how),
         SHIFT * ("shift" in how),
         marks_explained(_label(name, atlas) for name in algorithms),
     )

@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from workbench.errors import Declined
 from workbench.generator.closure import closure
 from workbench.plugins.declaration import family
 from workbench.tours import Weights
 
 _TIE_BREAK = 1e-7
 _LEAST_PAIRED = 6
+# Arcs that skip s nodes differ by about γˢ. Below this the hair would decide, and not the ring.
+_LEAST_DIFFERENCE = 1e-4
 
 
 @family(sharp=True, rank=7)
@@ -16,11 +19,14 @@ def ring(n: int, gamma: float) -> Weights:
 
     Neighbours are paired by a back arc a hair lighter than the way forward, so the pairs are the minimum
     cover. The nodes in even places and those in odd places form two smaller rings, which are paired likewise.
-    A ring that is odd or has fewer than six nodes gets all its back arcs, so its tour runs backwards, and the
+    A ring that is odd, small or deep gets all its back arcs, so its tour runs backwards, and the
     levels above inherit that direction.
 
-    For n = 8 and for n = 6, 10, 14, … SHORTCUT's ratio is 1/2 + γ/2 + γ², less the hair. For odd n it is 1.
+    For n = 8 and for n = 6, 10, 14, … SHORTCUT's ratio is 1/2 + γ/2 + γ², less the hair. For other even n it
+    is more, and for odd n it is 1.
     """
+    if gamma >= 1:
+        raise Declined("ring needs a gamma below 1")
     ahead = np.ones(n + 1)
     for steps in range(2, n + 1):
         ahead[steps] = gamma * (ahead[1:steps] + ahead[steps - 1 : 0 : -1]).min()
@@ -29,7 +35,7 @@ def ring(n: int, gamma: float) -> Weights:
     stride = level = 1
     while True:
         size = n // stride
-        is_last = size % 2 or size < _LEAST_PAIRED
+        is_last = size % 2 or size < _LEAST_PAIRED or gamma**stride < _LEAST_DIFFERENCE
         heads = nodes if is_last else nodes[nodes // stride % 2 == 0]
         weights[(heads + stride) % n, heads] = ahead[stride] * (1 - _TIE_BREAK * level * (2 * gamma - 1))
         if is_last:

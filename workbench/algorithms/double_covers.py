@@ -1,0 +1,112 @@
+"""The recursion that `klss` and `feige-singh` share. A multigraph is a matrix that counts each arc."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from workbench.algorithms.programme_costs import above_lightest
+from workbench.algorithms.walks import euler_tour
+from workbench.exact.programmes import Programme
+from workbench.tours import Indices, Weights
+
+Multigraph = Indices
+# From a connected double cover, the parts of two candidates or more.
+Split = Callable[[Multigraph], list[Multigraph]]
+
+
+@dataclass(frozen=True)
+class Level:
+    """One round, on `nodes`: the LP's value, the double cover Y, the candidates and the one taken."""
+
+    nodes: Indices
+    lp: float
+    Y: Multigraph
+    candidates: list[Multigraph]
+    taken: Multigraph
+
+
+def components(F: Multigraph) -> list[Indices]:
+    count, labels = connected_components(F, directed=False)
+    return np.split(np.argsort(labels, kind="stable"), np.bincount(labels, minlength=count).cumsum()[:-1])
+
+
+def is_ring(Y: Multigraph) -> bool:
+    """Whether a connected double cover is one cycle, taken both ways."""
+    return bool((Y == Y.T).all() and Y.max() == 1)
+
+
+def one_way_round(ring: Multigraph) -> Multigraph:
+    way, before, node = np.zeros_like(ring), -1, 0
+    for _ in ring:
+        before, node = node, next(int(v) for v in np.flatnonzero(ring[node]) if v != before)
+        way[before, node] = 1
+    return way
+
+
+def double_cover(weights: Weights) -> tuple[Multigraph, float]:
+    """Degrees 2 throughout, no 2-cycle twice, and a weight of at most 2·LP; and LP, which is at most OPT."""
+    m, costs = len(weights), above_lightest(weights)
+    u, v = np.nonzero(~np.eye(m, dtype=bool))
+    arcs = np.arange(len(u))
+    relaxation, x = Programme(costs[u, v]), np.zeros((m, m))
+    relaxation.require([u, m + v], [arcs, arcs], 1, 1)
+    while True:
+        x[u, v] = relaxation.solve()
+        a, b = np.nonzero(np.triu(x + x.T > 1 + 1e-7))
+        if not len(a):
+            break
+        relaxation.require([np.arange(len(a))] * 2, [a * (m - 1) + b - 1, b * (m - 1) + a], 0, 1)
+    # A transportation problem, so its basic solutions are whole.
+    rounding, Y = (
+        Programme(costs[u, v], np.where(x > x.T + 1e-9, 2, 1)[u, v]),
+        np.zeros((m, m), dtype=np.int64),
+    )
+    rounding.require([u, m + v], [arcs, arcs], 2, 2)
+    Y[u, v] = rounding.solve().round()
+    return Y, float((weights * x).sum())
+
+
+def score(weights: Weights, F: Multigraph) -> float:
+    """The weight that F pays for each halving of the nodes."""
+    count = len(components(F))
+    return float((weights * F).sum()) / math.log2(len(F) / count) if count < len(F) else math.inf
+
+
+def levels(weights: Weights, split: Split) -> Iterator[Level]:
+    nodes = np.arange(len(weights))
+    while len(nodes) > 2:
+        among = weights[np.ix_(nodes, nodes)]
+        Y, lp = double_cover(among)
+        candidates: list[Multigraph] = []
+        for part in components(Y):
+            pieces = split(Y[np.ix_(part, part)])
+            candidates = candidates or [np.zeros_like(Y) for _ in pieces]
+            for candidate, piece in zip(candidates, pieces, strict=True):
+                candidate[np.ix_(part, part)] = piece
+        taken = min(candidates, key=lambda F: score(among, F))
+        yield Level(nodes, lp, Y, candidates, taken)
+        nodes = nodes[[part[0] for part in components(taken)]]
+    if len(nodes) == 2:
+        last = 1 - np.eye(2, dtype=np.int64)
+        yield Level(nodes, float(weights[np.ix_(nodes, nodes)].sum()), last, [], last)
+
+
+def repeated_double_covers(weights: Weights, split: Split) -> list[int]:
+    """Take the candidate with the least score, keep one node of each of its components, and repeat.
+
+    If each score is at most α·OPT, the weights telescope to 1 + α·log₂(n/2); the 1 pays for a last 2-cycle.
+    """
+    arcs = [
+        (int(level.nodes[u]), int(level.nodes[v]))
+        for level in levels(weights, split)
+        for u, v in np.argwhere(level.taken)
+        for _ in range(level.taken[u, v])
+    ]
+    return list(dict.fromkeys(euler_tour(arcs, directed=True))) if arcs else [0]
+
+
+def telescoped(alpha: float, n: int) -> float:
+    return 1 + alpha * math.log2(max(n, 2) / 2)
