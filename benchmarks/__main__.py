@@ -9,7 +9,7 @@ from pathlib import Path
 # Before numpy is imported.
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"))
 
-from benchmarks import kernels, search, sweeps, tsplib
+from benchmarks import cited, kernels, published, search, sweeps
 
 
 def main() -> None:
@@ -19,24 +19,30 @@ def main() -> None:
         "gamma": kernels.gamma,
         "closure": kernels.closure,
         "growth": kernels.growth,
-        "exact": lambda: tsplib.exact(arguments.tsplib),
-        "polish": lambda: tsplib.polish(arguments.tsplib),
+        "exact": lambda: published.exact(arguments.tsplib),
+        "exact-dimacs": lambda: published.exact(arguments.dimacs),
+        "families": lambda: published.families(arguments.tsplib),
+        "polish": lambda: published.polish(arguments.tsplib),
+        "polish-dimacs": lambda: published.polish(arguments.dimacs),
+        "cited": cited.cited,
         "cores": sweeps.cores,
         "rows": sweeps.rows,
         "search": search.search,
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of: {', '.join(parts)}")
-    parser.add_argument(
-        "--tsplib", type=Path, default=Path("../shared/tsplib"), help="holds values.csv and the files"
-    )
+    for data in ("tsplib", "dimacs"):
+        parser.add_argument(
+            f"--{data}", type=Path, default=Path("../shared", data), help="holds values.csv and the files"
+        )
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - parts.keys():
         parser.error(f"unknown part {min(unknown)!r}")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in arguments.parts or parts:
-        if name in ("exact", "polish") and not (arguments.tsplib / "values.csv").exists():
-            print(f"{name} is skipped: {arguments.tsplib} holds no values.csv", file=sys.stderr)
+        folder = arguments.dimacs if name.endswith("dimacs") else arguments.tsplib
+        if name.startswith(("exact", "polish", "families")) and not (folder / "values.csv").exists():
+            print(f"{name} is skipped: {folder} holds no values.csv", file=sys.stderr)
             continue
         print(f"\n## {name}\n")
         for line in parts[name]():

@@ -16,7 +16,7 @@ def main() -> None:
     model.minimize(sum(int(weights[u][v]) * used for u, v, used in arcs))
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2
-    solver.parameters.max_time_in_seconds = 120
+    solver.parameters.max_time_in_seconds = 60
     start = time.perf_counter()
     optimal = solver.solve(model) == cp_model.OPTIMAL
     print(

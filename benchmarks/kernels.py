@@ -9,7 +9,7 @@ from numba import njit
 from scipy.optimize import linear_sum_assignment
 
 import workbench as wb
-from benchmarks.measuring import header, peak_megabytes, row, side_by_side
+from benchmarks.measuring import afresh, header, peak_megabytes, row, side_by_side
 from workbench.generator import closure as closing
 from workbench.tours import Weights
 from workbench.triangles import measure_gamma
@@ -35,7 +35,7 @@ def shortcut() -> Iterator[str]:
     for seed in range(3):
         instance = wb.generate("tilted", 2000, 0.8, seed)
         loopless = instance.weights + np.diag([np.inf] * instance.n)
-        times = side_by_side(partial(wb.solve, instance), partial(linear_sum_assignment, loopless))
+        times = side_by_side(partial(afresh, instance), partial(linear_sum_assignment, loopless))
         yield row(f"tilted, n = 2000, seed {seed}", *times, times[0] / times[1])
     megabytes = peak_megabytes("wb.solve(wb.generate('tilted', 5000, 0.8))")
     yield f"\nn = 5000, generating and sharpening included: {megabytes:,.0f} MB"
@@ -89,7 +89,7 @@ def growth() -> Iterator[str]:
         instance = wb.generate("tilted", n, 0.8)
         runs = [
             partial(measure_gamma, instance.weights),
-            *(partial(wb.solve, instance, name) for name in names),
+            *(partial(afresh, instance, name) for name in names),
         ]
         megabytes = peak_megabytes(f"wb.solve(wb.generate('tilted', {n}, 0.8))")
         yield row(n, *side_by_side(*runs, rounds=3), round(megabytes))

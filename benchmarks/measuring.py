@@ -8,6 +8,8 @@ from statistics import median
 
 import psutil
 
+import workbench as wb
+
 
 def side_by_side(*contenders: Callable[[], object], rounds: int = 5) -> list[float]:
     """Median seconds of each, after one call to compile. They take turns, so that drift hits all alike."""
@@ -18,6 +20,11 @@ def side_by_side(*contenders: Callable[[], object], rounds: int = 5) -> list[flo
             contender()
             own.append(time.perf_counter() - start)
     return [median(own[1:]) for own in times]
+
+
+def afresh(instance: wb.Instance, algorithm: str = "shortcut", **options: float) -> wb.Solution:
+    """On a copy, since an instance keeps its solved assignment."""
+    return wb.solve(instance.weights, algorithm, **options)
 
 
 def peak_megabytes(code: str) -> float:

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import settings
 
-from tests.support import TSPLIB
+from tests.support import DIMACS, TSPLIB
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
@@ -12,6 +12,13 @@ def tsplib():
     if not (TSPLIB / "values.csv").exists():
         pytest.skip("the TSPLIB files are not in ../shared/tsplib; set TSPLIB_DIR to a folder with them")
     return TSPLIB
+
+
+@pytest.fixture
+def dimacs():
+    if not (DIMACS / "values.csv").exists():
+        pytest.skip("the DIMACS files are not in ../shared/dimacs; set DIMACS_DIR to a folder with them")
+    return DIMACS
 
 
 @pytest.fixture

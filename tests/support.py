@@ -18,6 +18,7 @@ import workbench as wb
 
 ROOT = Path(__file__).parents[1]
 TSPLIB = Path(os.environ.get("TSPLIB_DIR", ROOT.parent / "shared" / "tsplib"))
+DIMACS = Path(os.environ.get("DIMACS_DIR", ROOT.parent / "shared" / "dimacs"))
 COMMAND = [sys.executable, "-m", "workbench"]
 RANDOM_FAMILIES = ["shortest-path", "euclidean", "tilted", "crane", "flow-shop"]
 COVER_ALGORITHMS = ["shortcut", "blaser", "fgm", "chandran-ram", "kowalik-mucha"]

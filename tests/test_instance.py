@@ -68,3 +68,21 @@ def test_labels_stay_text_in_a_notebook():
     for page in (instance._repr_html_(), wb.solve(instance)._repr_html_()):
         assert "&lt;script&gt;" in page
         assert "<script>" not in page
+
+
+@pytest.mark.parametrize("kind", ["shifted", "metric", "uniform", "zeros", "forbidden", "flat"])
+def test_screening_in_16_bits_changes_no_digit(kind):
+    draws = np.random.default_rng(0).random((203, 203))
+    instance = wb.Instance(
+        {
+            "shifted": wb.generate("crane", 203, 0.8).weights,
+            "metric": wb.generate("tilted", 203).weights,
+            "uniform": draws,
+            "zeros": (draws * 30).astype(int),
+            "forbidden": np.where(draws < 0.1, 1e12, draws),
+            "flat": 1e9 + draws,
+        }[kind]
+    )
+    w = instance.weights + np.diag([np.inf] * 203)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        assert instance.gamma == np.nanmax(instance.weights / (w[:, :, None] + w).min(axis=1))

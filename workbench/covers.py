@@ -109,13 +109,8 @@ def _remove_tilt(costs: Weights) -> Weights:
     return tilt
 
 
-@kernel()
 def _is_whole(costs: Weights) -> bool:
-    for row in costs:
-        for cost in row:
-            if cost != np.floor(cost):
-                return False
-    return True
+    return all((np.floor(row) == row).all() for row in costs)
 
 
 @kernel()

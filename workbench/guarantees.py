@@ -102,6 +102,11 @@ class Bounds(NamedTuple):
     refined: float | None = None
     against: Against = "optimum"
 
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Orders algorithms by their bounds, rounding apart. Of equal ones, a published one comes first."""
+        return round(self.refined or math.inf, 9), round(self.guarantee or math.inf, 9)
+
     def violation(self, weight: float, optimum: float | None, assignment: Callable[[], float]) -> str | None:
         """Which bound a tour exceeds. Any tour's weight will do as `optimum`; a lower bound will not."""
         basis = optimum if self.against == "optimum" else assignment()

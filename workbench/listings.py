@@ -134,7 +134,8 @@ def _arcs(columns: Columns, tail: int, head: int, weight: int) -> Listing:
     index = {name: at for at, name in enumerate(names)}
     u, v = (np.array([index[name] for name in ends]) for ends in (tails, heads))
     weights = np.full((n, n), np.nan)
-    weights[u[::-1], v[::-1]] = values[::-1]
+    firsts = np.unique(u * n + v, return_index=True)[1]
+    weights[u[firsts], v[firsts]] = values[firsts]
     for cause, wrong in (
         ("is not a finite number of at least 0", ~(np.isfinite(values) & (values >= 0))),
         ("differs from the weight that an earlier line gives it", weights[u, v] != values),

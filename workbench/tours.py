@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
 
@@ -48,6 +48,22 @@ def cycles_of(successor: Sequence[int]) -> list[list[int]]:
             cycle.append(node)
             node = successor[node]
         if cycle:
+            cycles.append(cycle)
+    return cycles
+
+
+def undirected_cycles(edges: Iterable[Arc]) -> list[list[int]]:
+    """The cycles of a simple graph whose degrees are all 2, each from its lowest node."""
+    around: dict[int, list[int]] = {}
+    for u, v in edges:
+        around.setdefault(u, []).append(v)
+        around.setdefault(v, []).append(u)
+    cycles = []
+    for first in sorted(around):
+        if first in around:
+            cycle = [first, min(around.pop(first))]
+            while (after := sum(around.pop(cycle[-1])) - cycle[-2]) != first:
+                cycle.append(after)
             cycles.append(cycle)
     return cycles
 

@@ -1,6 +1,7 @@
 """Measured gamma, from the lightest two-arc detour under every arc."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from workbench.tours import Weights
 
 _TILE_ROWS = 64
 _TILE_COLUMNS = 1024
+_SCREENED_FROM = 200
+# Two of the largest level, which also stands for a loop, still fit 16 bits.
+_LEVELS = 2**14 - 1
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class MeasuredGamma:
 def measure_gamma(weights: Weights) -> MeasuredGamma:
     if len(weights) < 3:
         return MeasuredGamma(0.5, None)
-    ratio, u, v = _steepest_arc(weights, lightest_detours(weights))
+    ratio, u, v = _steepest_arc(weights, _screened_detours(weights))
     if u < 0:
         return MeasuredGamma(0.5, None)
     detours = weights[u] + weights[:, v]
@@ -32,14 +36,51 @@ def measure_gamma(weights: Weights) -> MeasuredGamma:
 
 def lightest_detours(weights: Weights) -> Weights:
     """min w(u,x) + w(x,v) over x other than u and v, for each u and v. The diagonal means nothing."""
+    return _squared(weights, np.inf, np.inf)
+
+
+def _squared(weights: Any, loop: float, absent: float) -> Any:
     n = len(weights)
     size = -(-n // 4) * 4
-    padded = np.full((size, size), np.inf)
+    padded, detours = np.full((size, size), loop, weights.dtype), np.full((size, size), absent, weights.dtype)
     padded[:n, :n] = weights
-    np.fill_diagonal(padded, np.inf)
-    detours = np.full((size, size), np.inf)
-    _min_plus_square(padded, detours)
+    np.fill_diagonal(padded, loop)
+    _min_plus_square(padded, detours, weights.dtype.type)
     return detours[:n, :n]
+
+
+def _screened_detours(weights: Weights) -> Weights:
+    """The lightest detours of the arcs that may be the steepest, and infinity for the others.
+
+    A pass over weights cut to 16 bits is several times as fast, and rules out all but a few arcs.
+    """
+    if len(weights) >= _SCREENED_FROM and (step := float(weights.max()) / (_LEVELS // 2 - 1)) > 1e-280:
+        coarse = _squared((weights * (1 / step)).astype(np.int16), _LEVELS, 2 * _LEVELS)
+        detours, is_done = _refined(weights, coarse)
+        if is_done:
+            return detours
+    return lightest_detours(weights)
+
+
+@kernel(error_model="numpy")
+def _refined(weights: Weights, coarse: Any) -> tuple[Weights, bool]:
+    """A detour lies between its coarse value and two steps more; half a step each way covers rounding."""
+    n, attained = len(weights), 0.0
+    for u in range(n):
+        for v in range(n):
+            if weights[u, v] > attained * (coarse[u, v] + 2.5):
+                attained = weights[u, v] / (coarse[u, v] + 2.5)
+    detours, left = np.full((n, n), np.inf), n * n // 100
+    for u in range(n):
+        for v in range(n):
+            if u != v and weights[u, v] >= attained * (coarse[u, v] - 0.5):
+                left -= 1
+                if left < 0:
+                    return detours, False
+                for x in range(n):
+                    if x != u and x != v:
+                        detours[u, v] = min(detours[u, v], weights[u, x] + weights[x, v])
+    return detours, True
 
 
 @kernel(inline="always")
@@ -49,8 +90,11 @@ def _lesser(a: float, b: float) -> float:
 
 
 @kernel()
-def _min_plus_square(w: Weights, out: Weights) -> None:
-    """Two rows meet four middle nodes at a time, so that each load serves several sums."""
+def _min_plus_square(w: Any, out: Any, kind: Any) -> None:
+    """Two rows meet four middle nodes at a time, so that each load serves several sums.
+
+    `kind` is the type of the entries, which numba would otherwise widen in each sum.
+    """
     size = len(w)
     for left in range(0, size, _TILE_COLUMNS):
         right = min(size, left + _TILE_COLUMNS)
@@ -64,8 +108,12 @@ def _min_plus_square(w: Weights, out: Weights) -> None:
                     r2, r3 = w[x + 2, left:right], w[x + 3, left:right]
                     for v in range(right - left):
                         c0, c1, c2, c3 = r0[v], r1[v], r2[v], r3[v]
-                        a = _lesser(_lesser(a0 + c0, a1 + c1), _lesser(a2 + c2, a3 + c3))
-                        b = _lesser(_lesser(b0 + c0, b1 + c1), _lesser(b2 + c2, b3 + c3))
+                        a = _lesser(
+                            _lesser(kind(a0 + c0), kind(a1 + c1)), _lesser(kind(a2 + c2), kind(a3 + c3))
+                        )
+                        b = _lesser(
+                            _lesser(kind(b0 + c0), kind(b1 + c1)), _lesser(kind(b2 + c2), kind(b3 + c3))
+                        )
                         first[v] = _lesser(a, first[v])
                         second[v] = _lesser(b, second[v])
 

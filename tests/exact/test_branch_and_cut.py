@@ -7,7 +7,9 @@ from scipy.optimize import linprog
 
 import workbench as wb
 from tests.support import matrices, published, weigh
+from workbench.exact import branch_and_cut as search
 from workbench.exact.branch_and_cut import branch_and_cut
+from workbench.exact.cut_lp import CutLp
 
 KINDS = {
     "floats": lambda rng, n: rng.random((n, n)),
@@ -18,6 +20,12 @@ KINDS = {
     "forbidden": lambda rng, n: np.where(rng.random((n, n)) < 0.5, 1e15, rng.integers(0, 50, (n, n))),
     "twins": lambda rng, n: (
         rng.integers(1, 30, (6, 6))[np.ix_(*[rng.integers(0, 6, n)] * 2)] * ~np.eye(n, dtype=bool)
+    ),
+    "symmetric": lambda rng, n: (w := rng.integers(0, 9, (n, n))) + w.T,
+    "sloped": lambda rng, n: (w := rng.random((n, n))) + w.T + np.subtract.outer(*[rng.random(n)] * 2) + 1,
+    "subnormal": lambda rng, n: 5e-324 * rng.integers(0, 99, (n, n)),
+    "clusters": lambda rng, n: (
+        20 * rng.integers(0, 5, (4, 4))[np.ix_(*[np.arange(n) % 4] * 2)] + rng.integers(0, 3, (n, n))
     ),
     "near a half": lambda rng, n: wb.generate("euclidean", n, 0.5001, int(rng.integers(10**6))).weights,
 }
@@ -48,8 +56,6 @@ def test_the_subtour_bound_is_that_of_the_lp_with_all_its_constraints(weights):
 
 def test_published_values_also_after_a_shift_to_nearly_a_half(tsplib):
     for line in published(tsplib):
-        if line["file"] == "si175.tsp":
-            continue
         instance = wb.read(tsplib / line["file"])
         shifted = wb.sharpen(instance, 0.501)
         for solution in (wb.solve(instance, "exact"), wb.solve(shifted, "exact")):
@@ -61,8 +67,38 @@ def test_published_values_also_after_a_shift_to_nearly_a_half(tsplib):
             assert bounds == pytest.approx([float(line["subtour_bound"])] * 2, abs=0.006)
 
 
-@pytest.mark.parametrize("limit", [1e-9, 0.3])
-def test_a_time_limit_gives_a_tour_and_a_valid_bound(tsplib, limit):
-    solution = wb.solve(wb.read(tsplib / "si175.tsp"), "exact", time_limit=limit)
+@pytest.mark.parametrize("limit", [1e-9, 1])
+def test_a_time_limit_gives_a_tour_and_a_valid_bound(dimacs, limit):
+    solution = wb.solve(wb.read(dimacs / "stilt316_10.txt.gz"), "exact", time_limit=limit)
     assert (solution.optimal, solution.guarantee) == (False, None)
-    assert 20243 <= solution.lower_bound <= 21407 <= solution.weight
+    assert 22421079 <= solution.lower_bound <= min(26600855, solution.weight)
+
+
+@pytest.mark.parametrize(("file", "optimum"), [("code198", 4541), ("dc126", 123235), ("crane100_2", 8062054)])
+def test_dimacs_optima(dimacs, file, optimum):
+    instance = wb.read(dimacs / f"{file}.txt.gz")
+    solution = wb.solve(instance, "exact")
+    assert (solution.optimal, solution.weight) == (True, optimum)
+    assert wb.solve(instance, "shortcut+polish").weight <= 1.01 * optimum
+
+
+@pytest.mark.parametrize("shift", [4e12, 4e12 + 0.5, 1e14])
+def test_a_huge_constant_hides_no_whole_number(shift):
+    small = np.random.default_rng(50).integers(0, 30, (64, 64))
+    solution = wb.solve(small + shift, "exact")
+    assert (solution.optimal, weigh(small, solution.tour)) == (True, 14)
+    assert wb.assignment_bound(small + shift) - 64 * shift == wb.assignment_bound(small)
+
+
+@pytest.mark.parametrize("kind", ["ties", "symmetric", "clusters", "twins", "sloped", "floats"])
+def test_the_tree_matches_held_karp_on_few_arcs_and_without_cuts(kind, monkeypatch):
+    """Small instances are settled at the root, unless the search is hobbled."""
+    monkeypatch.setattr(search, "_FIRST_ARCS_A_NODE", 2)
+    monkeypatch.setattr(CutLp, "strengthen", lambda lp, flows: False)
+    rng = np.random.default_rng(1)
+    for n in [14, 16, 18] * 12:
+        instance = wb.Instance(KINDS[kind](rng, n))
+        found = branch_and_cut(instance.weights, list(range(n)), lambda flows: list(range(len(flows))))
+        assert weigh(instance.weights, found.tour) == pytest.approx(
+            wb.solve(instance, "held-karp").weight, rel=1e-13
+        )

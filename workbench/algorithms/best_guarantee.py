@@ -34,7 +34,7 @@ def best_guarantee(instance: Instance) -> str:
     >>> wb.solve(wb.generate("tilted", n=40, gamma=0.9), "best-guarantee").algorithm
     'shortcut'
     """
-    ratios = {each.name: bounds.refined or 0 for each, bounds in approximations(instance)}
+    ratios = {each.name: bounds.rank for each, bounds in approximations(instance)}
     if not ratios:
         raise Declined(
             f"no approximation algorithm has a guarantee at the measured gamma {instance.gamma:.6g} "

@@ -2,14 +2,11 @@
 
 import numpy as np
 
-from workbench.algorithms.walks import (
-    undirected_cycles,
-)
 from workbench.exact.programmes import Programme
 from workbench.guarantees import Guarantee
 from workbench.lemmas import any_tour
 from workbench.plugins.declaration import algorithm
-from workbench.tours import Arc, Weights, tour_arcs
+from workbench.tours import Arc, Weights, tour_arcs, undirected_cycles
 
 # How a pair on a cycle of F points: along the cycle, against it, or either way.
 FORWARD, BACKWARD, TWO_WAY = 1, -1, 0

@@ -1,26 +1,81 @@
-"""Iterated local search that never reverses a path.
+"""The polish: some runs of local search, whose tours are then crossed. No step reverses a path."""
 
-The one move exchanges two adjacent segments of the tour. It is the only 3-opt move that keeps every arc's
-direction, and Or-opt is its special case with one short segment.
-"""
-
+import math
 import time
 
 import numpy as np
 
-from workbench.compiling import kernel
-from workbench.covers import reduced_costs
-from workbench.tours import Indices, Weights, tour_weight
+from workbench.algorithms.crossing import crossed
+from workbench.algorithms.local_search import iterate
+from workbench.covers import minimum_cover, reduced_costs
+from workbench.neighbours import nearest
+from workbench.tours import Indices, Weights, cycles_of, tour_weight
 
 _NEIGHBOURS = 10
-_KICK_SPAN = 50
 _KICKS_A_NODE = 60
-_KICKS_A_ROUND = 2000
 _MOST_KICKS = 100_000
-# A gain must exceed the rounding of its own sum, so each move truly shortens the tour and the search ends.
-_ROUNDING = 1e-14
-# Kicked tours may be longer by about this share of the mean reduced cost of an arc, to leave plateaus.
-_TEMPERATURE = 0.5
+_KICKS_A_ROUND = 2000
+_MOST_RUNS = 60
+_CUT_SHARE = 0.5
+
+
+class Polisher:
+    """Improves tours of one instance. It remembers its best, and crosses each new one with those."""
+
+    def __init__(self, weights: Weights, seed: int | np.random.Generator = 0) -> None:
+        self._weights, self._rng = weights, np.random.default_rng(seed)
+        # Reduced costs rank neighbours better than weights do, and make a move's partial gains meaningful.
+        self._costs, self._cover = reduced_costs(weights)[0], minimum_cover(weights).successor
+        self._kept: list[Indices] = []
+
+    def improve(self, tour: list[int], kicks: int, deadline: float = math.inf) -> list[int]:
+        """The best tour known after `kicks` more kicks, which set out from `tour`."""
+        n = len(tour)
+        runs = max(1, min(_MOST_RUNS, kicks // n)) if n > 8 else 1
+        for run in range(runs):
+            if run == 0 or time.monotonic() < deadline:
+                # Each run breaks ties among neighbours in its own way.
+                neighbours = nearest(self._costs, min(_NEIGHBOURS, n - 1), self._rng.integers(n, size=n))
+                self._kept.append(
+                    self._searched(
+                        self._scrambled(tour) if run else tour, neighbours, kicks // runs, deadline
+                    )
+                )
+        self._kept = sorted(self._kept, key=self._cost)[:_MOST_RUNS]
+        # The tours converge on the best as they are crossed, so copies do that, and the kept ones stay
+        # varied.
+        tours, gained = [successor.copy() for successor in self._kept], kicks > 0
+        while gained and time.monotonic() < deadline:
+            gained, order = False, self._rng.permutation(len(tours))
+            for own, other in zip(order, np.roll(order, 1), strict=True):
+                gained |= crossed(self._costs, neighbours, tours[own], tours[other]) or crossed(
+                    self._costs, neighbours, tours[own], self._cover
+                )
+        self._kept[0] = min(tours, key=self._cost)
+        best = cycles_of(self._kept[0].tolist())[0]
+        return best if tour_weight(self._weights, best) < tour_weight(self._weights, tour) else tour
+
+    def _cost(self, successor: Indices) -> float:
+        return float(self._costs[np.arange(len(successor)), successor].sum())
+
+    def _scrambled(self, tour: list[int]) -> list[int]:
+        """Short pieces of the tour in a random order, so that runs end in different places."""
+        pieces = np.split(tour, np.flatnonzero(self._rng.random(len(tour)) < _CUT_SHARE))
+        return np.concatenate([pieces[k] for k in self._rng.permutation(len(pieces))]).tolist()
+
+    def _searched(self, tour: list[int], neighbours: Indices, kicks: int, deadline: float) -> Indices:
+        best, current = np.array(tour, dtype=np.int64), np.array(tour, dtype=np.int64)
+        while True:
+            iterate(
+                self._costs,
+                neighbours,
+                current,
+                best,
+                self._rng.random((min(kicks, _KICKS_A_ROUND) * (len(tour) > 4), 5)),
+            )
+            kicks -= _KICKS_A_ROUND
+            if kicks <= 0 or time.monotonic() >= deadline:
+                return np.roll(best, -1)[np.argsort(best)]
 
 
 def polish(
@@ -28,154 +83,17 @@ def polish(
     tour: list[int],
     seed: int | np.random.Generator = 0,
     kicks: int | None = None,
-    deadline: float = float("inf"),
+    deadline: float = math.inf,
     effort: float = 1,
 ) -> list[int]:
     """A tour that is no longer than `tour`, so that its guarantee still holds.
 
-    The result depends only on the arguments, unless `deadline` (of `time.monotonic`) ends the kicks early.
+    The result depends only on the arguments, unless `deadline` (of `time.monotonic`) ends the work early.
 
     >>> polish(np.array([[0.0, 9, 1], [1, 0, 9], [9, 1, 0]]), [0, 1, 2])
     [0, 2, 1]
     """
-    n = len(weights)
-    if n < 3:
+    if len(weights) < 3:
         return tour
-    # Reduced costs rank neighbours better than weights do, and make a move's partial gains meaningful.
-    costs, _ = reduced_costs(weights)
-    neighbours = np.argsort(costs, axis=1, kind="stable")[:, : min(_NEIGHBOURS, n - 1)].copy()
-    best = np.array(tour, dtype=np.int64)
-    current = best.copy()
-    rng = np.random.default_rng(seed)
-    left = round(effort * min(_KICKS_A_NODE * n, _MOST_KICKS)) if kicks is None else kicks
-    while True:
-        draws = rng.random((min(left, _KICKS_A_ROUND) if n > 4 else 0, 5))
-        _iterate(costs, neighbours, current, best, draws)
-        left -= _KICKS_A_ROUND
-        if left <= 0 or time.monotonic() >= deadline:
-            break
-    polished = np.roll(best, -int(best.argmin())).tolist()
-    return polished if tour_weight(weights, polished) < tour_weight(weights, tour) else tour
-
-
-@kernel()
-def _cost(costs: Weights, tour: Indices) -> float:
-    total = 0.0
-    for at in range(len(tour)):
-        total += costs[tour[at - 1], tour[at]]
-    return total
-
-
-@kernel(inline="always")
-def _wrap(at: int, n: int) -> int:
-    return at - n if at >= n else at + n if at < 0 else at
-
-
-@kernel()
-def _exchange(tour: Indices, place: Indices, spare: Indices, start: int, first: int, second: int) -> None:
-    """Exchange the `first` nodes from position `start` with the `second` nodes after them."""
-    n = len(tour)
-    rest = n - first - second
-    # Exchanging any two of the three segments gives the same cycle, so the longest stays put.
-    if first > rest and first >= second:
-        start, first, second = _wrap(start + first, n), second, rest
-    elif second > rest:
-        start, first, second = _wrap(start - rest, n), rest, first
-    for k in range(second):
-        spare[k] = tour[_wrap(start + first + k, n)]
-    for k in range(first):
-        spare[second + k] = tour[_wrap(start + k, n)]
-    for k in range(first + second):
-        at = _wrap(start + k, n)
-        tour[at], place[spare[k]] = spare[k], at
-
-
-@kernel()
-def _descend(
-    costs: Weights,
-    neighbours: Indices,
-    tour: Indices,
-    place: Indices,
-    spare: Indices,
-    awake: Indices,
-    count: int,
-) -> float:
-    """Improve from the first `count` nodes of `awake` until no move gains, and return the gain.
-
-    The tour a → a′ … b → b′ … c → c′ becomes a → b′ … c → a′ … b → c′.
-    """
-    n = len(tour)
-    gained = 0.0
-    while count:
-        count -= 1
-        a = awake[count]
-        a_next = tour[_wrap(place[a] + 1, n)]
-        best, best_b, best_c = 0.0, -1, -1
-        for b_next in neighbours[a]:
-            opening = costs[a, a_next] - costs[a, b_next]
-            if opening <= 0:
-                break
-            b = tour[_wrap(place[b_next] - 1, n)]
-            to_b = _wrap(place[b] - place[a], n)
-            for c_next in neighbours[b]:
-                partial = opening + costs[b, b_next] - costs[b, c_next]
-                if partial <= 0:
-                    break
-                c = tour[_wrap(place[c_next] - 1, n)]
-                if _wrap(place[c] - place[a], n) <= to_b:
-                    continue
-                gain = partial + costs[c, c_next] - costs[c, a_next]
-                if gain > best and gain > _ROUNDING * (
-                    costs[a, a_next] + costs[b, b_next] + costs[c, c_next]
-                ):
-                    best, best_b, best_c = gain, b, c
-        if best_b >= 0:
-            first, second = _wrap(place[best_b] - place[a], n), _wrap(place[best_c] - place[best_b], n)
-            _exchange(tour, place, spare, place[a_next], first, second)
-            gained += best
-            for node in (a, best_b, best_c):
-                if count < len(awake):
-                    awake[count] = node
-                    count += 1
-    return gained
-
-
-@kernel()
-def _iterate(costs: Weights, neighbours: Indices, tour: Indices, best: Indices, draws: Weights) -> None:
-    """Descend, then kick and descend once for each row of `draws`. Updates `tour` and `best`."""
-    n = len(tour)
-    place, spare, awake = np.argsort(tour), np.empty(n, np.int64), np.empty(2 * n + 8, np.int64)
-    gained = 1.0
-    while gained > 0:
-        awake[:n] = tour
-        gained = _descend(costs, neighbours, tour, place, spare, awake, n)
-    cost, least = _cost(costs, tour), _cost(costs, best)
-    if cost < least:
-        best[:], least = tour, cost
-    kept, kept_place = tour.copy(), place.copy()
-    span = min(_KICK_SPAN, (n - 1) // 3)
-    for draw in draws:
-        if least == 0:
-            break
-        # The double bridge A B C D → A D C B, which no single exchange undoes.
-        start = int(draw[0] * n)
-        b, c, d = 1 + int(draw[1] * span), 1 + int(draw[2] * span), 1 + int(draw[3] * span)
-        for k, offset in enumerate((0, b, b + c, b + c + d)):
-            awake[k] = tour[(start + offset - 1) % n]
-        change = 0.0
-        for k in range(4):
-            change -= costs[awake[k], tour[_wrap(place[awake[k]] + 1, n)]]
-        _exchange(tour, place, spare, start, b, c + d)
-        _exchange(tour, place, spare, _wrap(place[awake[0]] + 1, n), c, d)
-        for k in range(4):
-            change += costs[awake[k], tour[_wrap(place[awake[k]] + 1, n)]]
-        change -= _descend(costs, neighbours, tour, place, spare, awake, 4)
-        if change <= _TEMPERATURE * least / n * draw[4] / (1 - draw[4]):
-            cost = _cost(costs, tour)
-            for k in range(n):
-                kept[k], kept_place[k] = tour[k], place[k]
-            if cost < least:
-                best[:], least = tour, cost
-        else:
-            for k in range(n):
-                tour[k], place[k] = kept[k], kept_place[k]
+    kicks = round(effort * min(_KICKS_A_NODE * len(weights), _MOST_KICKS)) if kicks is None else kicks
+    return Polisher(weights, seed).improve(tour, kicks, deadline)

@@ -3,13 +3,10 @@
 import numpy as np
 
 from workbench.algorithms.programme_costs import above_lightest
-from workbench.algorithms.walks import (
-    undirected_cycles,
-)
 from workbench.exact.programmes import Programme
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
-from workbench.tours import Weights, rotated, tour_arcs
+from workbench.tours import Weights, rotated, tour_arcs, undirected_cycles
 
 
 @algorithm(

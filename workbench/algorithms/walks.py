@@ -71,19 +71,3 @@ def thinned(walk: Sequence[int]) -> list[list[int]]:
             colour[at], colour[twin] = 0, 1
             at = neighbour[twin]
     return [[at for at in range(len(walk)) if colour.get(at) != dropped] for dropped in (0, 1)]
-
-
-def undirected_cycles(edges: Iterable[Arc]) -> list[list[int]]:
-    """The cycles of a simple graph whose degrees are all 2, each from its lowest node."""
-    around: dict[int, list[int]] = {}
-    for u, v in edges:
-        around.setdefault(u, []).append(v)
-        around.setdefault(v, []).append(u)
-    cycles = []
-    for first in sorted(around):
-        if first in around:
-            cycle = [first, min(around.pop(first))]
-            while (after := sum(around.pop(cycle[-1])) - cycle[-2]) != first:
-                cycle.append(after)
-            cycles.append(cycle)
-    return cycles

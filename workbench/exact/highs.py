@@ -1,5 +1,6 @@
 """A thin layer over highspy, for LPs that grow and are solved again warm."""
 
+import time
 from typing import Any
 
 import highspy
@@ -9,6 +10,10 @@ from numpy.typing import ArrayLike
 Status = highspy.HighsModelStatus
 INFINITY = float("inf")
 DEVEX, STEEPEST_EDGE = 1, 2
+
+
+class OutOfTime(Exception):
+    """The deadline passed while an LP was being solved."""
 
 
 def simplex_solver(tolerance: float) -> Any:
@@ -60,6 +65,28 @@ def add_rows(
         raise RuntimeError("HiGHS refused the rows of an LP")
 
 
-def limit_seconds(solver: Any, seconds: float) -> None:
-    # HiGHS counts its time limit over all runs of one solver.
-    solver.setOptionValue("time_limit", solver.getRunTime() + max(seconds, 0.0))
+def add_columns(
+    solver: Any, costs: Any, lower: ArrayLike, upper: ArrayLike, rows: Any, columns: Any, values: ArrayLike
+) -> None:
+    """Append columns, given by their entries in any order."""
+    count, order = len(costs), np.argsort(columns, kind="stable")
+    starts = int32(np.searchsorted(columns[order], np.arange(count)))
+    entries = len(rows), starts, int32(rows[order]), floats(values, len(rows))[order]
+    solver.addCols(count, costs, floats(lower, count), floats(upper, count), *entries)
+
+
+def check_time(deadline: float) -> None:
+    if time.monotonic() >= deadline:
+        raise OutOfTime
+
+
+def run_until(solver: Any, deadline: float) -> object:
+    """Solve, and return the status; or raise `OutOfTime` at `deadline`, of `time.monotonic`."""
+    if deadline < INFINITY:
+        check_time(deadline)
+        # HiGHS counts its time limit over all runs of one solver.
+        solver.setOptionValue("time_limit", solver.getRunTime() + max(deadline - time.monotonic(), 0.0))
+    solver.run()
+    if (status := solver.getModelStatus()) == Status.kTimeLimit:
+        raise OutOfTime
+    return status

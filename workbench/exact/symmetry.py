@@ -1,12 +1,21 @@
-"""Twins: nodes that can change places without changing any weight."""
+"""Symmetries of an instance: tours that may be reversed, and twin nodes that may change places."""
 
 import numpy as np
 
 from workbench.tours import Indices, Weights
 
 
+def is_reversible(weights: Weights, excess: float) -> bool:
+    """Whether each tour weighs what its reverse does, to within 10⁻¹⁰ of `excess`.
+
+    That is so for symmetric weights, and also once a potential p(v) − p(u) is added to them, such as a slope.
+    """
+    skew = weights - weights.T
+    return bool(np.abs(skew - skew[0] + skew[0][:, None]).max() * len(weights) <= 1e-10 * excess)
+
+
 def twin_classes(weights: Weights) -> Indices:
-    """For each node its lowest twin, or itself."""
+    """For each node the lowest one that it can change places with, without changing any weight."""
     classes = np.arange(len(weights))
     alike: dict[int, list[int]] = {}
     for v in range(len(weights)):

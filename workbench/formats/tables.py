@@ -1,5 +1,6 @@
 """What kind of table a sheet of cells is: a list of arcs, points or places, or else a matrix."""
 
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -170,14 +171,15 @@ def _matrix(sheet: Sheet, name: str, labelled: bool | None, decimal: str | None)
         if "not square" not in str(error):
             raise
         refusal = str(error)
-    try:
-        read_matrix(sheet, name, labelled is None or labelled, decimal)
-    except InputError:
-        narrow = len(sheet.rows) > 2 and len(sheet.rows[-1].cells) < min(8, len(sheet.rows))
-        advice = (
-            ". A list needs a header: from, to and the weight for arcs; x, y for points; lat, lon for places"
-        )
-        raise InputError(refusal + advice * narrow) from None
-    raise InputError(
-        f"{refusal}. If a first row or column of numbers holds labels, say labelled = true (--labelled)"
-    )
+    rows = sheet.rows
+    is_narrow = len(rows) > 2 and len(rows[-1].cells) < min(8, len(rows))
+    if labelled is None and (not is_narrow or has_even_diagonal(rows[1:])):
+        with suppress(InputError):
+            read_matrix(sheet, name, True, decimal)
+            refusal, is_narrow = (
+                f"{refusal}. If a first row or column of numbers holds "
+                "labels, say labelled = true (--labelled)",
+                False,
+            )
+    advice = ". A list needs a header: from, to and the weight for arcs; x, y for points; lat, lon for places"
+    raise InputError(refusal + advice * is_narrow)

@@ -24,7 +24,9 @@ def read_workbook(data: bytes, wanted: str | int | None) -> dict[str, Sheet]:
         _check_size(data)
         with pd.ExcelFile(io.BytesIO(data), engine="calamine") as book:
             names = book.sheet_names if wanted is None else [_sheet_name(wanted, book.sheet_names)]
-            frames = {name: book.parse(name, header=None, dtype=object, na_filter=False) for name in names}
+            frames = {
+                name: pd.read_excel(book, name, header=None, dtype=object, na_filter=False) for name in names
+            }
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # the parser's panics are no Exception

@@ -55,8 +55,8 @@ def draw_means(ax: Axes, runs: pd.DataFrame, x: str, y: str = "ratio", looks: Lo
         style = looks.style(name)
         if is_baseline[own.index].all():
             mean, low, high = np.array(mean_of(own, y), dtype=float)
-            ends = np.linspace(min(places.values(), default=0), max(places.values(), default=1), 4)
-            ax.plot(ends, [mean] * 4, **looks.style(name, markevery=[1, 2]))
+            ends = np.linspace(min(places.values(), default=0), max(places.values(), default=1), 2)
+            ax.plot(ends, [mean] * 2, **style)
             ax.fill_between(ends, low, high, color=style["color"], alpha=0.12, linewidth=0)
         elif is_dense:
             ax.plot(own[x], own[y], **looks.style(name, linestyle="", markersize=2.5, alpha=0.6))

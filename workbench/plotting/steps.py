@@ -1,7 +1,7 @@
 """The recorded steps of an algorithm on the decision object, a panel for each."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 from workbench.algorithms.decisions import ChoiceDecision, CoverDecision
 from workbench.algorithms.recording import Recording
 from workbench.instance import Instance
-from workbench.plotting.looks import label_of
 from workbench.plotting.style import captioned, new_figure, plain
 from workbench.plotting.tours import draw_arcs, positions
 from workbench.plotting.words import marks_explained, sentences
@@ -38,11 +37,11 @@ def draw_steps(recording: Recording) -> Figure:
     return _figure(recording.instance, [_steps(recording)])
 
 
-def solutions_figure(solutions: Sequence[Solution], recordings: Sequence[Recording]) -> Figure:
+def solutions_figure(solutions: Mapping[str, Solution], recordings: Sequence[Recording]) -> Figure:
     """The tours of one instance side by side, and under them each recording's steps."""
-    tours = [_Panel(label_of(solution.algorithm), tour_arcs(solution.tour)) for solution in solutions]
+    tours = [_Panel(label, tour_arcs(solution.tour)) for label, solution in solutions.items()]
     steps = [[p._replace(title=f"{each.label}\n{p.title}") for p in _steps(each)[:-1]] for each in recordings]
-    return _figure(solutions[0].instance, [tours, *filter(None, steps)])
+    return _figure(next(iter(solutions.values())).instance, [tours, *filter(None, steps)])
 
 
 def _steps(recording: Recording) -> list[_Panel]:
@@ -102,9 +101,13 @@ def _traced(recording: Recording) -> Iterator[_Panel]:
 
 
 def _figure(instance: Instance, groups: list[list[_Panel]]) -> Figure:
-    columns = min(3, max(map(len, groups)))
+    columns = min(4, max(map(len, groups)))
     rows = sum(math.ceil(len(group) / columns) for group in groups)
-    figure, points, at = new_figure("page" if columns > 1 else "column", 2.45 * rows), positions(instance), 0
+    figure, points, at = (
+        new_figure("page" if columns > 1 else "column", (2.0 if columns == 4 else 2.45) * rows),
+        positions(instance),
+        0,
+    )
     for group in groups:
         for k, panel in enumerate(group, at + 1):
             title = "\n".join(map(plain, panel.title.split("\n")))

@@ -87,11 +87,11 @@ def draw_best_guarantees(ax: Axes, symmetric: bool, n: int = _MAPPED_NODES) -> N
         for each in Algorithm.built_in().values()
         if each.is_approximation and (symmetric or not each.facts.symmetric)
     ]
-    best = []
+    best: list[tuple[str, float, float | None]] = []
     for gamma in np.concatenate((np.linspace(0.502, 1, 500), np.linspace(1.004, 3, 300))):
-        bounds = {each.name: bound for each in rivals if (bound := each.bounds(gamma, n).refined)}
-        if bounds:
-            best.append((name := min(bounds, key=bounds.__getitem__), gamma, bounds[name]))
+        bounds = {each.name: each.bounds(gamma, n) for each in rivals}
+        name = min(bounds, key=lambda name: bounds[name].rank)
+        best += [(name, gamma, bounds[name].refined)] if bounds[name].refined else []
     shown = set()
     for name, stretch in groupby(best, key=lambda point: point[0]):
         _, gammas, ratios = zip(*stretch, strict=True)
@@ -99,7 +99,8 @@ def draw_best_guarantees(ax: Axes, symmetric: bool, n: int = _MAPPED_NODES) -> N
         ax.plot(gammas, ratios, label=None if name in shown else label_of(name), **style)
         shown.add(name)
     if best[-1][1] < 3:
-        ax.axvspan(best[-1][1], 3, color="0.93", linewidth=0, zorder=0, label="no guarantee")
+        ax.axvspan(best[-1][1], 3, color="0.93", linewidth=0, zorder=0)
+        ax.text(1.75, 7, "no guarantee", ha="center")
     ax.set_xscale("log")
     ticks = [0.5, 0.6, 0.8, 1, 1.5, 2, 3]
     ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
@@ -128,8 +129,8 @@ THEORY_DRAWINGS: dict[str, Drawing] = {
     "figure1": partial(
         _figure,
         "column",
-        "The published guarantees that Bläser, Manthey and Sgall compare. The inset enlarges the "
-        "shaded corner, and marks where Chandran and Ram's crosses the others.",
+        "The published guarantees that Bläser, Manthey and Sgall compare; the reconstructions meet them. "
+        "The inset enlarges the shaded corner, and marks where Chandran and Ram's crosses the others.",
         draw_figure1,
     ),
     "all_guarantees": partial(

@@ -26,4 +26,6 @@ def write_picture(solved: Sequence[tuple[Algorithm, Solution]], seed: int, path:
         if algorithm.is_traceable
     ]
     with house_style():
-        write_image(solutions_figure([solution for _, solution in solved], recordings), path)
+        write_image(
+            solutions_figure({algorithm.label: solution for algorithm, solution in solved}, recordings), path
+        )

@@ -80,7 +80,8 @@ def _shared_sources(plan: Plan) -> dict[str, object]:
     return {
         "the seed has changed": plan.config.seed,
         "the reference has changed": reference,
-        "the code of the reference has changed": solver and solver.fingerprint,
+        "the code of the reference has changed": solver
+        and [solver.fingerprint, Algorithm.resolve("held-karp").fingerprint],
         "the code of the generator has changed": package_fingerprint(
             "workbench.generator.sharpening", "workbench.covers"
         ),

@@ -37,6 +37,7 @@ from workbench.store.rows import (
 from workbench.tours import tour_weight
 
 _LONGEST_MESSAGE = 1000
+_TABULATED_UP_TO = 12
 
 
 class Built(NamedTuple):
@@ -116,6 +117,8 @@ def _yardstick(instance: Instance, batch: Batch, task: Task) -> Generator[Limit,
         if seconds:
             yield Limit(time.monotonic() + seconds)
         return Yardstick(gamma, subtour_bound(weights), reference)
+    # The optimum is the same, and a first small sweep need not wait for branch and cut to compile.
+    reference = "held-karp" if instance.n <= _TABULATED_UP_TO else reference
     outcome, _ = yield from timed_run(Algorithm.built_in()[reference], weights, 0, Limits(seconds))
     if outcome.optimal:
         return Yardstick(gamma, outcome.lower_bound, OPTIMUM)

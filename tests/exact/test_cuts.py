@@ -1,0 +1,71 @@
+"""Every cut must hold on all tours."""
+
+from itertools import combinations, permutations
+
+import numpy as np
+import pytest
+
+from workbench.exact.cuts import light_cuts
+from workbench.exact.sparsening import sparsening_multipliers
+from workbench.exact.zero_half import Graph, zero_half_cuts
+
+N = 8
+ORDERS = np.array([(0, *rest) for rest in permutations(range(1, N))])
+
+
+def incidence(graph, successors):
+    taken = successors[:, graph.tails] == graph.heads
+    return (
+        taken.astype(int)
+        if graph.directed
+        else taken.astype(int) + (successors[:, graph.heads] == graph.tails)
+    )
+
+
+def complete(directed):
+    return Graph(
+        N, *np.nonzero(~np.eye(N, dtype=bool) if directed else np.triu(np.ones((N, N)), 1)), directed
+    )
+
+
+def mixed_covers(graph, rng):
+    orders = rng.permuted(np.tile(np.arange(N), (60, 1)), axis=1)
+    return incidence(graph, orders[(orders != np.arange(N)).all(axis=1)][:2]).mean(axis=0)
+
+
+@pytest.mark.parametrize(("directed", "by_node"), [(True, True), (True, False), (False, True)])
+def test_zero_half_cuts_hold_on_all_tours_also_when_made_sparse(directed, by_node):
+    graph, rng, found = complete(directed), np.random.default_rng(0), 0
+    tours = incidence(graph, np.take_along_axis(np.roll(ORDERS, -1, axis=1), ORDERS.argsort(axis=1), axis=1))
+    for _ in range(150):
+        x = mixed_covers(graph, rng)
+        cuts, sides = zero_half_cuts(graph, x, np.arange(len(x)), by_node, 20, rng)
+        found += len(cuts)
+        assert (cuts @ x > sides).all()
+        assert (tours @ cuts.T <= sides).all()
+        less = sparsening_multipliers(cuts, graph)
+        sparse = cuts - less[:, graph.tails] - less[:, graph.head_rows]
+        assert np.array_equal(tours[::50] @ sparse.T + graph.degree * less.sum(axis=1), tours[::50] @ cuts.T)
+    assert found > 100
+
+
+def test_the_prism_is_cut_off_by_its_blossom():
+    graph = Graph(6, *np.triu_indices(6, 1), False)
+    x = np.where(graph.tails // 3 == graph.heads // 3, 0.5, graph.heads - graph.tails == 3)
+    cuts, sides = zero_half_cuts(graph, x, np.arange(15), True, 5, np.random.default_rng(0))
+    assert (cuts @ x - sides).max() == 0.5
+
+
+def test_a_violated_subtour_constraint_is_found_exactly_if_there_is_one():
+    graph, rng = complete(True), np.random.default_rng(0)
+    sets = np.array(
+        [np.isin(range(N), inside) for size in range(1, N) for inside in combinations(range(N), size)]
+    )
+    for _ in range(300):
+        x = np.average(
+            [mixed_covers(graph, rng), mixed_covers(graph, rng)], axis=0, weights=rng.random(2) ** 4
+        )
+        found = light_cuts(N, graph.tails, graph.heads, x, 0.999)
+        every, ours = ((each[:, graph.tails] & ~each[:, graph.heads]) @ x for each in (sets, found))
+        assert (len(found) > 0) == (every.min() < 0.999)
+        assert (ours < 0.999).all()

@@ -1,0 +1,195 @@
+"""What a referee would check in a figure or a table."""
+
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from scipy import stats
+
+import workbench as wb
+from tests.support import COVER_ALGORITHMS, ROOT, config, sweep
+from workbench.plotting.style import house_style
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    keys = config(
+        ["shortcut", "blaser", "held-karp", {"name": "nearest-neighbour", "parameters": {"start": [0, 1]}}],
+        {
+            "figures": [
+                {
+                    "name": "starts",
+                    "x": "start",
+                    "panels": "sharpening",
+                    "where": {"gamma": 0.6},
+                    "width": "page",
+                },
+                {"name": "spread", "kind": "distribution"},
+                {"name": "profile", "kind": "profile", "y": "weight"},
+            ],
+            "tables": [{"name": "mine", "rows": ["family", "gamma"], "where": {"sharpening": "shift"}}],
+        },
+        family=["flow-shop", "crane"],
+        n=9,
+        gamma=[0.6, 0.8, 0.99],
+        sharpening=["shift", "closure"],
+        repeats=24,
+    )
+    folder = tmp_path_factory.mktemp("printing")
+    wb.run(keys, folder, jobs=1)
+    return folder
+
+
+def test_figures_have_a_printed_width_embedded_fonts_and_a_caption_beside_them(out):
+    assert {"starts", "spread", "profile", "ratio_vs_gamma_shift"} <= {
+        path.stem for path in out.glob("*.pdf")
+    }
+    for path in out.glob("*.pdf"):
+        content = path.read_bytes()
+        assert float(re.search(rb"/MediaBox \[ 0 0 ([0-9.]+)", content)[1]) / 72 in (pytest.approx(3.4), 7)
+        assert (b"/FontFile2" in content, b"/Type3" in content) == (True, False)
+        assert "† A reconstruction" in path.with_suffix(".txt").read_text()
+    assert "1 + (w − OPT)/(OPT + n·c)" in (out / "ratio_vs_gamma_shift.txt").read_text()
+
+
+def test_text_has_eight_points_and_compared_panels_share_their_scale(out):
+    with house_style():
+        figure = wb.plotting.ratio_figure(wb.summarise(out).query("sharpening == 'shift'"), "gamma")
+        figure.draw_without_rendering()
+    assert min(text.get_fontsize() for text in figure.findobj(Text) if text.get_text()) >= 8
+    assert [ax.get_ylim() for ax in figure.axes[:2]] == [ax.get_ylim() for ax in figure.axes[2:4]]
+    looks = [(line.get_marker(), line._unscaled_dash_pattern) for line in figure.axes[0].lines]
+    assert len(set(map(str, looks))) == len(looks) == 5
+
+
+def test_an_instance_that_is_already_sharper_is_drawn_at_its_measured_gamma(out):
+    runs = wb.load(out).query("family == 'flow-shop' and sharpening == 'closure'")
+    ours, theirs = Figure().subplots(1, 2)
+    wb.plotting.draw_ratios(
+        ours, wb.summarise(out).query("family == 'flow-shop' and sharpening == 'closure'")
+    )
+    wb.plotting.draw_means(theirs, runs, "gamma")
+    expected = (
+        runs.query("algorithm == 'shortcut'").groupby("gamma")[["gamma_measured", "ratio"]].mean().to_numpy()
+    )
+    assert expected[-1, 0] < 0.95
+    assert ours.lines[0].get_xydata() == pytest.approx(expected)
+    assert theirs.lines[0].get_xydata() == pytest.approx(expected)
+
+
+def test_only_bounds_against_the_assignment_bound_share_its_axis(folder):
+    sweep(config(COVER_ALGORITHMS, {"reference": "assignment-bound"}, n=[6, 12]))
+    bounds = wb.plotting.ratio_figure(wb.summarise("out"), "n").axes[-1]
+    assert [line.get_ydata()[0] for line in bounds.lines] == pytest.approx([4, 2.5])
+
+
+def test_the_gap_ends_at_the_bound_for_the_certified_sizes():
+    atlas, ax = (
+        pd.DataFrame({"algorithm": "fgm", "n": 24, "gamma": [0.6, 0.95], "certified": [1.2, 3]}),
+        Figure().subplots(),
+    )
+    wb.plotting.draw_gap(ax, "fgm", atlas)
+    assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == 4
+
+
+def test_the_profile_and_the_distribution_count_instances(out):
+    runs, (profile, spread) = wb.load(out), Figure().subplots(1, 2)
+    wb.plotting.draw_profile(profile, runs)
+    wb.plotting.draw_distribution(spread, runs)
+    ratios = runs.query("algorithm == 'shortcut'")["ratio"]
+    for ax in (profile, spread):
+        x, y = ax.lines[0].get_xydata().T
+        assert y[x <= 1.01].max() == pytest.approx((ratios <= 1.01).mean())
+
+
+@pytest.mark.parametrize("by", [None, "gamma"])
+def test_comparisons_agree_with_scipy(out, by):
+    pairs, runs = wb.compare(out, by=by), wb.load(out)
+    means = runs.pivot_table("ratio", ["family", "sharpening", *["gamma"] * bool(by), "repeat"], "algorithm")
+    for pair in pairs.itertuples():
+        own = means.loc[(pair.family, pair.sharpening, pair.gamma) if by else (pair.family, pair.sharpening)]
+        real = (difference := own[pair.first] - own[pair.second])[difference.abs() > 1e-9]
+        assert (pair.wins, pair.ties, pair.losses) == ((real < 0).sum(), 24 - len(real), (real > 0).sum())
+        assert pair.p_value == pytest.approx(stats.wilcoxon(real).pvalue if len(real) else 1)
+    ordered = pairs.sort_values("p_value")
+    expected = np.minimum(np.maximum.accumulate(ordered["p_value"] * np.arange(len(pairs), 0, -1)), 1)
+    assert ordered["p_holm"].tolist() == pytest.approx(expected.tolist())
+
+
+def test_repeats_of_one_instance_are_no_evidence(folder):
+    sweep(config(["shortcut", "held-karp"], family="ring", n=6, repeats=30))
+    assert wb.compare("out")[["metrics", "p_value"]].to_numpy().tolist() == [[1, 1]]
+
+
+def test_bold_marks_only_a_significant_best(out):
+    pairs = wb.compare(out, by="gamma").query("family == 'crane' and sharpening == 'shift'")
+    pairs = pairs[(pairs[["first", "second"]] == "held-karp").any(axis=1)]
+    significant = (pairs.groupby("gamma")["p_holm"].max() < 0.05).sum()
+    assert (out / "tables/crane_shift.tex").read_text().count(r"\textbf{1.000") == significant
+    assert set(re.findall(r"\\textbf\{([0-9.]+)", (out / "mine.tex").read_text())) == {"1.000"}
+    assert "Held–Karp beats" in (out / "report.html").read_text()
+
+
+def test_each_table_marks_reconstructions_and_fits_its_width(out, tmp_path):
+    tables = [path.read_text() for path in out.rglob("*.tex")]
+    assert all(r"$^\dagger$ A reconstruction" in table for table in tables)
+    latex = shutil.which("pdflatex") or pytest.skip("there is no pdflatex on PATH")
+    bodies = [
+        table if table.startswith("% Fits one column") else f"\\begin{{table*}}\n{table}\\end{{table*}}"
+        for table in tables
+    ]
+    head = "\\documentclass[twocolumn]{article}\\usepackage{booktabs}\\begin{document}\n"
+    (tmp_path / "paper.tex").write_text(head + "\\clearpage\n".join(bodies) + "\\end{document}")
+    log = subprocess.run(
+        [latex, "-halt-on-error", "paper.tex"], cwd=tmp_path, capture_output=True, check=True
+    ).stdout
+    assert b"Overfull" not in log
+
+
+@pytest.mark.parametrize("name", COVER_ALGORITHMS)
+def test_steps_are_drawn_also_for_a_cover_of_one_cycle(name):
+    for instance, least in (
+        (wb.generate("euclidean", 9), 3),
+        (wb.generate("flow-shop", 3), 2),
+        (wb.Instance([[0]]), 1),
+    ):
+        figure = wb.plotting.draw_steps(wb.record(instance, name))
+        assert len(figure.axes) >= least
+        assert figure.axes[-1].get_title().endswith(f": {wb.solve(instance, name).weight:.5g}")
+
+
+def test_a_tour_and_a_cover_are_drawn_at_the_coordinates():
+    instance, axes = wb.generate("tilted", 8, 0.7), Figure().subplots(1, 2)
+    wb.plotting.draw_tour(axes[0], wb.solve(instance))
+    wb.plotting.draw_cover(axes[1], instance)
+    assert np.array_equal(instance.coordinates, np.random.default_rng(0).random((8, 2)))
+    for ax in axes:
+        assert (len(ax.patches), ax.collections[0].get_offsets().tolist()) == (
+            8,
+            instance.coordinates.tolist(),
+        )
+
+
+def test_without_coordinates_the_embedding_follows_the_weights():
+    instance = wb.Instance(wb.generate("euclidean", 30, 0.6).weights)
+    points = wb.plotting.positions(instance)
+    assert instance.coordinates is None
+    assert (
+        stats.spearmanr(np.linalg.norm(points[:, None] - points, axis=2).ravel(), instance.weights.ravel())[0]
+        > 0.9
+    )
+
+
+def test_only_figures_that_a_page_shows_are_tracked():
+    tracked = subprocess.run(
+        ["git", "ls-files", "results"], cwd=ROOT, capture_output=True, text=True
+    ).stdout.split()
+    pages = "".join(path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
+    assert [
+        name for name in tracked if name.endswith((".png", ".pdf")) and f"{name[:-4]}.png" not in pages
+    ] == []

@@ -1,0 +1,93 @@
+"""Limits of memory, spawned processes and installations that cannot be written to."""
+
+import os
+import resource
+import subprocess
+import sys
+
+import joblib
+
+from tests.support import config, put, sweep
+from workbench import limits
+
+POOLS = """
+import multiprocessing, joblib
+def place(v): return v
+def spawned(w):
+    with multiprocessing.get_context("spawn").Pool(1) as pool: return pool.map(place, range(len(w)))
+def parallel(w): return joblib.Parallel(2)(map(joblib.delayed(place), range(len(w))))
+"""
+
+
+def python(code, **options):
+    return subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True, **options
+    ).stdout
+
+
+def test_an_algorithm_may_use_a_pool_of_its_own(folder):
+    put("mine.py", POOLS)
+    runs = sweep(config(["mine.py:spawned", "mine.py:parallel"], {"time_limit": 60}, repeats=1))
+    assert runs["status"].tolist() == ["ok", "ok"], runs["message"].tolist()
+
+
+def test_passing_the_memory_limit_costs_only_that_row(folder):
+    put("mine.py", "def greedy(w): return range(len(w) + len(bytearray(300_000_000)) * 0)")
+    keys = config(["mine.py:greedy", "shortcut+polish", "exact"], {"memory_limit": "100 MB"}, repeats=1)
+    runs = sweep(keys)
+    assert runs["status"].tolist() == ["error", "ok", "ok"]
+    assert "memory limit of 100 MB" in runs["message"][0]
+    assert set(sweep(keys | {"memory_limit": "1 GB"})["status"]) == {"ok"}
+
+
+def test_the_guard_sees_ulimit():
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+
+    assert (
+        0 < int(python("from workbench.limits import *; print(available_memory())", preexec_fn=limit)) < 2**30
+    )
+
+
+def test_the_guard_sees_a_nested_cgroup(folder, monkeypatch):
+    put("own", "0::/slurm/job_7/step_0\n")
+    put("groups/slurm/job_7/step_0/memory.max", "max\n")
+    put("groups/slurm/job_7/memory.max", "12345678\n")
+    monkeypatch.setattr(limits, "_OWN_CGROUPS", folder / "own")
+    monkeypatch.setattr(limits, "_CGROUPS", folder / "groups")
+    assert limits.available_memory() == 12345678
+
+
+def test_negative_jobs_count_back_from_the_cores():
+    assert [limits.check_jobs(jobs) for jobs in (-1, -2, -999)] == [
+        joblib.cpu_count(),
+        max(1, joblib.cpu_count() - 1),
+        1,
+    ]
+
+
+def test_it_works_where_numba_can_cache_nothing():
+    nowhere = "import numba.core.caching as c; c.CacheImpl._locator_classes = []"
+    assert (
+        python(
+            f"{nowhere}; import workbench as wb; print(wb.Instance([[0, 2, 3], [2, 0, 2], [2, 2, 0]]).gamma)"
+        )
+        == "0.75\n"
+    )
+
+
+def test_after_the_warm_up_no_run_compiles():
+    code = """
+import gc, numba, workbench as wb
+from workbench.algorithms.algorithm import Algorithm
+def compiled():
+    kernels = [k for k in gc.get_objects() if isinstance(k, numba.core.dispatcher.Dispatcher)]
+    return {(k.py_func.__name__, s) for k in kernels for s in k.signatures}
+instances = [wb.generate(family, 70, 0.9, 1) for family in ("euclidean", "crane", "flow-shop")]
+for name in ("shortcut", "karp-steele", "shortcut+polish", "exact"):
+    Algorithm.resolve(name).warm_up()
+    before = compiled()
+    [wb.solve(wb.Instance(instance.weights), name) for instance in instances]
+    print(*sorted(name for name, _ in compiled() - before), end="")
+"""
+    assert python(code, env=os.environ) == ""
