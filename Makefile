@@ -1,15 +1,25 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: reproduce test lint benchmarks
+.PHONY: reproduce test test-lowest test-newest lint benchmarks
 
 reproduce: $(VENV)/installed
 	$(BIN)/workbench figure1
 	$(BIN)/workbench run experiments/ratios.toml
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest $(PARALLEL)
+
+# The lowest versions that pyproject.toml allows, and the newest that there are for PYTHON.
+test-lowest: PINS := sed -n '/^dependencies/,/^]/s/^ *"\([a-z0-9-]*\)>=\([0-9.]*\)",$$/\1==\2/p' pyproject.toml
+test-newest: PINS := true
+test-lowest test-newest:
+	$(PYTHON) -m venv --clear .venv-$@
+	$(PINS) > .venv-$@/pins.txt
+	.venv-$@/bin/pip install --quiet --constraint .venv-$@/pins.txt --editable '.[dev,cluster]'
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-$@/kernels .venv-$@/bin/pytest $(PARALLEL) $(TESTS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

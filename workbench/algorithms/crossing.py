@@ -57,7 +57,7 @@ def _patch_all(costs: Weights, neighbours: Indices, successor: Indices) -> None:
             u = successor[u]
     everyone = np.arange(n)
     while sizes.min() < n:
-        small = sizes.argmin()
+        small = int(sizes.argmin())
         least, a, b, tries_all = np.inf, -1, -1, sizes[small] * n <= _ALL_PAIRS_UP_TO
         while a < 0:
             u = small

@@ -3,18 +3,25 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from workbench.algorithms.karp_steele import karp_steele
 from workbench.algorithms.programme_costs import above_lightest
 from workbench.algorithms.walks import euler_tour
+from workbench.covers import reduced_costs
 from workbench.exact.programmes import Programme
+from workbench.exact.subtour_lp import lightest
 from workbench.tours import Indices, Weights
 
 Multigraph = Indices
 # From a connected double cover, the parts of two candidates or more.
 Split = Callable[[Multigraph], list[Multigraph]]
+
+
+_ARCS_A_ROUND = 5
 
 
 @dataclass(frozen=True)
@@ -48,25 +55,36 @@ def one_way_round(ring: Multigraph) -> Multigraph:
 
 def double_cover(weights: Weights) -> tuple[Multigraph, float]:
     """Degrees 2 throughout, no 2-cycle twice, and a weight of at most 2·LP; and LP, which is at most OPT."""
-    m, costs = len(weights), above_lightest(weights)
-    u, v = np.nonzero(~np.eye(m, dtype=bool))
-    arcs = np.arange(len(u))
-    relaxation, x = Programme(costs[u, v]), np.zeros((m, m))
-    relaxation.require([u, m + v], [arcs, arcs], 1, 1)
-    while True:
-        x[u, v] = relaxation.solve()
-        a, b = np.nonzero(np.triu(x + x.T > 1 + 1e-7))
-        if not len(a):
-            break
-        relaxation.require([np.arange(len(a))] * 2, [a * (m - 1) + b - 1, b * (m - 1) + a], 0, 1)
+    costs, tour = above_lightest(weights), karp_steele(weights)
+    core = lightest(reduced_costs(costs)[0], _ARCS_A_ROUND)
+    core[tour, np.roll(tour, -1)] = True
+    x = _lightest_flow(costs, core, 1, np.ones(costs.shape), pair_limit=True)
     # A transportation problem, so its basic solutions are whole.
-    rounding, Y = (
-        Programme(costs[u, v], np.where(x > x.T + 1e-9, 2, 1)[u, v]),
-        np.zeros((m, m), dtype=np.int64),
-    )
-    rounding.require([u, m + v], [arcs, arcs], 2, 2)
-    Y[u, v] = rounding.solve().round()
-    return Y, float((weights * x).sum())
+    Y = _lightest_flow(costs, core | (x > 0), 2, np.where(x > x.T + 1e-9, 2, 1), pair_limit=False)
+    return Y.round().astype(np.int64), float((weights * x).sum())
+
+
+def _lightest_flow(costs: Weights, core: Any, degree: int, upper: Any, pair_limit: bool) -> Weights:
+    """With `degree` into and out of each node, and x(u,v) + x(v,u) ≤ 1 if `pair_limit`.
+
+    The LP begins with the arcs `core`, which must suffice for a solution, and prices the others in.
+    """
+    m, x = len(costs), np.zeros(costs.shape)
+    while True:
+        core = core | core.T
+        u, v = np.nonzero(core)
+        programme, arcs = Programme(costs[u, v], upper[u, v]), np.arange(len(u))
+        programme.require([u, m + v], [arcs, arcs], degree, degree)
+        if pair_limit:
+            programme.require(
+                np.unique(np.minimum(u, v) * m + np.maximum(u, v), return_inverse=True)[1], arcs, -np.inf, 1
+            )
+        x[u, v], duals = programme.solve(), programme.duals
+        reduced = np.where(core | np.eye(m, dtype=bool), np.inf, costs - duals[:m, None] - duals[m : 2 * m])
+        wanted = lightest(reduced, _ARCS_A_ROUND) & (reduced < -1e-12 * costs.max())
+        if not wanted.any():
+            return x
+        core = core | wanted
 
 
 def score(weights: Weights, F: Multigraph) -> float:

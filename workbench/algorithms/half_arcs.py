@@ -73,14 +73,15 @@ def three_path_sets(cycle: list[int], labels: list[tuple[bool, bool]]) -> list[l
     """Together they hold each arc at least twice, and each two-way pair once in each direction."""
     ways = [first - second for first, second in labels]
     pairs, two_way = tour_arcs(cycle), [k for k, way in enumerate(ways) if way == TWO_WAY]
-    arcs = [pairs[k][::way] for k, way in enumerate(ways) if way != TWO_WAY]
+    turned = {FORWARD: pairs, BACKWARD: [(v, u) for u, v in pairs]}
+    arcs = [turned[way][k] for k, way in enumerate(ways) if way != TWO_WAY]
     if not two_way:
         return [arcs[:k] + arcs[k + 1 :] for k in range(3)]
     sets = []
     for direction in (FORWARD, BACKWARD):
-        taken = {k: pairs[k][::direction] for k, way in enumerate(ways) if way in (direction, TWO_WAY)}
+        taken = {k: turned[direction][k] for k, way in enumerate(ways) if way in (direction, TWO_WAY)}
         if len(taken) == len(cycle):
             # If all pairs are two-way, their number is even, so the first and the third share no node.
             arcs.append(taken.pop(two_way[2 if direction == BACKWARD and len(two_way) == len(cycle) else 0]))
         sets.append(list(taken.values()))
-    return [*sets, [(u, v) for u, v in arcs]]
+    return [*sets, arcs]

@@ -134,6 +134,6 @@ def _grown(joined: Weights, sizes: Indices, marks: Indices) -> tuple[Indices, We
             attachment[last] = -np.inf
             for path in range(count):
                 attachment[path] += joined[last, path]
-            last = attachment.argmax()
+            last = int(attachment.argmax())
             slack += 1 - attachment[last]
     return steps, slacks, keys

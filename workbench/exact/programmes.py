@@ -22,7 +22,7 @@ class Programme:
         options = {"output_flag": False, "parallel": "off", "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
         for name, value in (options | ({} if whole else {"solver": "simplex"})).items():
             solver.setOptionValue(name, value)
-        count, self._whole = len(costs), whole
+        count, self._whole, self._unit = len(costs), whole, (np.abs(costs).max() or 1) / _TOP_COST
         solver.addVars(count, np.zeros(count), floats(upper, count))
         solver.changeColsCost(count, int32(np.arange(count)), costs / (np.abs(costs).max() or 1) * _TOP_COST)
         solver.changeColsIntegrality(whole, int32(np.arange(whole)), np.ones(whole, dtype=np.uint8))
@@ -42,3 +42,8 @@ class Programme:
         values = np.array(self._solver.getSolution().col_value)
         values[: self._whole] = values[: self._whole].round()
         return values
+
+    @property
+    def duals(self) -> Weights:
+        """Of the LP that was solved, in the units of the costs."""
+        return np.array(self._solver.getSolution().row_dual) * self._unit

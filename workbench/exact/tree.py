@@ -143,10 +143,10 @@ class Tree:
     def _branch(self, node: _Node) -> list[_Node]:
         lp = self._lp
         self._visited += 1
-        lp.restrict(
-            *(np.unpackbits(mask, count=len(lp.costs)).view(bool) for mask in (node.ones, node.allowed)),
-            node.splits,
+        ones, allowed = (
+            np.unpackbits(mask, count=len(lp.costs)).view(bool) for mask in (node.ones, node.allowed)
         )
+        lp.restrict(ones, allowed, node.splits)
         *_, relaxation = self._cut(_PROGRESS, 1)
         if relaxation.bound >= self._cutoff:
             return []

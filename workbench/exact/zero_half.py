@@ -175,7 +175,7 @@ def _next_bit(row: NDArray[np.uint64], start: int) -> int:
         if word >= len(row):
             return 64 * len(row)
         rest = row[word]
-    return 64 * word + np.int64(trailing_zeros(rest))
+    return 64 * word + int(np.int64(trailing_zeros(rest)))
 
 
 @kernel()
