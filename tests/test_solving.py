@@ -59,6 +59,15 @@ def test_each_algorithm_is_a_method_of_networkx(name):
     assert nx.is_path(graph, walk)
 
 
+def test_a_method_of_networkx_takes_a_seed():
+    method = wb.networkx_method(lambda weights, rng: rng.permutation(len(weights)))
+    walks = [
+        nx.approximation.traveling_salesman_problem(nx.complete_graph(9), method=method, seed=seed)
+        for seed in (1, 1, 2)
+    ]
+    assert walks[0] == walks[1] != walks[2]
+
+
 @pytest.mark.parametrize("answer", [[0, 1], [0, 1, 1], [0, 1, 3], [0, 1, 2, 0], None, [0.5, 1, 2], {0, 1, 2}])
 def test_what_is_not_a_tour_is_refused(answer):
     with pytest.raises(wb.InvalidTour):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from tests.support import RANDOM_FAMILIES, brute_gamma
+from tests.support import RANDOM_FAMILIES, brute_gamma, weigh
 from workbench.generator.families.flow_shop import flow_shop
 
 
@@ -40,6 +40,31 @@ def test_the_ring_carries_the_worst_case_of_six_nodes_to_larger_sizes(gamma):
 
     assert [ratio(n) for n in (6, 8, 10, 14, 50)] == pytest.approx([0.5 + gamma / 2 + gamma**2] * 5, abs=1e-5)
     assert min(ratio(n) for n in (12, 16, 24)) > ratio(6)
+
+
+@pytest.mark.parametrize(
+    ("gamma", "sizes"), [(0.55, range(6, 130, 2)), (0.6, [160, 192, 256, 512]), (0.95, [96, 192, 254])]
+)
+def test_the_ring_keeps_its_ratio_at_large_sizes(gamma, sizes):
+    for n in sizes:
+        instance = wb.generate("ring", n, gamma)
+        ratio = wb.solve(instance, "shortcut").weight / weigh(instance.weights, range(n))
+        assert ratio > 0.5 + gamma / 2 + gamma**2 - 1e-5, n
+
+
+@pytest.mark.parametrize("exponent", [1, 2, 3])
+def test_a_power_of_the_distance_is_relaxed_by_a_power_of_two(exponent):
+    instance = wb.generate("euclidean-power", 14, parameters={"exponent": exponent})
+    assert instance.symmetric
+    assert 0.9 < brute_gamma(instance.weights) / 2 ** (exponent - 1) <= 1 + 1e-12
+
+
+@pytest.mark.parametrize("sharpening", ["shift", "closure"])
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_uniform_weights_are_brought_down_to_a_gamma_above_one(symmetric, sharpening):
+    instance = wb.generate("uniform", 14, 1.5, sharpening=sharpening, parameters={"symmetric": symmetric})
+    assert instance.symmetric == symmetric
+    assert brute_gamma(instance.weights) == pytest.approx(1.5)
 
 
 @pytest.mark.parametrize(

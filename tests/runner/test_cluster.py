@@ -25,6 +25,10 @@ def slow(w):
     return range(len(w))[::STEP]
 def dies_on_five(w):
     return os._exit(9) if len(w) == 5 else range(len(w))
+def family(n, rng, top=2):
+    return rng.uniform(1, top, (n, n))
+def first_arc(instance, solution):
+    return instance.weights[solution.tour[0], solution.tour[1]]
 """
 
 
@@ -62,6 +66,8 @@ def test_the_same_rows_though_a_worker_is_killed_midway(dask):
     wb.write(wb.generate("crane", 5), "lab/five.csv")
     keys = config(["shortcut", "lab/mine.py:slow", "lab/mine.py:dies_on_five"], repeats=100)
     keys["instances"].append({"files": "lab/five.csv", "gamma": 0.7})
+    keys["instances"].append({"family": "lab/mine.py:family", "n": 6, "parameters": {"top": [1.5, 2]}})
+    keys["measures"] = ["lab/mine.py:first_arc"]
     killed = {}
 
     def kill_midway():
@@ -74,9 +80,27 @@ def test_the_same_rows_though_a_worker_is_killed_midway(dask):
     remote = sweep(keys, scheduler=address)
     killer.join()
     assert killed["rows"] < len(remote)
-    assert remote["status"].value_counts().to_dict() == {"ok": 302, "error": 1}
+    assert remote["status"].value_counts().to_dict() == {"ok": 308, "error": 1}
+    assert remote["first_arc"].count() == 308
     assert_same_rows(remote, sweep(keys, "local", jobs=2))
     wait_until(lambda: all(map(is_gone, killed["children"] + psutil.Process(survivor.pid).children())), 20)
+
+
+def test_rows_that_the_scheduler_gives_up_on_are_submitted_again(dask):
+    address, workers = dask
+    with distributed.Client(address, set_as_default=False) as client:
+        client.run_on_scheduler(lambda dask_scheduler: setattr(dask_scheduler, "allowed_failures", 0))
+    put("mine.py", "import time\ndef slow(w):\n    time.sleep(0.1)\n    return range(len(w))")
+
+    def kill_midway():
+        wait_until(lambda: stored_rows("out") >= 4 and psutil.Process(workers[0].pid).children())
+        workers[0].kill()
+
+    killer = threading.Thread(target=kill_midway)
+    killer.start()
+    rows = sweep(config(["mine.py:slow"], repeats=60), scheduler=address)
+    killer.join()
+    assert rows["status"].tolist() == ["ok"] * 60
 
 
 def test_a_scheduler_that_is_not_there(folder, monkeypatch):

@@ -1,0 +1,58 @@
+"""The examples of the README and the manual run as printed, and the manual misses nothing public.
+
+A block whose first line names a file is saved under that name. The kinds `console` and `py` are not run: they
+install software or need a cluster.
+"""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import workbench as wb
+from tests.support import ROOT, put
+
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.S | re.M)
+
+
+@pytest.mark.parametrize("name", [name for name, path in PAGES.items() if BLOCK.search(path.read_text())])
+def test_a_pages_examples_run_in_an_empty_folder(folder, name):
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for kind, code in BLOCK.findall(PAGES[name].read_text()):
+        if file := re.match(r"# (\S+\.(py|toml))\n", code):
+            put(file[1], code)
+            continue
+        line = {"sh": ["sh", "-ec", code], "python": [sys.executable, "-c", code]}[kind]
+        result = subprocess.run(line, env=environment, capture_output=True, text=True, timeout=300)
+        assert result.returncode == 0, code + result.stderr
+        assert "is not drawn" not in result.stderr
+
+
+def test_the_readmes_config_is_the_one_that_drew_its_figure():
+    assert (ROOT / "experiments/quick.toml").read_text() in PAGES["README.md"].read_text()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_each_link_leads_somewhere(name):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[name].read_text()):
+        path = PAGES[name].parent / (target or name)
+        assert path.exists(), target
+        headings = re.findall(r"^#+ (.*)", path.read_text(), re.M) if anchor else []
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings
+        ]
+
+
+def test_the_manual_lists_every_public_name_and_built_in():
+    for page, names in (
+        ("api.md", [*(f"wb.{name}" for name in wb.__all__), *wb.plotting.__all__]),
+        ("algorithms.md", wb.algorithm_names()),
+        ("instances.md", wb.FAMILIES),
+        ("plugins.md", wb.measure_names()),
+    ):
+        assert [name for name in names if f"`{name}" not in PAGES[page].read_text()] == []
+    assert all(getattr(wb, name).__doc__ for name in wb.__all__)
