@@ -108,7 +108,7 @@ def atlas(iterations, algorithm="shortcut", seed=0):
 
 def test_an_atlas_resumes_and_never_weakens(folder):
     strong = atlas(800)
-    written = {path: path.stat().st_mtime_ns for path in [*Path("out").rglob("*.json")]}
+    written = {path: path.stat().st_mtime_ns for path in [*Path("out").rglob("[!.]*.json")]}
     assert atlas(800).equals(strong)
     assert written == {path: path.stat().st_mtime_ns for path in written}
     assert (atlas(1, seed=5)["certified"] >= strong["certified"]).all()

@@ -90,14 +90,13 @@ class Atlas:
 
     def _set_beaten_aside(self) -> None:
         for file, certificate in list(self._held.items()):
-            rivals = (
-                c
-                for c in self._own(self._places[file])
-                if c.gamma == certificate.gamma and c.n < certificate.n
+            is_beaten = any(
+                rival.gamma == certificate.gamma
+                and rival.n <= certificate.n
+                and (rival.ratio, -rival.n) > (certificate.ratio, -certificate.n)
+                for rival in self._own(self._places[file])
             )
-            if not self._places[file].keep_beaten and any(
-                rival.ratio >= certificate.ratio for rival in rivals
-            ):
+            if is_beaten and not self._places[file].keep_beaten:
                 set_aside(self._folder / file, self._folder / "beaten")
                 del self._held[file]
 

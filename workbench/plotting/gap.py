@@ -49,7 +49,7 @@ def draw_gap(ax: Axes, algorithm: str, atlas: pd.DataFrame, summary: pd.DataFram
         ceiling = np.array([known.bounds(gamma, largest).refined for gamma in gammas], dtype=float)
         ax.plot(gammas, refined, label="our guarantee, every n", **_REFINED)
         ax.plot(gammas, published, label="published guarantee, every n", **_PUBLISHED)
-        ax.plot(gammas, np.where(ceiling < refined, ceiling, np.nan), label="our guarantee, n ≤ N", **_SIZED)
+        ax.plot(gammas, np.where(ceiling < refined, ceiling, np.nan), label="best guarantee, n ≤ N", **_SIZED)
     else:
         # Of anyone else's, the bounds are known only at the gammas and sizes of the table.
         gammas, bounds = (
@@ -59,7 +59,7 @@ def draw_gap(ax: Axes, algorithm: str, atlas: pd.DataFrame, summary: pd.DataFram
         declared, ceiling = bounds.astype(float).groupby("gamma").max().to_numpy().T
         ceiling = np.fmin(declared, ceiling)
         ax.plot(gammas, declared, label="declared guarantee, n ≤ N", marker="_", **_PUBLISHED)
-        ax.plot(gammas, ceiling, label="our guarantee, n ≤ N", marker="_", **_SIZED)
+        ax.plot(gammas, ceiling, label="best guarantee, n ≤ N", marker="_", **_SIZED)
     floor = np.exp(np.interp(_stretched(gammas), _stretched(certified.index.to_numpy()), np.log(certified)))
     ax.fill_between(gammas, floor, ceiling, color="0.87", linewidth=0, label="open gap, n ≤ N")
     ax.plot(certified.index, certified, label="certified: at least this, n ≤ N", **_CERTIFIED)

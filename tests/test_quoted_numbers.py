@@ -1,0 +1,173 @@
+"""What the pages quote from results/ is what stands there, and they quote nothing unchecked."""
+
+import math
+import re
+
+import pandas as pd
+import pytest
+
+import workbench as wb
+from tests.support import COVER_ALGORITHMS, RANDOM_FAMILIES, ROOT
+
+ATLAS = pd.read_csv(ROOT / "results/atlas/atlas.csv")
+GAMMAS = [0.55, 0.6, 0.7, 0.75, 0.8, 0.9, 0.95, 0.99]
+
+
+def summary(config):
+    return pd.read_csv(ROOT / "results" / config / "summary.csv")
+
+
+def means(config, rows, query="count > 0"):
+    return summary(config).query(query).pivot_table("mean", rows, "algorithm", sort=False)
+
+
+def marked(config):
+    """Each algorithm's name as code, with the mark of its label."""
+    pairs = summary(config)[["algorithm", "label"]].to_numpy()
+    return {name: " ".join([f"`{name}`", *re.findall("[†‡]", label)]) for name, label in pairs}
+
+
+def markdown(header, rows):
+    return "\n".join(f"| {' | '.join(line)} |" for line in [header, ["---"] * len(header), *rows])
+
+
+def by_family(config, query):
+    table, names = means(config, "family", query), marked(config)
+    rows = [[names[name], *(f"{mean:.3f}" for mean in table[name])] for name in table]
+    return markdown(["algorithm", *(f"`{family}`" for family in table.index)], rows)
+
+
+def down(value, digits=3):
+    return f"{math.floor(value * 10**digits) / 10**digits:.{digits}f}"
+
+
+def up(value, digits=3):
+    return f"{math.ceil(value * 10**digits - 1e-9) / 10**digits:.{digits}f}"
+
+
+def strongest(algorithm, gamma):
+    lines = ATLAS[(ATLAS["algorithm"] == algorithm) & (ATLAS["gamma"] == gamma)]
+    return lines.loc[lines["certified"].idxmax()]
+
+
+def bounds():
+    rows = []
+    for gamma in GAMMAS:
+        line, ours = strongest("shortcut", gamma), wb.guarantee("shortcut", gamma, refined=True)
+        published, apart = wb.guarantee("shortcut", gamma), 100 * (ours / line.certified - 1)
+        rows.append([str(gamma), down(line.certified), str(line.n), up(ours), up(published), f"{apart:.1f}%"])
+    return markdown(["γ", "worst case, at least", "at n", "our guarantee", "published", "apart"], rows)
+
+
+def others():
+    def cell(line):
+        return f"{down(line.certified)} (n = {line.n})"
+
+    rows = [
+        [marked("atlas")[name], *(cell(strongest(name, gamma)) for gamma in (0.6, 0.75, 0.9, 0.95))]
+        for name in COVER_ALGORITHMS[1:]
+    ]
+    return markdown(["at least", "γ = 0.6", "0.75", "0.9", "0.95"], rows)
+
+
+def small_sizes():
+    lines = ATLAS.query("algorithm == 'shortcut' and ratio_to == 'optimum' and n >= 8")
+    table = lines.pivot_table("certified", "n", "gamma")
+    rows = [[str(n), *(down(ratio, 4) for ratio in ratios)] for n, ratios in table.iterrows()]
+    return markdown(["n", "γ = 0.55", *map(str, table.columns[1:])], rows)
+
+
+def real_data():
+    def cell(line):
+        published = "none" if math.isnan(line.guarantee) else up(line.guarantee, 2)
+        return f"{line.mean:.3f} ({published}; {up(line.refined_guarantee, 2)})"
+
+    lines, names = summary("real-data"), marked("real-data")
+    files = lines.drop_duplicates("family").itertuples()
+    rows = [
+        [names[name], *map(cell, own.itertuples())] for name, own in lines.groupby("algorithm", sort=False)
+    ]
+    header = [f"{file.family.split('.')[0]}, γ = {file.gamma_measured:.4f}" for file in files]
+    return markdown(["algorithm", *header], rows)
+
+
+def headline():
+    line, ours = strongest("shortcut", 0.9), wb.guarantee("shortcut", 0.9, refined=True)
+    return (
+        f"at least {down(line.certified, 2)} and at most {up(ours, 2)}; "
+        f"the published guarantee is {wb.guarantee('shortcut', 0.9):.2f}"
+    )
+
+
+def widest_interval():
+    lines = summary("true-ratios").query(LARGEST)
+    return f"within ±{up((lines['ci_high'] - lines['mean']).max())}"
+
+
+LARGEST = "sharpening == 'shift' and n == 200"
+QUOTES = {
+    "README.md": {
+        "largest": lambda: by_family("true-ratios", LARGEST),
+        "interval": widest_interval,
+        "headline": headline,
+    },
+    "docs/worst-cases.md": {"bounds": bounds, "others": others, "small": small_sizes},
+    "docs/findings.md": {
+        "closure": lambda: by_family("true-ratios", "sharpening == 'closure' and n == 100 and gamma == 0.9"),
+        "real": real_data,
+        "strengthened": lambda: by_family("symmetric-strengthened", "gamma == 0.9"),
+        "relaxed": lambda: by_family("symmetric-relaxed", "gamma == 2"),
+        "metrics": lambda: by_family("asymmetric-metrics", "n == 60"),
+        "half": lambda: by_family("asymmetric-strengthened", "gamma == 0.7"),
+    },
+}
+
+
+@pytest.mark.parametrize("page", QUOTES)
+def test_a_page_quotes_the_results_and_no_other_figures(page):
+    text = re.sub(r"```.*?```", "", (ROOT / page).read_text(), flags=re.S)
+    for quote in QUOTES[page].values():
+        assert quote() in text
+        text = text.replace(quote(), "")
+    assert set(map(float, re.findall(r"\b\d+\.\d\d+\b", text))) <= {*GAMMAS, 3.11}
+
+
+def test_the_claims_about_random_instances():
+    largest = means("true-ratios", "family", LARGEST)
+    assert list(largest.index) == RANDOM_FAMILIES
+    assert (largest[["karp-steele", "nearest-neighbour"]].max(axis=1) < largest["shortcut"]).all()
+    each = means("true-ratios", ["family", "sharpening", "n"], "gamma == 0.9").drop(columns="shortcut+polish")
+    assert set(each.idxmin(axis=1)) == {"karp-steele"}
+    pairs = pd.read_csv(ROOT / "results/ratios/pairs_by_gamma.csv").query(
+        "family == 'tilted' and n == 16 and sharpening == 'closure' "
+        "and first == 'shortcut' and second == 'chandran-ram'"
+    )
+    beaten = pairs.query("difference > 0 and p_holm < 0.05")["gamma"]
+    assert beaten.tolist() == [0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9]
+    assert pairs.query("gamma == 0.95")["difference"].item() < 0
+
+
+def test_the_claims_about_files_and_worst_cases():
+    worst = means("tsplib", "family", "sharpening == 'none'")[COVER_ALGORITHMS].idxmax(axis=1)
+    assert (len(worst), (worst == "shortcut").sum()) == (13, 10)
+    assert min(strongest("kowalik-mucha", g).certified * 2 * (1 - g) for g in GAMMAS if g <= 0.8) > 0.98
+
+
+def test_the_claims_about_the_cited_algorithms():
+    table = means("symmetric-strengthened", ["family", "gamma"])
+    assert set(table.query("gamma >= 0.7").idxmax(axis=1)) == {"two-factor"}
+    assert set(table.idxmin(axis=1)) == {"karp-steele"}
+    proved = table.xs(0.9, level="gamma")[["christofides", "two-factor", "shortcut"]]
+    assert set(proved.idxmin(axis=1)) == {"christofides"}
+
+    table = means("symmetric-relaxed", ["family", "gamma"])
+    assert table.idxmin(axis=1).tolist() == ["moemke"] * 4 + ["karp-steele"] * 4
+    assert set(table.iloc[:, :4].idxmax(axis=1)) == {"tree-cube"}
+
+    table = means("asymmetric-metrics", ["family", "n"])
+    assert (table[["klss", "feige-singh"]].max(axis=1) < table["fgm"]).all()
+    assert set(table.idxmin(axis=1)) == {"karp-steele"}
+
+    table = means("asymmetric-strengthened", ["family", "gamma"])
+    assert list(table.index[table["half-arcs"] >= table["shortcut"]]) == [("crane", 0.9)]
+    assert (table["kowalik-mucha"] < table["half-arcs"])[["shortest-path", "tilted"]].all()
