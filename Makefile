@@ -9,7 +9,9 @@ reproduce: $(VENV)/installed
 	$(BIN)/workbench figure1
 	$(BIN)/workbench run experiments/ratios.toml
 
+# The tests start hundreds of processes, each of which might otherwise compile the source.
 test: $(VENV)/installed-dev
+	$(BIN)/python -m compileall -q workbench
 	$(BIN)/pytest $(PARALLEL)
 
 # The lowest versions that pyproject.toml allows, and the newest that there are for PYTHON.

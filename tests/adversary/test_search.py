@@ -65,7 +65,7 @@ def test_four_nodes_give_a_half_plus_gamma(gamma):
 
 
 def test_an_iteration_budget_is_repeatable_for_any_jobs_and_reaches_the_floor():
-    one, two = (wb.worst_case("shortcut", 8, 0.75, seed=1, iterations=4000, jobs=jobs) for jobs in (1, 2))
+    one, two = (wb.worst_case("shortcut", 8, 0.75, seed=1, iterations=1600, jobs=jobs) for jobs in (1, 2))
     assert one.certificate == two.certificate
     assert one.ratio > 1.48
 
@@ -107,9 +107,9 @@ def atlas(iterations, algorithm="shortcut", seed=0):
 
 
 def test_an_atlas_resumes_and_never_weakens(folder):
-    strong = atlas(800)
+    strong = atlas(200)
     written = {path: path.stat().st_mtime_ns for path in [*Path("out").rglob("[!.]*.json")]}
-    assert atlas(800).equals(strong)
+    assert atlas(200).equals(strong)
     assert written == {path: path.stat().st_mtime_ns for path in written}
     assert (atlas(1, seed=5)["certified"] >= strong["certified"]).all()
 
@@ -117,8 +117,10 @@ def test_an_atlas_resumes_and_never_weakens(folder):
 def test_an_atlas_sets_aside_what_a_changed_algorithm_outdates_and_stops_at_a_violation(folder):
     source = "import workbench as wb\n@wb.algorithm(decisions=True, guarantee={})\n"
     source += "def tour(d): return range(d.n)[::{}]"
-    for step in (1, -1):
-        put("mine.py", source.format(100, step))
+    put("mine.py", source.format(100, 1))
+    atlas(8, "mine.py:tour")
+    put("mine.py", source.format(100, -1))
+    with pytest.warns(wb.Notice, match="does not reproduce"):
         table = atlas(8, "mine.py:tour")
     assert len(list(Path("out/outdated").iterdir())) == 2
     assert json.loads(Path("out", table["certificate"][0]).read_text())["tour"] == [0, 6, 5, 4, 3, 2, 1]

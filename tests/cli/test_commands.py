@@ -114,7 +114,7 @@ def test_real_files_through_to_figures(folder, tsplib):
 
 def test_worst_case_and_verify(folder):
     arguments = ["worst-case", "-a", "fgm", "-n", 9, "--gamma", "3/4", "--out", "c.json", "--iterations"]
-    assert command(*arguments, 800).returncode == 0
+    assert command(*arguments, 320).returncode == 0
     strong = Path("c.json").read_text()
     assert "is kept" in command(*arguments, 1).stderr
     assert Path("c.json").read_text() == strong

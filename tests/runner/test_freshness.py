@@ -105,11 +105,11 @@ def test_a_newer_store_is_refused_untouched(folder):
     sweep(config())
     with closing(sqlite3.connect("out/runs.sqlite")) as store:
         store.execute("PRAGMA user_version = 99")
-    before = {path: path.read_bytes() for path in Path("out").iterdir()}
+    before = {path: path.read_bytes() for path in Path("out").rglob("*.*")}
     for use in (lambda: sweep(config()), lambda: wb.load("out"), lambda: wb.plot("out")):
         with pytest.raises(ValueError, match="newer"):
             use()
-    assert before == {path: path.read_bytes() for path in Path("out").iterdir()}
+    assert before == {path: path.read_bytes() for path in Path("out").rglob("*.*")}
 
 
 def test_a_file_that_is_no_store_is_refused_untouched(folder):
