@@ -5,6 +5,7 @@ from itertools import combinations, permutations
 import numpy as np
 import pytest
 
+from workbench.exact import programmes
 from workbench.exact.cuts import light_cuts
 from workbench.exact.sparsening import sparsening_multipliers
 from workbench.exact.zero_half import Graph, zero_half_cuts
@@ -33,13 +34,13 @@ def mixed_covers(graph, rng):
     return incidence(graph, orders[(orders != np.arange(N)).all(axis=1)][:2]).mean(axis=0)
 
 
-@pytest.mark.parametrize(("directed", "by_node"), [(True, True), (True, False), (False, True)])
-def test_zero_half_cuts_hold_on_all_tours_also_when_made_sparse(directed, by_node):
+@pytest.mark.parametrize(("directed", "kind"), [(True, 0), (True, 1), (False, 0)])
+def test_zero_half_cuts_hold_on_all_tours_also_when_made_sparse(directed, kind):
     graph, rng, found = complete(directed), np.random.default_rng(0), 0
     tours = incidence(graph, np.take_along_axis(np.roll(ORDERS, -1, axis=1), ORDERS.argsort(axis=1), axis=1))
     for _ in range(150):
         x = mixed_covers(graph, rng)
-        cuts, sides = zero_half_cuts(graph, x, np.arange(len(x)), by_node, 20, rng)
+        cuts, sides = zero_half_cuts(graph, x, np.arange(len(x)), 20, rng)[kind]
         found += len(cuts)
         assert (cuts @ x > sides).all()
         assert (tours @ cuts.T <= sides).all()
@@ -52,7 +53,7 @@ def test_zero_half_cuts_hold_on_all_tours_also_when_made_sparse(directed, by_nod
 def test_the_prism_is_cut_off_by_its_blossom():
     graph = Graph(6, *np.triu_indices(6, 1), False)
     x = np.where(graph.tails // 3 == graph.heads // 3, 0.5, graph.heads - graph.tails == 3)
-    cuts, sides = zero_half_cuts(graph, x, np.arange(15), True, 5, np.random.default_rng(0))
+    cuts, sides = zero_half_cuts(graph, x, np.arange(15), 5, np.random.default_rng(0))[0]
     assert (cuts @ x - sides).max() == 0.5
 
 
@@ -69,3 +70,16 @@ def test_a_violated_subtour_constraint_is_found_exactly_if_there_is_one():
         every, ours = ((each[:, graph.tails] & ~each[:, graph.heads]) @ x for each in (sets, found))
         assert (len(found) > 0) == (every.min() < 0.999)
         assert (ours < 0.999).all()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_mip_that_starts_from_few_variables_finds_the_optimum_of_all(seed, monkeypatch):
+    monkeypatch.setattr(programmes, "_CORE", 3)
+    costs, graph = np.random.default_rng(seed).random(N * (N - 1) // 2), complete(False)
+    matching = programmes.Programme(costs, whole=len(costs))
+    matching.require([graph.tails, graph.heads], [np.arange(len(costs))] * 2, 1, 1)
+    matrix = np.zeros((N, N))
+    matrix[graph.tails, graph.heads] = matrix[graph.heads, graph.tails] = costs
+    assert costs @ matching.solve() == pytest.approx(
+        matrix[ORDERS[:, ::2], ORDERS[:, 1::2]].sum(axis=1).min()
+    )

@@ -70,21 +70,28 @@ def _lightest_flow(costs: Weights, core: Any, degree: int, upper: Any, pair_limi
     The LP begins with the arcs `core`, which must suffice for a solution, and prices the others in.
     """
     m, x = len(costs), np.zeros(costs.shape)
+    # Both arcs of a pair enter together, and stand side by side.
+    u, v = _both_ways(core)
+    programme, first = Programme(costs[u, v], upper[u, v]), 0
+    programme.require([u, m + v], [np.arange(len(u))] * 2, degree, degree)
     while True:
-        core = core | core.T
-        u, v = np.nonzero(core)
-        programme, arcs = Programme(costs[u, v], upper[u, v]), np.arange(len(u))
-        programme.require([u, m + v], [arcs, arcs], degree, degree)
         if pair_limit:
-            programme.require(
-                np.unique(np.minimum(u, v) * m + np.maximum(u, v), return_inverse=True)[1], arcs, -np.inf, 1
-            )
-        x[u, v], duals = programme.solve(), programme.duals
-        reduced = np.where(core | np.eye(m, dtype=bool), np.inf, costs - duals[:m, None] - duals[m : 2 * m])
-        wanted = lightest(reduced, _ARCS_A_ROUND) & (reduced < -1e-12 * costs.max())
-        if not wanted.any():
+            programme.require(np.arange(len(u) - first) // 2, np.arange(first, len(u)), -np.inf, 1)
+        x[u, v], duals, first = programme.solve(), programme.duals, len(u)
+        reduced = costs - duals[:m, None] - duals[m : 2 * m]
+        reduced[u, v] = reduced[np.diag_indices(m)] = np.inf
+        tails, heads = _both_ways(lightest(reduced, _ARCS_A_ROUND) & (reduced < -1e-12 * costs.max()))
+        if not len(tails):
             return x
-        core = core | wanted
+        programme.extend(
+            costs[tails, heads], upper[tails, heads], [tails, m + heads], [np.arange(len(tails))] * 2
+        )
+        u, v = np.concatenate((u, tails)), np.concatenate((v, heads))
+
+
+def _both_ways(marked: Any) -> tuple[Indices, Indices]:
+    pairs = np.argwhere(np.triu(marked | marked.T, 1))
+    return pairs.ravel(), pairs[:, ::-1].ravel()
 
 
 def score(weights: Weights, F: Multigraph) -> float:

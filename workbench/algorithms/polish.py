@@ -30,6 +30,9 @@ class Polisher:
 
     def improve(self, tour: list[int], kicks: int, deadline: float = math.inf) -> list[int]:
         """The best tour known after `kicks` more kicks, which set out from `tour`."""
+        if not tour_weight(self._costs, tour):
+            # It is a minimum cover.
+            return tour
         n = len(tour)
         runs = max(1, min(_MOST_RUNS, kicks // n)) if n > 8 else 1
         for run in range(runs):

@@ -243,8 +243,7 @@ class CutLp:
     def strengthen(self, flows: Weights) -> bool:
         """Add zero-half cuts that `flows` violates. False if none is found."""
         count = 0
-        for by_node in {True, not self.graph.directed}:
-            cuts, sides = zero_half_cuts(self.graph, flows, self.core, by_node, _CUTS_A_ROUND // 2, self._rng)
+        for cuts, sides in zero_half_cuts(self.graph, flows, self.core, _CUTS_A_ROUND // 2, self._rng):
             if len(cuts):
                 self._add_cuts(cuts, sides)
             count += len(cuts)

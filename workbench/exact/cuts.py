@@ -95,8 +95,11 @@ def nearly_tight_sets(
 
     From each path of full edges, a set grows by the path that is joined to it most strongly.
     """
-    edges = csr_array((flows, (np.minimum(tails, heads), np.maximum(tails, heads))), shape=(n, n))
-    count, path_of = connected_components(edges > 1 - 1e-6, directed=False)
+    pairs, pair_of = np.unique(np.minimum(tails, heads) * n + np.maximum(tails, heads), return_inverse=True)
+    edges = np.bincount(pair_of, flows)
+    u, v = np.divmod(pairs[edges > 1 - 1e-6], n)
+    full = csr_array((np.ones(len(u)), v, np.searchsorted(u, np.arange(n + 1))), shape=(n, n))
+    count, path_of = connected_components(full, directed=False)
     joined = np.bincount(path_of[tails] * count + path_of[heads], flows, count**2).reshape(count, count)
     steps, slacks, keys = _grown(
         joined + joined.T, np.bincount(path_of), np.random.default_rng(0).integers(2**40, size=count)
@@ -104,7 +107,7 @@ def nearly_tight_sets(
     found = np.flatnonzero(slacks < below)
     found = found[np.unique(keys.ravel()[found], return_index=True)[1]]
     starts, ends = np.divmod(found[np.argsort(slacks.ravel()[found], kind="stable")[:most]], count)
-    u, v = (edges > 1 - below).nonzero()
+    u, v = np.divmod(pairs[edges > 1 - below], n)
     return np.vstack(
         (
             (np.arange(n) == u[:, None]) | (np.arange(n) == v[:, None]),

@@ -57,16 +57,23 @@ class Graph:
 
 
 def zero_half_cuts(
-    graph: Graph, x: Weights, core: Indices, by_node: bool, most: int, rng: Generator
-) -> tuple[Coefficients, Indices]:
-    """At most `most` cuts that `x` violates, as coefficients for every arc and right sides.
+    graph: Graph, x: Weights, core: Indices, most: int, rng: Generator
+) -> list[tuple[Coefficients, Indices]]:
+    """Of each kind at most `most` cuts that `x` violates, as coefficients for every arc and right sides.
 
-    `by_node` takes a node's two degree rows together, which gives the cuts of the symmetric TSP.
-    Cuts are ranked by their depth among the arcs `core`.
+    One kind takes a node's two degree rows together, which gives the cuts of the symmetric TSP; on arcs, the
+    other does not. Cuts are ranked by their depth among the arcs `core`.
     """
+    used, n = graph.part(np.flatnonzero(x > _TIGHT)), graph.n
+    sets = nearly_tight_sets(n, used.tails, used.heads, x[x > _TIGHT], _MOST_SLACK, _MOST_SETS_A_NODE * n)
+    return [_of_kind(graph, x, core, sets, by_node, most, rng) for by_node in {True, not graph.directed}]
+
+
+def _of_kind(
+    graph: Graph, x: Weights, core: Indices, sets: NodeSets, by_node: bool, most: int, rng: Generator
+) -> tuple[Coefficients, Indices]:
     support = np.flatnonzero(x > _TIGHT)
     used, flows, n = graph.part(support), x[support], graph.n
-    sets = nearly_tight_sets(n, used.tails, used.heads, flows, _MOST_SLACK, _MOST_SETS_A_NODE * n)
     nodes = np.eye(graph.degree_rows, dtype=np.int8)
     if by_node and graph.directed:
         nodes = nodes[:n] + nodes[n:]
