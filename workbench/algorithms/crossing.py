@@ -12,6 +12,8 @@ from workbench.tours import Indices, Weights
 # A gain must exceed the rounding of its own sum, so each move truly shortens the tour and the search ends.
 _ROUNDING = 1e-12
 _MOST_CYCLES = 40
+# More subtours come of a donor that runs the other way round. Patching them is dear, and gains nothing.
+_MOST_SUBTOURS = 24
 # A subtour with fewer pairs than this is patched over all arcs, so that ties and forbidden arcs hide none.
 _ALL_PAIRS_UP_TO = 2500
 
@@ -33,7 +35,8 @@ def crossed(costs: Weights, neighbours: Indices, successor: Indices, donor: Indi
             while not seen[u]:
                 child[u], seen[u] = donor[u], True
                 u = before[donor[u]]
-            _patch_all(costs, neighbours, child)
+            if not _patched(costs, neighbours, child):
+                continue
             cost = 0.0
             for v in range(n):
                 cost += costs[v, child[v]]
@@ -46,21 +49,26 @@ def crossed(costs: Weights, neighbours: Indices, successor: Indices, donor: Indi
 
 
 @kernel()
-def _patch_all(costs: Weights, neighbours: Indices, successor: Indices) -> None:
-    """Join the smallest subtour to another by exchanging two successors, until one is left."""
+def _patched(costs: Weights, neighbours: Indices, successor: Indices) -> bool:
+    """Join the smallest subtour to another by exchanging two successors, until one is left; or give up."""
     n = len(successor)
-    cycle_of, sizes, before = np.full(n, -1), np.full(n, n + 1), np.empty(n, np.int64)
+    cycle_of, before, count = np.full(n, -1), np.empty(n, np.int64), 0
+    firsts, sizes = np.empty(_MOST_SUBTOURS, np.int64), np.full(_MOST_SUBTOURS, n + 1)
     for first in range(n):
         before[successor[first]], u = first, first
-        while cycle_of[u] < 0:
-            cycle_of[u], sizes[first] = first, sizes[first] % (n + 1) + 1
-            u = successor[u]
+        if cycle_of[u] < 0:
+            if count == _MOST_SUBTOURS:
+                return False
+            firsts[count], sizes[count] = first, 0
+            while cycle_of[u] < 0:
+                cycle_of[u], sizes[count], u = count, sizes[count] + 1, successor[u]
+            count += 1
     everyone = np.arange(n)
-    while sizes.min() < n:
+    for _ in range(count - 1):
         small = int(sizes.argmin())
         least, a, b, tries_all = np.inf, -1, -1, sizes[small] * n <= _ALL_PAIRS_UP_TO
         while a < 0:
-            u = small
+            u = firsts[small]
             for _ in range(sizes[small]):
                 for head in everyone if tries_all else neighbours[u]:
                     if cycle_of[head] != small:
@@ -77,3 +85,4 @@ def _patch_all(costs: Weights, neighbours: Indices, successor: Indices) -> None:
         sizes[cycle_of[b]], sizes[small] = sizes[cycle_of[b]] + sizes[small], n + 1
         successor[a], successor[b] = successor[b], successor[a]
         before[successor[a]], before[successor[b]] = a, b
+    return True

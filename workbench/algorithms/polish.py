@@ -16,6 +16,8 @@ _KICKS_A_NODE = 60
 _MOST_KICKS = 100_000
 _KICKS_A_ROUND = 2000
 _MOST_RUNS = 60
+# Crossing takes time like the square of n for each run, so large instances get fewer and longer runs.
+_MOST_NODES_CROSSED = 20_000
 _CUT_SHARE = 0.5
 
 
@@ -34,7 +36,7 @@ class Polisher:
             # It is a minimum cover.
             return tour
         n = len(tour)
-        runs = max(1, min(_MOST_RUNS, kicks // n)) if n > 8 else 1
+        runs = max(1, min(_MOST_RUNS, kicks // n, _MOST_NODES_CROSSED // n)) if n > 8 else 1
         for run in range(runs):
             if run == 0 or time.monotonic() < deadline:
                 # Each run breaks ties among neighbours in its own way.
