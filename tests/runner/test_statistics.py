@@ -1,9 +1,12 @@
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.stats import wilcoxon
 
 import workbench as wb
 from tests.support import config, sweep
+from workbench.analysis.statistics import paired_tests
 
 
 def sometimes(weights):
@@ -36,3 +39,14 @@ def test_a_paired_comparison_counts_each_metric_once(folder):
     (pair,) = wb.compare("out").itertuples()
     assert (pair.first, pair.second, pair.metrics) == ("shortcut", "fgm", 12)
     assert [pair.ci_low, pair.ci_high] == pytest.approx(list(interval), abs=1e-9)
+
+
+def test_samples_tested_together_get_the_p_values_that_scipy_gives_each():
+    rng = np.random.default_rng(0)
+    samples = [
+        rng.choice([-1, 1, 1], size) * (rng.integers(1, 5, size) if tied else rng.random(size))
+        for size in (2, 5, 5, 9, 14, 14, 30, 60)
+        for tied in (False, True)
+    ]
+    expected = [wilcoxon(sample).pvalue for sample in samples]
+    assert [test.p_value for test in paired_tests(samples)] == pytest.approx(expected, rel=1e-9)

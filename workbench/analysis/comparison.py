@@ -7,11 +7,10 @@ once, with its mean difference. Files are pooled, and each counts once too.
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
-from workbench.analysis.statistics import estimate, holm, paired_test
+from workbench.analysis.statistics import estimate, holm, paired_tests
 from workbench.analysis.summary import CellRatios
 from workbench.store.rows import StoredPlugin
 from workbench.tours import Weights
@@ -19,32 +18,12 @@ from workbench.tours import Weights
 FILES = "(files)"
 
 
-class Comparison(NamedTuple):
-    """One line of pairs.csv. A negative `difference` means that `first` has the lower ratio."""
-
-    family: str
-    n: int | None
-    sharpening: str
-    reference_kind: str
-    first: str
-    second: str
-    metrics: int
-    difference: float | None
-    ci_low: float | None
-    ci_high: float | None
-    p_value: float
-    p_holm: float
-    wins: int
-    ties: int
-    losses: int
-    first_label: str
-    second_label: str
-
-
-PAIR_COLUMNS = {
-    None: Comparison._fields,
-    "gamma": (*Comparison._fields[:2], "gamma", *Comparison._fields[2:]),
-}
+# A negative `difference` means that `first` has the lower ratio.
+_COLUMNS = (
+    *("sharpening", "reference_kind", "first", "second", "metrics", "difference", "ci_low", "ci_high"),
+    *("p_value", "p_holm", "wins", "ties", "losses", "first_label", "second_label"),
+)
+PAIR_COLUMNS = {None: ("family", "n", *_COLUMNS), "gamma": ("family", "n", "gamma", *_COLUMNS)}
 
 
 def comparisons(
@@ -56,36 +35,16 @@ def comparisons(
         cell = each.cell
         family, n = (FILES, None) if cell.is_file else (cell.family, cell.n)
         groups[family, n, cell.sharpening, cell.gamma if by else None].append(each)
-    gammas, lines = [], []
-    for (family, n, sharpening, gamma), group in groups.items():
-        for kind, a, b, differences in _differences(group, len(algorithms)):
-            first, second, test = algorithms[a], algorithms[b], paired_test(differences)
-            gammas.append(gamma)
-            lines.append(
-                Comparison(
-                    family,
-                    n,
-                    sharpening,
-                    kind,
-                    first.name,
-                    second.name,
-                    len(differences),
-                    *estimate(differences),
-                    test.p_value,
-                    1.0,
-                    test.wins,
-                    test.ties,
-                    test.losses,
-                    first.label or first.name,
-                    second.label or second.name,
-                )
-            )
-    corrected = [
-        line._replace(p_holm=p) for line, p in zip(lines, holm([line.p_value for line in lines]), strict=True)
-    ]
-    return [
-        (*line[:2], gamma, *line[2:]) if by else line for gamma, line in zip(gammas, corrected, strict=True)
-    ]
+    pairs = [(key, *pair) for key, group in groups.items() for pair in _differences(group, len(algorithms))]
+    tests = paired_tests([pair[-1] for pair in pairs])
+    corrected, lines = holm([test.p_value for test in tests]), []
+    for (key, kind, a, b, differences), test, p_holm in zip(pairs, tests, corrected, strict=True):
+        (family, n, sharpening, gamma), first, second = key, algorithms[a], algorithms[b]
+        setting = (family, n, gamma) if by else (family, n)
+        numbers = len(differences), *estimate(differences), test.p_value, p_holm, *test[1:]
+        labels = first.label or first.name, second.label or second.name
+        lines.append((*setting, sharpening, kind, first.name, second.name, *numbers, *labels))
+    return lines
 
 
 def _differences(group: list[CellRatios], algorithms: int) -> Iterator[tuple[str, int, int, Weights]]:

@@ -1,6 +1,7 @@
 """Means with intervals, and paired tests."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from workbench.guarantees import RELATIVE_TOLERANCE
 from workbench.tours import Weights
 
 SIGNIFICANCE = 0.05
+_ENUMERATED_UP_TO = 13
 
 
 def estimate(values: Weights) -> tuple[float | None, float | None, float | None]:
@@ -42,31 +44,35 @@ class PairedTest(NamedTuple):
     losses: int
 
 
-def paired_test(differences: Weights, rounding: float = RELATIVE_TOLERANCE) -> PairedTest:
-    """The two-sided Wilcoxon signed-rank test, on the differences that are more than rounding."""
-    real = differences[np.abs(differences) > rounding]
-    wins = int((real < 0).sum())
-    return PairedTest(
-        _p_value(real) if len(real) else 1.0, wins, len(differences) - len(real), len(real) - wins
-    )
+def paired_tests(samples: Sequence[Weights]) -> list[PairedTest]:
+    """For each sample the two-sided Wilcoxon signed-rank test, on the differences that exceed rounding."""
+    real = [differences[np.abs(differences) > RELATIVE_TOLERANCE] for differences in samples]
+    # scipy picks its method by size and ties. Samples that are alike in both share one call, which is dear.
+    alike = defaultdict(list)
+    for at, own in enumerate(real):
+        alike[len(own), len(np.unique(np.abs(own))) < len(own)].append(at)
+    p_values = np.ones(len(real))
+    for (size, _), places in alike.items():
+        if size:
+            p_values[places] = _p_values(np.array([real[at] for at in places]))
+    return [
+        PairedTest(float(f"{p:.10g}"), int((own < 0).sum()), len(sample) - len(own), int((own > 0).sum()))
+        for p, own, sample in zip(p_values, real, samples, strict=True)
+    ]
 
 
-_known_p_values: dict[tuple[int, int], float] = {}
-
-
-def _p_value(differences: Weights) -> float:
+def _p_values(samples: Weights) -> Weights:
     # Imported here, since it takes half a second.
-    from scipy.stats import wilcoxon
+    from scipy.stats import rankdata, wilcoxon
 
-    sizes = np.abs(differences)
-    if len(np.unique(sizes)) < len(sizes):
-        return float(f"{wilcoxon(differences).pvalue:.10g}")
-    # Without ties it depends on the count and a rank sum alone, and a sweep meets the same ones again and
-    # again.
-    key = len(sizes), int((sizes.argsort().argsort() + 1)[differences > 0].sum())
-    if key not in _known_p_values:
-        _known_p_values[key] = float(f"{wilcoxon(differences).pvalue:.10g}")
-    return _known_p_values[key]
+    if (size := samples.shape[1]) > _ENUMERATED_UP_TO:
+        return wilcoxon(samples, axis=1).pvalue
+    # scipy tries all signs here too, but ranks the sample again for each, which took a fifth of a sweep.
+    signs, p_values = np.arange(2**size)[:, None] >> np.arange(size) & 1, []
+    for sample, ranks in zip(samples, rankdata(np.abs(samples), axis=1), strict=True):
+        excess = signs @ ranks - ranks[sample > 0].sum()
+        p_values.append(min(1, 2 * (excess <= 0).mean(), 2 * (excess >= 0).mean()))
+    return np.array(p_values)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -88,7 +88,7 @@ def draw_best_guarantees(ax: Axes, symmetric: bool, n: int = _MAPPED_NODES) -> N
         if each.is_approximation and (symmetric or not each.facts.symmetric)
     ]
     best: list[tuple[str, float, float | None]] = []
-    for gamma in np.concatenate((np.linspace(0.502, 1, 500), np.linspace(1.004, 3, 300))):
+    for gamma in np.concatenate((np.linspace(0.502, 1, 500), np.linspace(1.004, 3, 50))):
         bounds = {each.name: each.bounds(gamma, n) for each in rivals}
         name = min(bounds, key=lambda name: bounds[name].rank)
         best += [(name, gamma, bounds[name].refined)] if bounds[name].refined else []

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from workbench.analysis.selection import by_draw, is_sharper, mean_of, scope, selected, solved
-from workbench.analysis.statistics import SIGNIFICANCE, holm, paired_test
+from workbench.analysis.statistics import SIGNIFICANCE, holm, paired_tests
 from workbench.formats.text import file_stem
 from workbench.plotting.looks import Looks
 from workbench.plotting.words import (
@@ -189,11 +189,13 @@ def rows_table(
 
 
 def _significant_bests(contests: dict[int, dict[int, pd.Series]]) -> Iterator[tuple[int, int]]:
-    tests = {}
-    for contest, entries in contests.items():
-        for a, b in combinations(entries, 2):
-            differences = (entries[a] - entries[b]).dropna().to_numpy()
-            tests[contest, a, b] = paired_test(differences, 1e-9 * entries[a].abs().max())
+    # In units of the largest value, so that the tests can tell a difference from rounding.
+    samples = {
+        (contest, a, b): (entries[a] - entries[b]).dropna().to_numpy() / (entries[a].abs().max() or 1)
+        for contest, entries in contests.items()
+        for a, b in combinations(entries, 2)
+    }
+    tests = dict(zip(samples, paired_tests(list(samples.values())), strict=True))
     corrected = dict(zip(tests, holm([test.p_value for test in tests.values()]), strict=True))
     beats = {
         (contest, a, b) if test.wins > test.losses else (contest, b, a)
