@@ -45,7 +45,7 @@ def _squared(weights: Any, loop: float, absent: float) -> Any:
     padded, detours = np.full((size, size), loop, weights.dtype), np.full((size, size), absent, weights.dtype)
     padded[:n, :n] = weights
     np.fill_diagonal(padded, loop)
-    _min_plus_square(padded, detours, weights.dtype.type)
+    _min_plus_square(padded, detours)
     return detours[:n, :n]
 
 
@@ -90,12 +90,10 @@ def _lesser(a: float, b: float) -> float:
 
 
 @kernel()
-def _min_plus_square(w: Any, out: Any, kind: Any) -> None:
-    """Two rows meet four middle nodes at a time, so that each load serves several sums.
-
-    `kind` is the type of the entries, which numba would otherwise widen in each sum.
-    """
-    size = len(w)
+def _min_plus_square(w: Any, out: Any) -> None:
+    """Two rows meet four middle nodes at a time, so that each load serves several sums."""
+    # Each sum is cast to `kind`, since numba would otherwise widen it.
+    size, kind = len(w), w.dtype.type
     for left in range(0, size, _TILE_COLUMNS):
         right = min(size, left + _TILE_COLUMNS)
         for top in range(0, size, _TILE_ROWS):
