@@ -12,6 +12,8 @@ from workbench.geometry import EARTH_RADIUS_KM, distances, great_circles
 from workbench.limits import check_size
 from workbench.tours import Weights
 
+# What a spreadsheet calls a last row that is no node.
+TOTALS = {"total", "totals", "sum", "all", "grand total"}
 _NODE = r"( ?(id|node|name|city|stop|zone|index|no|nr|code|station|location|place))*"
 _ROLES = {
     "from": rf"(from|origin|orig|source|src|start|tail|von|node ?1|city ?1){_NODE}",
@@ -182,6 +184,11 @@ def _points(columns: Columns, roles: dict[str, int], on_earth: bool) -> Listing:
             f"the weights are the Euclidean distances between the points ({names})",
         )
     others = [at for at in range(len(columns.names)) if at not in used]
+    for cell in (columns.values[at][-1] for at in others if len(points) > 1):
+        if str(cell).lower() in TOTALS and np.allclose(points[:-1].sum(axis=0), points[-1], 1e-3):
+            raise InputError(
+                f"{columns.place(len(points) - 1)}: {cell!r} is the sum of the points; remove it"
+            )
     # Words make better labels than running numbers do.
     for at in sorted(
         (at for at in others if at == roles.get("id") or not columns.is_numeric(at)), key=columns.is_numeric

@@ -96,6 +96,7 @@ def test_the_options_settle_what_the_messages_say(folder):
         ("from,to,d\na,b,1 km\nb,a,2 km\na,c,3 mi", "'3 mi' is not in km"),
         (",a,b,c\na,0 km,1 km,2 km\nb,3 km,0 km,4 m\nc,5 km,6 km,0 km", "line 3: '4 m' is not in km"),
         ("name,lat,lon\na,91,0\nb,0,0", "line 2: lat is '91'"),
+        ("name,x,y\na,1,2\nb,3,5\nTotal,4,7", "line 4: 'Total' is the sum"),
         ("x,y\n1,2\n3,\n5,6", "line 3: y is ''"),
         ("1,10,20\n2,35,5\n3,7,40\n4,8,9", "A list needs a header"),
         ("7,0,4,5\n3,6,0,7\n9,8,9,0", "say labelled = true"),

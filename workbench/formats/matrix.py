@@ -12,10 +12,10 @@ from workbench.formats.shapes import Square, lay_out
 from workbench.formats.text import from_spreadsheet_text
 from workbench.formats.tidying import with_one_label_column, without_units
 from workbench.instance import Instance
+from workbench.listings import TOTALS
 from workbench.tours import Weights
 
 _PLAIN = re.compile(r"[0-9.eE+\- ]*")
-_TOTALS = {"total", "totals", "sum", "all", "grand total"}
 
 
 def read_matrix(sheet: Sheet, name: str, labelled: bool | None, decimal: str | None) -> Instance:
@@ -106,7 +106,7 @@ def _check_no_totals(square: Square, weights: Weights) -> None:
         sums = np.allclose(
             [inner.sum(axis=1), inner.sum(axis=0)], [weights[:-1, -1], weights[-1, :-1]], 1e-3, 0
         )
-        if square.labels[-1].lower() in _TOTALS or (sums and len(weights) > 3):
+        if square.labels[-1].lower() in TOTALS or (sums and len(weights) > 3):
             raise InputError(
                 f"line {square.rows[-1].line}: the last row and column, {square.labels[-1]!r}, "
                 "look like totals and not like a node; remove them"
