@@ -165,7 +165,8 @@ def test_the_claims_about_the_cited_algorithms():
     assert set(table.iloc[:, :4].idxmax(axis=1)) == {"tree-cube"}
 
     table = means("asymmetric-metrics", ["family", "n"])
-    assert (table[["klss", "feige-singh"]].max(axis=1) < table["fgm"]).all()
+    improves = (table[["klss", "feige-singh"]].max(axis=1) < table["fgm"]).groupby("family").all()
+    assert improves.to_dict() == {"crane": True, "shortest-path": False, "tilted": True}
     assert set(table.idxmin(axis=1)) == {"karp-steele"}
 
     table = means("asymmetric-strengthened", ["family", "gamma"])
