@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from scipy.stats import wilcoxon
+from scipy.stats import PermutationMethod, wilcoxon
 
 import workbench as wb
 from tests.support import config, sweep
@@ -48,5 +48,7 @@ def test_samples_tested_together_get_the_p_values_that_scipy_gives_each():
         for size in (2, 5, 5, 9, 14, 14, 30, 60)
         for tied in (False, True)
     ]
-    expected = [wilcoxon(sample).pvalue for sample in samples]
+    # Left to choose, an older scipy ignores the ties of a small sample.
+    methods = [PermutationMethod() if len(sample) < 14 else "auto" for sample in samples]
+    expected = [wilcoxon(sample, method=m).pvalue for sample, m in zip(samples, methods, strict=True)]
     assert [test.p_value for test in paired_tests(samples)] == pytest.approx(expected, rel=1e-9)

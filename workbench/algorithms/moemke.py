@@ -78,7 +78,8 @@ def _unreached(n: int, u: np.ndarray, v: np.ndarray, x: Weights) -> list[np.ndar
     """Sets of nodes that less than one unit can enter, each as small as can be."""
     unit, found = 2**20, {}
     # Arcs are turned round, so that a set's own side of a minimum cut is what its flow still reaches.
-    capacities = csr_array(((x * unit).round().astype(np.int32), (v, u)), shape=(n, n))
+    # An older scipy takes only 32-bit indices.
+    capacities = csr_array(((x * unit).round().astype(np.int32), np.array([v, u], np.int32)), shape=(n, n))
     capacities.eliminate_zeros()
     for node in range(1, n):
         if (most := maximum_flow(capacities, node, 0)).flow_value < 0.999 * unit:
