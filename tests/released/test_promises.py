@@ -4,6 +4,8 @@ import json
 import shutil
 import subprocess
 import sys
+import warnings
+from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
@@ -11,11 +13,16 @@ import pytest
 
 import workbench as wb
 from tests.support import sweep
+from workbench.store.store import Store
 
 
-@pytest.fixture(params=["e496c90"])
+@pytest.fixture(params=["e496c90", "1822b59"])
 def release(request, folder):
     shutil.copytree(Path(__file__).with_name(request.param), folder, dirs_exist_ok=True)
+
+
+def only(name):
+    return pytest.mark.parametrize("release", [name], indirect=True)
 
 
 def leaves(value, place=""):
@@ -51,6 +58,7 @@ def test_its_tables_open_without_the_store(release):
     assert {"gap.png", "ratio_vs_gamma_closure.png"} <= {path.name for path in wb.plot("folder")}
 
 
+@only("e496c90")
 def test_a_sweep_migrates_its_store_and_says_what_is_computed_again(release):
     before = wb.load("folder")
     with pytest.warns(wb.Notice, match="91 stored rows are out of date: an earlier release"):
@@ -59,6 +67,36 @@ def test_a_sweep_migrates_its_store_and_says_what_is_computed_again(release):
     pd.testing.assert_frame_equal(after[columns], before[columns])
 
 
+def versions_of(folder):
+    with Store(Path(folder)) as store:
+        return store.provenance().versions[0]
+
+
+@only("1822b59")
+def test_its_folder_resumes_with_nothing_computed_again(release):
+    if versions_of("folder")["networkx"] != version("networkx"):
+        pytest.skip("another networkx rightly outdates the rows of the algorithms that use it")
+    before = wb.load("folder")
+    searches = Path("folder/progress.json").read_text()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*(out of date|another config)")
+        after = sweep("study.toml", "folder")
+    # A row that was computed again would have other seconds.
+    pd.testing.assert_frame_equal(after, before, check_exact=True)
+    assert Path("folder/progress.json").read_text() == searches
+
+
+@only("1822b59")
+def test_the_rows_of_its_notebook_stay_too(release):
+    if not versions_of("notebook")["python"].startswith("{}.{}.".format(*sys.version_info)):
+        pytest.skip("a function in memory is known by its bytecode, which differs in this Python")
+    before = wb.load("notebook")
+    result = subprocess.run([sys.executable, "notebook.py"], capture_output=True, text=True, timeout=300)
+    assert result.returncode == 0, result.stderr
+    assert "out of date" not in result.stderr
+    pd.testing.assert_frame_equal(wb.load("notebook"), before, check_exact=True)
+
+
 def test_its_certificates_verify(release):
-    for path in [*Path("folder/certificates").iterdir(), Path("fgm-n12-gamma0.9.json")]:
+    for path in [*Path("folder/certificates").iterdir(), *Path().glob("*-gamma*.json")]:
         assert str(wb.verify(path).ratio) == json.loads(path.read_text())["ratio"]

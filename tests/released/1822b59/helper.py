@@ -1,0 +1,2 @@
+def backwards(n):
+    return range(n)[::-1]
