@@ -1,6 +1,8 @@
 """What is computed again, and what is kept. A kept row has the very same `seconds`."""
 
+import re
 import sqlite3
+import sys
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +12,8 @@ import pytest
 import workbench as wb
 from tests.support import assert_same_rows, config, put, sweep, weigh
 from workbench.algorithms.algorithm import Algorithm
-from workbench.plugins import syntax
+from workbench.generator.sharpening import SHARPENINGS
+from workbench.plugins.declaration import facts_of
 from workbench.plugins.functions import freeze
 
 KEY = ["family", "n", "gamma", "repeat", "algorithm"]
@@ -84,21 +87,72 @@ def test_a_changed_input_file_outdates_its_own_rows(folder):
     assert (kept(before, after, "family"), len(after)) == ({"a.csv"}, 4)
 
 
-def test_a_changed_built_in_outdates_its_own_rows(folder, monkeypatch):
-    before, original = sweep(config()), syntax._own_module
+def test_a_built_ins_new_revision_outdates_its_own_rows(folder, monkeypatch):
+    before = sweep(config())
+    # A copy has not cached its facts and its fingerprint yet.
+    revised = replace(Algorithm.resolve("fgm"))
+    monkeypatch.setattr(revised.function, "workbench_facts", replace(facts_of(revised.function), revision=99))
+    with pytest.warns(wb.Notice, match="3 stored rows are out of date: the revision of fgm has changed"):
+        assert kept(before, sweep(config(["shortcut", revised]))) == {"shortcut"}
 
-    def edited(name):
-        text, imports = original(name)
-        return text + "\npass" * name.endswith(".fgm"), imports
 
-    monkeypatch.setattr(syntax, "_own_module", edited)
-    monkeypatch.setattr(
-        "workbench.plugins.plugin.package_fingerprint", syntax.package_fingerprint.__wrapped__
-    )
-    # Copies have not cached their fingerprints yet.
-    assert kept(
-        before, sweep(config([replace(Algorithm.resolve(name)) for name in ("shortcut", "fgm")]))
-    ) == {"shortcut"}
+def test_a_sharpenings_new_revision_outdates_its_own_rows(folder, monkeypatch):
+    before = sweep(config(gamma=0.6, sharpening=["shift", "closure"]))
+    monkeypatch.setitem(SHARPENINGS, "closure", SHARPENINGS["closure"]._replace(revision=99))
+    with pytest.warns(wb.Notice, match="6 stored rows are out of date: the revision of the sharpening"):
+        after = sweep(config(gamma=0.6, sharpening=["shift", "closure"]))
+    assert kept(before, after, "sharpening_x") == {"shift"}
+
+
+REVISED = """
+import importlib, sys
+import workbench as wb
+sys.path.insert(0, ".")
+@wb.algorithm(revision={revision})
+def tour(w): return range(len(w))[::{step} * importlib.import_module("helper").ONE]
+@wb.family(revision={revision})
+def noisy(n, rng): return 2 + {step} * rng.random((n, n))
+@wb.measure(revision={revision})
+def step(instance, solution): return {step}
+"""
+
+
+@pytest.mark.parametrize("where", ["file", "notebook"])
+def test_with_a_declared_revision_only_that_outdates_rows(folder, monkeypatch, where):
+    monkeypatch.setattr(sys, "path", sys.path[:])
+
+    def run(revision, step):
+        source = REVISED.format(revision=revision, step=step)
+        put("mine.py", source)
+        own = {name: f"mine.py:{name}" for name in ("tour", "noisy", "step")}
+        if where == "notebook":
+            own = {"__name__": "__main__"}
+            exec(source, own)
+        return sweep(config([own["tour"]], {"measures": [own["step"]]}, family=["tilted", own["noisy"]]))
+
+    put("helper.py", "ONE = 1")
+    before = run(revision=1, step=1)
+    put("helper.py", "ONE = 3 - 2")
+    assert run(revision=1, step=-1).equals(before)
+    with pytest.warns(wb.Notice) as caught:
+        after = run(revision=2, step=-1)
+    notices = " ".join(str(each.message) for each in caught)
+    for change in (
+        "revision of .*tour has changed",
+        "revision of .*noisy has changed",
+        "its revision has changed",
+    ):
+        assert re.search(change, notices)
+    assert set(after["step"]) == {-1}
+    assert set(after["tour"]) == {(0, 6, 5, 4, 3, 2, 1)}
+    assert after["digest"].isin(before["digest"]).tolist() == [True] * 3 + [False] * 3
+
+
+@pytest.mark.parametrize("decorator", [wb.algorithm, wb.family, wb.measure])
+@pytest.mark.parametrize("revision", ["2", 1.5, True, -1])
+def test_a_revision_is_a_whole_number(decorator, revision):
+    with pytest.raises(wb.InputError, match="revision must be a whole number"):
+        decorator(revision=revision)
 
 
 def test_a_newer_store_is_refused_untouched(folder):

@@ -13,7 +13,8 @@ import pytest
 import workbench as wb
 from tests.runner.test_freshness import in_a_notebook, kept
 from tests.support import assert_same_rows, config, put, sweep
-from workbench.plugins.syntax import behaviour, digest
+from workbench.plugins.syntax import behaviour
+from workbench.support.digests import digest
 
 WAYS = {
     "sys.path": (

@@ -14,7 +14,7 @@ from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import InputError, RunFailed, located
 from workbench.formats.arrays import parse_json
 from workbench.formats.text import file_stem, read_text, write_csv, write_text
-from workbench.plugins.syntax import digest
+from workbench.support.digests import digest
 
 TABLE = "atlas.csv"
 COLUMNS = (

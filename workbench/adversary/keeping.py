@@ -10,7 +10,7 @@ from workbench.adversary.verification import check_lower_bound
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import InputError, WrongCertificate, notify
 from workbench.formats.text import FileName, check_writable
-from workbench.plugins.syntax import digest
+from workbench.support.digests import digest
 
 _LARGEST_BYTES = 2**28
 

@@ -232,7 +232,7 @@ def _exhaust(
         return settled
 
     upper = Fraction(1)
-    known = _enumerated.get(key := (algorithm.fingerprint + algorithm.name, n))
+    known = _enumerated.get(key := (algorithm.code_fingerprint + algorithm.name, n))
     traces, listed = iter(known) if known else distinct_traces(algorithm, n), []
     with Pool(jobs) as pool, Parallel(jobs, backend="threading", batch_size=1) as parallel:
         # Batches of a fixed size keep the result the same for any number of jobs.

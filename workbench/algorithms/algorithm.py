@@ -11,8 +11,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from workbench.algorithms.decisions import Decisions, MatrixDecisions
-from workbench.algorithms.polish import polish
+from workbench.algorithms.decisions import DECISIONS_REVISION, Decisions, MatrixDecisions
+from workbench.algorithms.polish import POLISH_REVISION, polish
 from workbench.errors import Declined, InputError, InvalidTour, located, unknown_name
 from workbench.guarantees import RELATIVE_TOLERANCE, Against, Bounds, Guarantee, least
 from workbench.instance import Instance, asymmetric_arc
@@ -22,7 +22,7 @@ from workbench.plugins.declaration import as_guarantee, check_against
 from workbench.plugins.names import POLISH, joined_polish, spelled, split_polish
 from workbench.plugins.plugin import Parameters, Plugin
 from workbench.plugins.randomness import generator
-from workbench.plugins.syntax import package_fingerprint
+from workbench.plugins.revisions import mark
 from workbench.solution import Outcome, Solution
 from workbench.tours import Weights, checked_tour, tour_weight
 
@@ -42,26 +42,28 @@ class Algorithm(Plugin):
     KIND, PACKAGE, ARGUMENTS = "algorithm", "workbench.algorithms", ("weights",)
 
     @classmethod
-    def find(cls, wanted: Any, folder: Path) -> Self:
+    def find(cls, wanted: Any, folder: Path = Path()) -> Self:
         name, after = split_polish(wanted) if isinstance(wanted, str) else (wanted, None)
         found = super().find(name, folder)
-        return found if after is None else replace(found, polish={}).given(after)
+        return found if after is None else replace(found, polish={}).with_parameters(after)
 
     @classmethod
     def _suggestions(cls, wanted: str) -> list[str]:
         return [name + POLISH * ("+" in wanted) for name in cls.built_in()]
 
-    def given(self, parameters: Parameters | None) -> Self:
+    def with_parameters(self, parameters: Parameters | None) -> Self:
         if self.polish is None or not isinstance(parameters, dict) or _EFFORT not in parameters:
-            return super().given(parameters)
+            return super().with_parameters(parameters)
         rest = dict(parameters)
         effort = check_number(_EFFORT, rest.pop(_EFFORT), 0)
-        return replace(super().given(rest), polish={_EFFORT: int(effort) if effort.is_integer() else effort})
+        return replace(
+            super().with_parameters(rest), polish={_EFFORT: int(effort) if effort.is_integer() else effort}
+        )
 
-    def complete(self) -> Self:
+    def check(self) -> None:
         with located(self.base):
             _ = self.guarantee, self.against
-        return super().complete()
+        super().check()
 
     @property
     def _offered(self) -> tuple[str, ...]:
@@ -123,7 +125,7 @@ class Algorithm(Plugin):
         """The algorithm that really runs on this instance."""
         if not self.facts.chooses:
             return self
-        return replace(self.resolve(Plugin._answer(self, (instance,), {})), polish=self.polish)
+        return replace(self.resolve(self.function(instance, **self.parameters)), polish=self.polish)
 
     def check_applies(self, weights: Weights) -> None:
         facts, n = self.facts, len(weights)
@@ -145,7 +147,7 @@ class Algorithm(Plugin):
             raise Declined(f'{error}; "exact" finds an optimum with far less') from None
 
     def decide(self, decisions: Decisions, seed: int | None = None) -> list[int]:
-        return self.call((decisions,), seed).tour
+        return list(self._answer(decisions, seed).tour)
 
     def run(self, weights: Weights, seed: int | None = None, time_limit: float | None = None) -> Outcome:
         """A checked tour from node 0. Only the polish, and one that declares it, look at `time_limit`."""
@@ -159,8 +161,8 @@ class Algorithm(Plugin):
             if self.is_built_in
             else weights.copy()
         )
-        outcome = self.call((given,), seed, **({"deadline": deadline} if self.facts.deadline else {}))
-        tour, bound = outcome.tour, outcome.lower_bound
+        outcome = self._answer(given, seed, deadline=deadline)
+        tour, bound = list(outcome.tour), outcome.lower_bound
         if self.polish is not None and not outcome.optimal:
             deadline -= (1 - POLISH_SHARE) * (time_limit or 0)
             tour = polish(weights, tour, generator(seed or 0, "polish"), deadline=deadline, **self.polish)
@@ -171,12 +173,17 @@ class Algorithm(Plugin):
         depth = max(given.covered) if isinstance(given, MatrixDecisions) else outcome.depth
         return Outcome(tour, None if bound is None else float(bound), bool(outcome.optimal), depth)
 
-    def _answer(self, arguments: tuple[Any, ...], handed: dict[str, Any]) -> Outcome:
-        n = arguments[0].n if self.takes_decisions else len(arguments[0])
-        answer = super()._answer(arguments, handed)
-        if isinstance(answer, Outcome):
-            return replace(answer, tour=checked_tour(answer.tour, n))
-        return Outcome(checked_tour(answer, n))
+    def _answer(self, given: Any, seed: int | None, **offered: Any) -> Outcome:
+        n = given.n if self.takes_decisions else len(given)
+        keywords = self.keywords(seed, **offered)
+
+        def checked_answer() -> Outcome:
+            answer = self.function(given, **keywords)
+            if isinstance(answer, Outcome):
+                return replace(answer, tour=checked_tour(answer.tour, n))
+            return Outcome(checked_tour(answer, n))
+
+        return self.in_own_world(checked_answer, seed)
 
     def solution(self, instance: Instance, outcome: Outcome) -> Solution:
         tour = tuple(outcome.tour)
@@ -206,18 +213,21 @@ class Algorithm(Plugin):
             stand_in = self.built_in()[self.base if self.is_built_in else "shortcut"]
             replace(stand_in, polish=self.polish and {}).run(line)
 
-    def _code(self) -> object:
-        modules = (
-            [Algorithm.bounds.__module__]
-            if self.facts.chooses
-            else [Guarantee.__module__, "workbench.lemmas"]
-        )
-        modules += [polish.__module__] * (self.polish is not None) + [
-            Decisions.__module__
-        ] * self.takes_decisions
+    def _marks(self) -> object:
+        return super()._marks(), self._mark_of_helpers()
+
+    def _mark_of_helpers(self) -> str:
+        """Stands for the code of ours that also shapes its tours."""
         if self.facts.chooses:
-            modules += [each.function.__module__ for each in self.built_in().values()]
-        return super()._code(), package_fingerprint(*modules)
+            revisions = {name: each.facts.revision or 1 for name, each in self.built_in().items()}
+            revisions |= {"decisions": DECISIONS_REVISION, "polish": POLISH_REVISION}
+            return mark("a run by choice", revisions)
+        helpers = {}
+        if self.takes_decisions:
+            helpers["with decisions"] = DECISIONS_REVISION
+        if self.polish is not None:
+            helpers["with polish"] = POLISH_REVISION
+        return mark("a run " + (" ".join(helpers) or "alone"), helpers)
 
 
 AlgorithmLike = str | Callable[..., Any] | Algorithm
@@ -232,7 +242,7 @@ def with_polish(algorithm: AlgorithmLike, effort: float | None = None) -> Algori
     """The algorithm followed by local search: what the suffix `+polish` does, also for a function."""
     base = Algorithm.find(algorithm, Path())
     polished = base if base.polish is not None else replace(base, polish={})
-    return polished if effort is None else polished.given({_EFFORT: effort})
+    return polished if effort is None else polished.with_parameters({_EFFORT: effort})
 
 
 def guarantee(

@@ -23,6 +23,7 @@ from workbench.tours import Arc, Weights, rotated
     libraries=("networkx",),
     style={"color": "#661100", "linestyle": (0, (2, 1, 1, 1)), "marker": "H"},
     rank=14,
+    revision=1,
 )
 def bender_chekuri(weights: Weights) -> list[int]:
     """A tour within 4γ of the optimum, for symmetric weights and γ ≥ 1. This is a reconstruction.

@@ -25,6 +25,7 @@ def approximations(instance: Instance) -> Iterator[tuple[Algorithm, Bounds]]:
     source="chooses one of the others, which may be a reconstruction",
     steps="reconstruction",
     chooses=True,
+    revision=1,
     style={"color": "#882255", "linestyle": (0, (3, 1)), "linewidth": 1.2, "marker": "*"},
 )
 def best_guarantee(instance: Instance) -> str:

@@ -21,6 +21,7 @@ from workbench.tours import tour_arcs
     decisions=True,
     style={"color": "#0072B2", "linestyle": "-", "linewidth": 0.7, "marker": "^"},
     rank=4,
+    revision=1,
 )
 def blaser(decisions: Decisions) -> list[int]:
     """A tour within R = 2/(2−γ−γ³) of the optimum on a Δ(γ) instance.

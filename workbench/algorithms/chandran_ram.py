@@ -17,6 +17,7 @@ from workbench.tours import rotated, tour_arcs
     decisions=True,
     style={"color": "#D55E00", "linestyle": (0, (4, 2)), "linewidth": 1.2, "marker": "s"},
     rank=2,
+    revision=1,
 )
 def chandran_ram(decisions: Decisions) -> list[int]:
     """A tour within γ/(1−γ) of the assignment bound on a Δ(γ) instance.

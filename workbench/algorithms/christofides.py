@@ -16,6 +16,7 @@ from workbench.tours import Weights
     libraries=("networkx",),
     style={"color": "#56B4E9", "linestyle": (0, (4, 1, 1, 1, 1, 1)), "linewidth": 1.1, "marker": "p"},
     rank=8,
+    revision=1,
 )
 def christofides(weights: Weights) -> list[int]:
     """A tour within 3/2 of the optimum on a symmetric metric.

@@ -14,6 +14,9 @@ from workbench.covers import minimum_cover
 from workbench.errors import InputError
 from workbench.tours import Weights, cycles_of
 
+# Raise it when `MatrixDecisions` gives other answers. That outdates the rows of every algorithm that asks it.
+DECISIONS_REVISION = 1
+
 # A signed sum of arcs. The term (u, v) adds w(u,v), and (u, v, k) adds k·w(u,v) for a whole number k.
 Option = Sequence[tuple[int, ...]]
 

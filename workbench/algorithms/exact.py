@@ -34,6 +34,7 @@ def _compile() -> None:
     warm_up=_compile,
     style={"color": "#444444", "linestyle": (0, (6, 3)), "linewidth": 1.0, "marker": ">"},
     rank=10,
+    revision=1,
 )
 def exact(weights: Weights, deadline: float = float("inf")) -> Outcome:
     """An optimal tour by branch and cut, or at `deadline` the best tour found and a lower bound.

@@ -26,6 +26,7 @@ ALPHA = 2 / 3
     libraries=("networkx",),
     style={"color": "#332288", "linestyle": (0, (3, 1)), "marker": "H"},
     rank=17,
+    revision=1,
 )
 def feige_singh(weights: Weights) -> list[int]:
     """A tour within 1 + (2/3)·log₂(n/2) of the optimum on a metric. This is a reconstruction.

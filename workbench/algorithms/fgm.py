@@ -14,6 +14,7 @@ from workbench.plugins.declaration import algorithm
     decisions=True,
     style={"color": "#009E73", "linestyle": (0, (1, 1.2)), "linewidth": 1.4, "marker": "D"},
     rank=3,
+    revision=1,
 )
 def fgm(decisions: Decisions) -> list[int]:
     """A tour within 1/(1−γ) of the optimum on a Δ(γ) instance, and within ⌊log₂ n⌋ on any metric.

@@ -21,6 +21,7 @@ FORWARD, BACKWARD, TWO_WAY = 1, -1, 0
     remark="a MIP stands in for a polynomial matching",
     style={"color": "#882255", "linestyle": (0, (2, 1, 1, 1)), "marker": "h"},
     rank=18,
+    revision=1,
 )
 def half_arcs(weights: Weights) -> list[int]:
     """A tour within (2+K)/3 of the optimum on a Δ(γ) instance, with K of Lemma A. This is a reconstruction.

@@ -14,6 +14,7 @@ from workbench.tours import Weights
     memory=programme.table_bytes,
     style={"color": "#444444", "linestyle": (0, (1, 3)), "linewidth": 1.0, "marker": "<"},
     rank=9,
+    revision=1,
 )
 def held_karp(weights: Weights) -> Outcome:
     """An optimal tour, in O(n²·2ⁿ) time."""

@@ -13,6 +13,7 @@ from workbench.tours import Indices, Weights, cycles_of
     source="Karp and Steele 1985",
     style={"color": "#E69F00", "linestyle": (0, (8, 2)), "linewidth": 1.1, "marker": "P"},
     rank=6,
+    revision=1,
 )
 def karp_steele(weights: Weights) -> list[int]:
     """Patch the two largest cycles of a minimum cover until one is left. No ratio is claimed.

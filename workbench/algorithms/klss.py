@@ -28,6 +28,7 @@ ALPHA = 4 / (3 * math.log2(3))
     libraries=("networkx",),
     style={"color": "#117733", "linestyle": (0, (6, 1, 2, 1)), "marker": "d"},
     rank=16,
+    revision=1,
 )
 def klss(weights: Weights) -> list[int]:
     """A tour within 1 + α·log₂(n/2) of the optimum on a metric, α = 4/(3·log₂ 3). This is a reconstruction.

@@ -15,6 +15,7 @@ from workbench.plugins.declaration import algorithm
     decisions=True,
     style={"color": "#CC79A7", "linestyle": (0, (5, 1.5, 1, 1.5)), "linewidth": 1.2, "marker": "v"},
     rank=5,
+    revision=1,
 )
 def kowalik_mucha(decisions: Decisions) -> list[int]:
     """A tour within 1/(2(1−γ)) of the assignment bound on a Δ(γ) instance.

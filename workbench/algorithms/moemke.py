@@ -23,6 +23,7 @@ from workbench.tours import Arc, Weights, tour_weight
     libraries=("networkx",),
     style={"color": "#AA4499", "linestyle": "-", "marker": "*", "markersize": 5},
     rank=15,
+    revision=1,
 )
 def moemke(weights: Weights) -> list[int]:
     """A tour within 3γ/4 + 3γ²/4 of the optimum, for symmetric weights and γ ≥ 1. This is a reconstruction.

@@ -13,6 +13,7 @@ from workbench.tours import Weights
     source="folklore",
     style={"color": "#777777", "linestyle": (0, (2, 2)), "linewidth": 1.0, "marker": "X"},
     rank=7,
+    revision=1,
 )
 def nearest_neighbour(weights: Weights, start: int = 0) -> list[int]:
     """From the node `start`, always take the lightest arc to an unvisited node. No ratio is claimed.

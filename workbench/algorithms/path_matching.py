@@ -33,6 +33,7 @@ class Walk:
     libraries=("networkx",),
     style={"color": "#44AA99", "linestyle": (0, (3, 1)), "marker": "8"},
     rank=13,
+    revision=1,
 )
 def path_matching(weights: Weights) -> list[int]:
     """A tour within 3γ²/2 of the optimum, for symmetric weights and γ ≥ 1. This is a reconstruction.

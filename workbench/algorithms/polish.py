@@ -11,6 +11,9 @@ from workbench.covers import minimum_cover, reduced_costs
 from workbench.neighbours import nearest
 from workbench.tours import Indices, Weights, cycles_of, tour_weight
 
+# Raise it when the polish gives other tours. That outdates the rows of every "+polish".
+POLISH_REVISION = 1
+
 _NEIGHBOURS = 10
 _KICKS_A_NODE = 60
 _MOST_KICKS = 100_000

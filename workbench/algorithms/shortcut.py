@@ -20,6 +20,7 @@ from workbench.tours import rotated, tour_arcs
     decisions=True,
     style={"color": "#000000", "linestyle": "-", "linewidth": 1.6, "marker": "o"},
     rank=1,
+    revision=1,
 )
 def shortcut(decisions: Decisions) -> list[int]:
     """A tour within (1+γ)/(2−γ−γ³) of the optimum on a Δ(γ) instance, in O(n³) time.

@@ -14,6 +14,7 @@ from workbench.tours import Weights
     symmetric=True,
     style={"color": "#999933", "linestyle": (0, (1, 1)), "marker": "d"},
     rank=12,
+    revision=1,
 )
 def tree_cube(weights: Weights) -> list[int]:
     """A tour within γ² + γ of a minimum spanning tree, if symmetric and γ ≥ 1. The steps are recalled.

@@ -19,6 +19,7 @@ from workbench.tours import Weights, rotated, tour_arcs, undirected_cycles
     remark="a MIP stands in for a polynomial matching",
     style={"color": "#332288", "linestyle": (0, (6, 1, 2, 1)), "marker": "h"},
     rank=11,
+    revision=1,
 )
 def two_factor(weights: Weights) -> list[int]:
     """A tour within (2−γ)/(3(1−γ)) of a minimum 2-factor F, if symmetric and γ < 1. The steps are recalled.

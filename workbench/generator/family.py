@@ -19,34 +19,52 @@ from workbench.plugins.plugin import Parameters, Plugin
 class Family(Plugin):
     """Anything that turns n into an instance."""
 
-    KIND, PACKAGE, ARGUMENTS, OFFERED = "family", "workbench.generator.families", ("n",), ("rng", "gamma")
+    KIND = "family"
+    PACKAGE = "workbench.generator.families"
+    ARGUMENTS = ("n",)
+    OFFERED = ("rng", "gamma")
 
-    def check(self, gamma: float | None) -> None:
-        wanted = self._keywords.get("gamma")
-        if gamma is None and wanted and wanted.default is wanted.empty:
+    def check_gamma_given(self, gamma: float | None) -> None:
+        """Raise `InputError` if the family needs a gamma, and there is none."""
+        if gamma is None and self.signature.requires("gamma"):
             raise InputError(f"the family {self.name!r} is built from gamma, so it needs one")
 
     def draw(self, n: int, gamma: float | None, seed: int) -> Instance:
-        made = self.call((n,), seed, **({} if gamma is None else {"gamma": gamma}))
-        name = f"{self.name}-n{n}" + f"-gamma{gamma or 0:g}" * (self.asks_for("gamma") and gamma is not None)
-        name += f"-seed{seed}" * (self.asks_for("rng") or not self.is_built_in)
+        """The instance that the function returns, not yet sharpened."""
+        offered = {} if gamma is None else {"gamma": gamma}
+        answer = self.call(n, seed=seed, **offered)
         with located(f"what {self.name} returned"):
-            instance = copy(as_instance(made))
-            instance.name = name
+            # A copy, since the function may have kept the instance that is renamed here.
+            instance = copy(as_instance(answer))
             if instance.n != n:
                 raise InputError(f"it has {instance.n} nodes, and n is {n}")
+        instance.name = self._instance_name(n, gamma, seed)
         return instance
 
-    def sharpened(self, instance: Instance, gamma: float | None, sharpening: str) -> Instance:
-        if gamma is None or not self.facts.sharp:
-            return instance if gamma is None else sharpen(instance, gamma, sharpening)
+    def _instance_name(self, n: int, gamma: float | None, seed: int) -> str:
+        name = f"{self.name}-n{n}"
+        if gamma is not None and self.asks_for("gamma"):
+            name += f"-gamma{gamma:g}"
+        # A user's function may also draw from the global generators.
+        if self.asks_for("rng") or not self.is_built_in:
+            name += f"-seed{seed}"
+        return name
+
+    def sharpened(self, drawn: Instance, gamma: float | None, sharpening: str) -> Instance:
+        """One of its draws, brought down to `gamma`. A family that is declared sharp needs no change."""
+        if gamma is None:
+            return drawn
+        if not self.facts.sharp:
+            return sharpen(drawn, gamma, sharpening)
         # The row would otherwise carry a gamma that its instance does not have.
-        if not self.is_built_in and instance.gamma > gamma * (1 + RELATIVE_TOLERANCE):
-            raise InputError(f"{self.name} is declared sharp, but its measured gamma is {instance.gamma:.6g}")
-        return instance
+        if not self.is_built_in and drawn.gamma > gamma * (1 + RELATIVE_TOLERANCE):
+            raise InputError(f"{self.name} is declared sharp, but its measured gamma is {drawn.gamma:.6g}")
+        return drawn
 
 
 FamilyLike = str | Callable[..., Any] | Family
+
+# The names of the built-in families.
 FAMILIES = tuple(Family.built_in())
 
 
@@ -76,17 +94,34 @@ def generate(
     parameters
         The family's own, such as {"slope": 3}.
 
+    Returns
+    -------
+    Instance
+        Its measured gamma is `gamma`, or less if the draw was sharper already.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, a number is out of range, or the family returns no matrix of n nodes.
+    Declined
+        If the family or the sharpening does not apply at this gamma.
+
     Examples
     --------
-    >>> round(generate("tilted", n=14, gamma=0.8, seed=1).gamma, 9)
+    >>> import workbench as wb
+    >>> round(wb.generate("tilted", n=14, gamma=0.8, seed=1).gamma, 9)
     0.8
     """
     if sharpening != UNSHARPENED:
         check_sharpening(sharpening)
     elif isinstance(gamma, float) and math.isnan(gamma):
+        # A DataFrame has NaN where a row has no gamma.
         gamma = None
     resolved = Family.resolve(family, parameters=parameters)
-    resolved.check(gamma)
-    n, seed = check_size(n), check_whole("seed", seed, 0)
-    gamma = None if gamma is None else check_gamma(gamma)
-    return resolved.sharpened(resolved.draw(n, gamma, seed), gamma, sharpening)
+    resolved.check_gamma_given(gamma)
+    n = check_size(n)
+    seed = check_whole("seed", seed, 0)
+    if gamma is not None:
+        gamma = check_gamma(gamma)
+    drawn = resolved.draw(n, gamma, seed)
+    return resolved.sharpened(drawn, gamma, sharpening)

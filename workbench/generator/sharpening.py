@@ -1,7 +1,7 @@
 """Turn any instance into a Δ(γ) instance."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,10 +10,14 @@ from workbench.formats.graphs import as_instance
 from workbench.generator.closure import closure
 from workbench.instance import Instance
 from workbench.limits import check_gamma
+from workbench.plugins.revisions import mark
 from workbench.tours import Weights
 from workbench.triangles import lightest_detours
 
+# What a row has as its sharpening where there was none.
 UNSHARPENED = "none"
+
+# An instance whose measured gamma is above the one asked for by less than this share is left as it is.
 _ROUNDING = 1e-13
 
 
@@ -26,25 +30,68 @@ def shift(weights: Weights, gamma: float) -> Weights:
     return weights + excess.max() / (2 * gamma - 1)
 
 
-SHARPENINGS: dict[str, Callable[[Weights, float], Weights]] = {"shift": shift, "closure": closure}
+class Sharpening(NamedTuple):
+    """A function from weights and γ to Δ(γ) weights. Raise its revision when it gives other weights."""
+
+    function: Callable[[Weights, float], Weights]
+    revision: int
+
+
+SHARPENINGS = {
+    "shift": Sharpening(shift, revision=1),
+    "closure": Sharpening(closure, revision=1),
+}
 
 
 def check_sharpening(sharpening: str) -> None:
+    """Raise `InputError` for an unknown name."""
     if sharpening not in SHARPENINGS:
         raise unknown_name("sharpening", sharpening, SHARPENINGS)
 
 
+def sharpening_mark(sharpening: str) -> str:
+    """What stands for a sharpening, or for `UNSHARPENED`, in the key of its rows."""
+    revisions = {} if sharpening == UNSHARPENED else {sharpening: SHARPENINGS[sharpening].revision}
+    return mark(f"sharpening {sharpening}", revisions)
+
+
 def sharpen(instance: Any, gamma: float, sharpening: str = "shift") -> Instance:
-    """An instance whose measured gamma is `gamma`, or `instance` itself if it is at most that."""
-    instance, gamma = as_instance(instance), check_gamma(gamma)
+    """Change the weights until w(u,v) ≤ γ·(w(u,x) + w(x,v)) holds for all distinct nodes.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or anything else that `solve` takes.
+    gamma
+        At least 1/2.
+    sharpening
+        "shift" adds one constant to every arc. "closure" lowers each weight as little as it must.
+
+    Returns
+    -------
+    Instance
+        One whose measured gamma is `gamma`; or `instance` itself, if its own is at most that.
+
+    Raises
+    ------
+    InputError
+        If `gamma` is below 1/2, or `sharpening` is unknown.
+    Declined
+        If arcs of weight zero would make the closure zero throughout.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.sharpen([[0, 1, 3], [1, 0, 1], [1, 1, 0]], 0.75, "shift").weights[0].tolist()
+    [0.0, 4.0, 6.0]
+    >>> wb.sharpen([[0, 1, 3], [1, 0, 1], [1, 1, 0]], 0.75, "closure").weights[0].tolist()
+    [0.0, 1.0, 1.5]
+    """
+    instance = as_instance(instance)
+    gamma = check_gamma(gamma)
     check_sharpening(sharpening)
     if instance.gamma <= gamma * (1 + _ROUNDING):
         return instance
-    weights = SHARPENINGS[sharpening](instance.weights, gamma)
-    return Instance(
-        weights,
-        f"{instance.name}-{sharpening}{gamma:g}",
-        instance.labels,
-        instance.notes,
-        instance.coordinates,
-    )
+    weights = SHARPENINGS[sharpening].function(instance.weights, gamma)
+    name = f"{instance.name}-{sharpening}{gamma:g}"
+    return Instance(weights, name, instance.labels, instance.notes, instance.coordinates)

@@ -6,7 +6,7 @@ from workbench.plugins.declaration import measure
 from workbench.solution import Solution
 
 
-@measure
+@measure(revision=1)
 def assignment_gap(instance: Instance, solution: Solution, optimum: float | None) -> float | None:
     bound = assignment_bound(instance.weights)
     return max(0.0, optimum / bound - 1) if optimum is not None and bound > 0 else None

@@ -6,6 +6,6 @@ from workbench.plugins.declaration import measure
 from workbench.solution import Solution
 
 
-@measure
+@measure(revision=1)
 def cover_cycles(instance: Instance, solution: Solution) -> int:
     return len(cover_of(instance.weights))

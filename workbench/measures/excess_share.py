@@ -5,7 +5,7 @@ from workbench.plugins.declaration import measure
 from workbench.solution import Solution
 
 
-@measure
+@measure(revision=1)
 def excess_share(instance: Instance, solution: Solution, optimum: float | None) -> float | None:
     """0 is optimal, and 1 is no better than chance. Neither a shift nor a change of unit alters it."""
     if optimum is None or instance.n < 3:

@@ -17,19 +17,25 @@ from workbench.solution import Solution
 class Measure(Plugin):
     """Anything that takes numbers from a solution."""
 
-    KIND, PACKAGE = "measure", "workbench.measures"
-    ARGUMENTS, OFFERED = ("instance", "solution"), ("rng", "optimum")
+    KIND = "measure"
+    PACKAGE = "workbench.measures"
+    ARGUMENTS = ("instance", "solution")
+    OFFERED = ("rng", "optimum")
 
     @property
     def column(self) -> str:
-        return spelled(self.base.rpartition(":")[2], self.parameters)
+        """Its column of the rows: its name, without the file that it is in."""
+        function_name = self.base.rpartition(":")[2]
+        return spelled(function_name, self.parameters)
 
     def take(self, solution: Solution, seed: int, optimum: float | None) -> dict[str, float | None]:
         """Its numbers by column: its own, or one for each key of the dictionary that it returns."""
-        answer = self.call((solution.instance, solution), seed, optimum=optimum)
+        answer = self.call(solution.instance, solution, seed=seed, optimum=optimum)
+        if answer is None:
+            return {}
         if isinstance(answer, Mapping):
             return {spelled(str(key), self.parameters): _number(value) for key, value in answer.items()}
-        return {} if answer is None else {self.column: _number(answer)}
+        return {self.column: _number(answer)}
 
 
 def _number(value: object) -> float | None:
@@ -41,5 +47,17 @@ def _number(value: object) -> float | None:
 
 
 def measure_names() -> list[str]:
-    """The names of the built-in measures."""
+    """The built-in measures.
+
+    Returns
+    -------
+    list of str
+        Their names, as a config's `measures` takes them.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> "excess-share" in wb.measure_names()
+    True
+    """
     return list(Measure.built_in())

@@ -5,6 +5,6 @@ from workbench.plugins.declaration import measure
 from workbench.solution import Solution
 
 
-@measure
+@measure(revision=1)
 def recursion_depth(instance: Instance, solution: Solution) -> int | None:
     return solution.depth

@@ -6,7 +6,7 @@ from workbench.plugins.declaration import measure
 from workbench.solution import Solution
 
 
-@measure
+@measure(revision=1)
 def two_cycle_share(instance: Instance, solution: Solution) -> float:
     cycles = cover_of(instance.weights)
     return sum(len(cycle) == 2 for cycle in cycles) / len(cycles)

@@ -24,16 +24,15 @@ from typing import Any
 
 from workbench.errors import InputError, describe, located, unknown_name
 from workbench.formats.text import read_text
-from workbench.plugins.imports import Imports
-from workbench.plugins.syntax import (
-    behaviour,
-    digest,
-    imported_names,
-    is_installed,
-    is_reserved,
-    package_fingerprint,
-    with_parents,
-)
+from workbench.plugins.first_marks import NO_CODE
+from workbench.plugins.imports import Imports, is_installed
+from workbench.plugins.syntax import behaviour, imported_names, with_parents
+from workbench.support.digests import digest
+
+# No file of a user can stand for one of these.
+_RESERVED_PACKAGES = {*sys.stdlib_module_names, "workbench"}
+# `read_text` refuses an empty file, and an `__init__.py` often holds a line end at most.
+_LINE_END_BYTES = 2
 
 
 @dataclass(frozen=True)
@@ -44,109 +43,141 @@ class _Source:
 
 
 class Bundle(Imports, MetaPathFinder, Loader):
-    """One function of a file ("my_file.py") or module ("my_module"), looked for from `folder`."""
+    """One function of a user's file or module. It is also the importer of the text that it holds.
+
+    Parameters
+    ----------
+    place
+        A file, as in "my_file.py", or a module, as in "my_module".
+    function
+        The function's name.
+    folder
+        Where `place` is looked for.
+    """
 
     def __init__(self, place: str, function: str, folder: Path) -> None:
         super().__init__()
-        self.place, self.function = place, function
+        self.place = place
+        self.function = function
         self._sources: dict[str, _Source] = {}
+        # The hash of each local module that is compiled, and so has no text.
         self._compiled: dict[str, str] = {}
         importlib.invalidate_caches()
-        if place.endswith(".py"):
+        if self._is_file:
             file = (folder / Path(place).expanduser()).absolute()
             self.folder = file.parent
-            self._add("", file, False)
+            self._add("", file, is_package=False)
             # Two files, or two states of one, never share a name, not even in a process that they spawn.
             self.module = f"_user_{digest(self._sources)}"
             self._sources[self.module] = self._sources.pop("")
         else:
-            self.folder, self.module = folder.absolute(), place
+            self.folder = folder.absolute()
+            self.module = place
             for name in with_parents(place):
-                self._follow(name)
-        self._last_paths = [str(self.folder)]
+                self._add_if_local(name)
+        self._paths_after = [str(self.folder)]
+
+    @property
+    def _is_file(self) -> bool:
+        return self.place.endswith(".py")
 
     @property
     def files(self) -> list[str]:
+        """The files that the text was read from."""
         return [source.file for source in self._sources.values()]
 
-    def _known(self) -> Iterable[str]:
+    def _fingerprinted_modules(self) -> Iterable[str]:
         return self._sources
 
     def _add(self, name: str, file: Path, is_package: bool) -> None:
+        """Read a module, and then the local modules that it imports."""
         with located(file):
-            text = read_text(file).content if file.stat().st_size > 2 else ""
+            text = read_text(file).content if file.stat().st_size > _LINE_END_BYTES else ""
             try:
                 tree = ast.parse(text)
             except SyntaxError as error:
                 raise InputError(f"line {error.lineno}: SyntaxError: {error.msg}") from None
         self._sources[name] = _Source(str(file), text, is_package)
-        for imported in imported_names(tree, name if is_package else name.rpartition(".")[0]):
-            self._follow(imported)
+        package = name if is_package else name.rpartition(".")[0]
+        for imported in imported_names(tree, package):
+            self._add_if_local(imported)
 
-    def _follow(self, name: str) -> None:
-        parent = name.rpartition(".")[0]
-        if name in self._sources or is_reserved(name) or (parent and parent not in self._sources):
+    def _add_if_local(self, name: str) -> None:
+        spec = None if name in self._sources else self._spec_on_disk(name)
+        if spec is None:
             return
-        paths = [str(Path(self._sources[parent].file).parent)] if parent else [str(self.folder), *sys.path]
-        spec = PathFinder.find_spec(name.rpartition(".")[2], paths)
-        if spec and spec.origin is None and spec.submodule_search_locations:
+        folders = spec.submodule_search_locations
+        if spec.origin is None and folders:
             # A folder without __init__.py is a package too.
-            file = str(Path(next(iter(spec.submodule_search_locations))) / "__init__.py")
+            file = str(Path(next(iter(folders))) / "__init__.py")
             if not is_installed(file):
-                self._sources[name] = _Source(file, "", True)
-        elif spec and spec.origin and not is_installed(spec.origin):
+                self._sources[name] = _Source(file, "", is_package=True)
+        elif spec.origin and not is_installed(spec.origin):
             if spec.origin.endswith(".py"):
-                self._add(name, Path(spec.origin), spec.submodule_search_locations is not None)
+                self._add(name, Path(spec.origin), is_package=folders is not None)
             else:
                 self._compiled[name] = digest(Path(spec.origin).read_bytes())
 
+    def _spec_on_disk(self, name: str) -> ModuleSpec | None:
+        """Where Python would find a module, without running anything. None if it cannot be the user's."""
+        if name.partition(".")[0] in _RESERVED_PACKAGES:
+            return None
+        parent, _, last_name = name.rpartition(".")
+        if not parent:
+            return PathFinder.find_spec(name, [str(self.folder), *sys.path])
+        if parent not in self._sources:
+            return None
+        return PathFinder.find_spec(last_name, [str(Path(self._sources[parent].file).parent)])
+
     def fingerprint(self) -> str:
-        texts = []
-        ours: set[str] = set()
-        for name, source in sorted(
-            self._sources.items(), key=lambda item: item[0] * (item[0] != self.module)
-        ):
-            tree = ast.parse(source.text)
-            ours.update(
-                imported for imported in imported_names(tree, "") if imported.startswith("workbench.")
-            )
-            # A helper may import the file back, and call any of its functions.
-            alone = name == self.module and (self.place.endswith(".py") or len(self._sources) == 1)
-            texts.append(behaviour(tree, self.function if alone else None))
-        if self.module not in self._sources and (spec := find_spec(self.module)) and spec.has_location:
-            texts.append(digest(Path(str(spec.origin)).read_bytes()))
-        return digest(texts, self._compiled, self.function, package_fingerprint(*sorted(ours)))
+        """A hash of the code that the function may run."""
+        helpers = sorted(self._sources.keys() - {self.module})
+        texts = [self._own_behaviour()] if self.module in self._sources else []
+        texts += [behaviour(ast.parse(self._sources[name].text)) for name in helpers]
+        if self.module not in self._sources:
+            installed = find_spec(self.module)
+            if installed and installed.has_location:
+                texts.append(digest(Path(str(installed.origin)).read_bytes()))
+        return digest(texts, self._compiled, self.function, NO_CODE)
+
+    def _own_behaviour(self) -> str:
+        tree = ast.parse(self._sources[self.module].text)
+        # A helper may import a module back, and then call any of its functions.
+        may_be_imported_back = not self._is_file and len(self._sources) > 1
+        return behaviour(tree, entry=None if may_be_imported_back else self.function)
 
     def load(self) -> Any:
-        if self.place.endswith(".py"):
+        """Run the text, and return the function."""
+        if self._is_file:
             self._offer_to_spawned_processes()
         try:
             with self.active():
                 module = importlib.import_module(self.module)
         except (Exception, SystemExit) as error:
-            lines = [
-                f"{f.filename}, line {f.lineno}"
-                for f in traceback.extract_tb(error.__traceback__)
-                if f.filename in self.files
-            ]
-            raise InputError(
-                f"{lines[-1] if lines else self.place}: cannot be imported: {describe(error)}"
-            ) from None
-        if not callable(function := getattr(module, self.function, None)):
+            raise InputError(f"{self._place_of(error)}: cannot be imported: {describe(error)}") from None
+        function = getattr(module, self.function, None)
+        if not callable(function):
+            known = [name for name, value in vars(module).items() if callable(value)]
             with located(self.place):
-                raise unknown_name(
-                    "function", self.function, [k for k, v in vars(module).items() if callable(v)]
-                )
+                raise unknown_name("function", self.function, known)
         return function
+
+    def _place_of(self, error: BaseException) -> str:
+        """The innermost line of the user's own that led to an error."""
+        for frame in reversed(traceback.extract_tb(error.__traceback__)):
+            if frame.filename in self.files:
+                return f"{frame.filename}, line {frame.lineno}"
+        return self.place
 
     def _offer_to_spawned_processes(self) -> None:
         """A spawned process knows only `sys.path`, so a file there stands in for the module."""
         with suppress(OSError):
             stand_in = Path(_scratch().name, f"{self.module}.py")
             stand_in.write_text(f"__import__('pickle').loads({pickle.dumps(self)!r}).become(__name__)\n")
-            self._last_paths = [str(self.folder), _scratch().name]
+            self._paths_after = [str(self.folder), _scratch().name]
 
     def become(self, name: str) -> None:
+        """Turn the stand-in, which a spawned process is importing, into the user's module."""
         sys.meta_path.insert(0, self)
         sys.modules[name].__file__ = self._sources[name].file
         self.exec_module(sys.modules[name])
@@ -162,7 +193,9 @@ class Bundle(Imports, MetaPathFinder, Loader):
             sys.meta_path.remove(self)
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
-        if (source := self._sources.get(name)) is None:
+        """Python's import system asks this whether the bundle holds a module."""
+        source = self._sources.get(name)
+        if source is None:
             return None
         spec = ModuleSpec(name, self, origin=source.file)
         spec.has_location = True
@@ -171,8 +204,10 @@ class Bundle(Imports, MetaPathFinder, Loader):
         return spec
 
     def exec_module(self, module: ModuleType) -> None:
+        """Python's import system calls this to fill a module."""
         source = self._sources[module.__name__]
-        exec(compile(source.text, source.file, "exec", dont_inherit=True), vars(module))
+        code = compile(source.text, source.file, "exec", dont_inherit=True)
+        exec(code, vars(module))
 
 
 @cache

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeVar, get_args, overload
 
 from workbench.errors import unknown_name
 from workbench.guarantees import Against, Formula, Guarantee
+from workbench.limits import check_whole
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Claim = Guarantee | Formula | float
@@ -15,7 +16,7 @@ Steps = Literal["published", "recalled", "reconstruction"]
 
 @dataclass(frozen=True)
 class Facts:
-    """What a decorator was told. `rank` orders the built-in ones in lists."""
+    """What a decorator was told. `kind` is that decorator's name, and their docstrings explain the rest."""
 
     kind: str = ""
     rank: float = math.inf
@@ -33,11 +34,31 @@ class Facts:
     libraries: tuple[str, ...] = ()
     warm_up: Callable[[], object] | None = None
     sharp: bool = False
+    revision: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.steps not in get_args(Steps):
+            raise unknown_name("value of steps", self.steps, get_args(Steps))
+        if self.revision is not None:
+            # As a plain int, since numpy's would give another fingerprint.
+            object.__setattr__(self, "revision", check_whole("revision", self.revision, 0))
+
+
+_ALGORITHM_FACTS = sorted(each.name for each in fields(Facts) if each.name not in ("kind", "sharp"))
+_NO_FACTS = Facts()
+
+
+def facts_of(function: object) -> Facts:
+    """What a function's decorator was told; the defaults for a function without one."""
+    return getattr(function, "workbench_facts", None) or _NO_FACTS
 
 
 def _declaring(function: Any, facts: Facts, **attributes: Any) -> Any:
+    """Serves a decorator that is written with brackets, where `function` is None, and one without."""
+
     def declare(target: Any) -> Any:
-        for name, value in {**attributes, "workbench_facts": facts}.items():
+        target.workbench_facts = facts
+        for name, value in attributes.items():
             setattr(target, name, value)
         return target
 
@@ -45,12 +66,16 @@ def _declaring(function: Any, facts: Facts, **attributes: Any) -> Any:
 
 
 def as_guarantee(claim: Claim | None) -> Guarantee | None:
+    """A formula is claimed for γ < 1, and a number on every instance. Anything else raises `InputError`."""
     if claim is None or isinstance(claim, Guarantee):
         return claim
-    return Guarantee(strengthened=claim) if callable(claim) else Guarantee(always=claim)
+    if callable(claim):
+        return Guarantee(strengthened=claim)
+    return Guarantee(always=claim)
 
 
 def check_against(against: Any) -> Against:
+    """`against` itself, if a guarantee can be relative to it."""
     if against not in get_args(Against):
         raise unknown_name("value of against", against, get_args(Against))
     return against
@@ -79,6 +104,7 @@ def algorithm(
     libraries: tuple[str, ...] = (),
     warm_up: Callable[[], object] | None = None,
     rank: float = math.inf,
+    revision: int | None = None,
 ) -> Callable[[Function], Function]: ...
 def algorithm(
     function: Any = None,
@@ -94,6 +120,8 @@ def algorithm(
 
     Parameters
     ----------
+    function
+        The function, where the decorator is written without brackets.
     guarantee
         A function of γ, or of γ and `n`, which is claimed for γ < 1; a number, which is claimed on every
         instance; or a `Guarantee`. A sweep checks each run against it.
@@ -122,6 +150,19 @@ def algorithm(
         Called once before the first timed run, to compile.
     rank
         Its place among the built-in algorithms.
+    revision
+        A whole number. Its stored rows then go out of date when this changes, and no longer when its code
+        does. Raise it with every edit that changes a tour.
+
+    Returns
+    -------
+    function
+        The function itself, which can still be called as before.
+
+    Raises
+    ------
+    InputError
+        If an argument is unknown or has a bad value.
 
     Examples
     --------
@@ -132,30 +173,57 @@ def algorithm(
     >>> wb.solve(wb.generate("pairs", n=4, gamma=0.75), in_order).guarantee
     4.5
     """
-    for name in facts.keys() - (known := vars(Facts()).keys() - {"kind", "sharp"}):
-        raise unknown_name(
-            "argument of wb.algorithm", name, ["guarantee", "against", "decisions", *sorted(known)]
-        )
+    for name in facts:
+        if name not in _ALGORITHM_FACTS:
+            known = ["guarantee", "against", "decisions", *_ALGORITHM_FACTS]
+            raise unknown_name("argument of wb.algorithm", name, known)
     declared = Facts("algorithm", **facts)
-    if declared.steps not in get_args(Steps):
-        raise unknown_name("value of steps", declared.steps, get_args(Steps))
-    as_guarantee(guarantee), as_guarantee(declared.refined)
+    # A bad claim fails here, where it is written.
+    as_guarantee(guarantee)
+    as_guarantee(declared.refined)
+    check_against(against)
     # These three may also be set as plain attributes, without the decorator.
-    return _declaring(
-        function, declared, guarantee=guarantee, against=check_against(against), decisions=decisions
-    )
+    return _declaring(function, declared, guarantee=guarantee, against=against, decisions=decisions)
 
 
 @overload
 def family(function: Function) -> Function: ...
 @overload
-def family(*, sharp: bool = False, rank: float = math.inf) -> Callable[[Function], Function]: ...
-def family(function: Any = None, *, sharp: bool = False, rank: float = math.inf) -> Any:
+def family(
+    *, sharp: bool = False, rank: float = math.inf, revision: int | None = None
+) -> Callable[[Function], Function]: ...
+def family(
+    function: Any = None, *, sharp: bool = False, rank: float = math.inf, revision: int | None = None
+) -> Any:
     """Declare a family: a function from n to a matrix or an `Instance`.
 
-    It is handed `rng` and `gamma` if it has parameters of those names. Its instances are then sharpened to
-    gamma, unless `sharp` says that it builds them so.
+    It is handed `rng` and `gamma` if it has parameters of those names. Its other keyword parameters are the
+    user's to set.
 
+    Parameters
+    ----------
+    function
+        The function, where the decorator is written without brackets.
+    sharp
+        It builds instances that have the `gamma` asked for. Otherwise the workbench sharpens them.
+    rank
+        Its place among the built-in families.
+    revision
+        A whole number. Its stored rows then go out of date when this changes, and no longer when its code
+        does. Raise it with every edit that changes a weight.
+
+    Returns
+    -------
+    function
+        The function itself, which can still be called as before.
+
+    Raises
+    ------
+    InputError
+        If `revision` is not a whole number.
+
+    Examples
+    --------
     >>> import workbench as wb
     >>> @wb.family
     ... def noisy(n, rng, spread=0.5):
@@ -163,13 +231,45 @@ def family(function: Any = None, *, sharp: bool = False, rank: float = math.inf)
     >>> wb.generate(noisy, n=5, parameters={"spread": 0}).gamma
     0.5
     """
-    return _declaring(function, Facts("family", rank, sharp=sharp))
+    return _declaring(function, Facts("family", rank=rank, sharp=sharp, revision=revision))
 
 
-def measure(function: Function) -> Function:
+@overload
+def measure(function: Function) -> Function: ...
+@overload
+def measure(*, revision: int | None = None) -> Callable[[Function], Function]: ...
+def measure(function: Any = None, *, revision: int | None = None) -> Any:
     """Declare a measure: a function from an instance and a solution to a number, or a dict of numbers.
 
     It is handed `rng`, and `optimum` (None where unknown), if it has parameters of those names. It may return
-    None where it does not apply.
+    None where it does not apply. A sweep makes each of its numbers a column of the rows.
+
+    Parameters
+    ----------
+    function
+        The function, where the decorator is written without brackets.
+    revision
+        A whole number. Its stored values then go out of date when this changes, and no longer when its code
+        does. Raise it with every edit that changes a value.
+
+    Returns
+    -------
+    function
+        The function itself, which can still be called as before.
+
+    Raises
+    ------
+    InputError
+        If `revision` is not a whole number.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> @wb.measure(revision=1)
+    ... def longest_arc(instance, solution):
+    ...     return float(solution.to_dataframe()["weight"].max())
+    >>> instance = wb.generate("pairs", n=4, gamma=0.75)
+    >>> longest_arc(instance, wb.solve(instance))
+    3.0
     """
-    return _declaring(function, Facts("measure"))
+    return _declaring(function, Facts("measure", revision=revision))

@@ -3,6 +3,7 @@
 import ast
 import json
 import sys
+import sysconfig
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -10,73 +11,105 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from workbench.plugins.syntax import behaviour, digest, is_installed
+from workbench.plugins.syntax import behaviour
+from workbench.support.digests import PACKAGE_FOLDER, digest
+
+_LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
+
+
+def is_installed(file: str | None) -> bool:
+    """Whether a module's file belongs to Python, a library or the workbench, and so not to the user."""
+    if file is None:
+        return True
+    path = Path(file)
+    if path.is_relative_to(PACKAGE_FOLDER) or path.is_relative_to(sysconfig.get_path("stdlib")):
+        return True
+    return not _LIBRARY_FOLDERS.isdisjoint(path.parts)
 
 
 class Imports:
-    """Keeps a plug-in's local modules and its additions to `sys.path` apart from everyone else's.
+    """Keeps a plug-in's local modules, and its additions to `sys.path`, apart from everyone else's.
 
-    `watched` is JSON: the fingerprint of each such file that was not known beforehand. None if there is none.
+    Attributes
+    ----------
+    watched
+        The local files that it loaded and that its fingerprint does not cover, as JSON from each file to that
+        file's own fingerprint. None while there is none. Each row stores this text.
     """
 
     def __init__(self) -> None:
         self.watched: str | None = None
-        self._loaded: dict[str, ModuleType] = {}
-        self._first_paths: list[str] = []
-        self._last_paths: list[str] = []
+        self._modules: dict[str, ModuleType] = {}
+        self._paths_before: list[str] = []
+        self._paths_after: list[str] = []
 
-    def _known(self) -> Iterable[str]:
-        """The names of modules that are fingerprinted already."""
+    def _fingerprinted_modules(self) -> Iterable[str]:
+        """The names of the modules that the plug-in's fingerprint covers already."""
         return ()
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        theirs = {
-            name: sys.modules.pop(name) for name in {*self._known(), *self._loaded} if name in sys.modules
-        }
-        before, paths, caches, began = set(sys.modules), sys.path[:], sys.dont_write_bytecode, time.time()
-        sys.modules.update(self._loaded)
-        sys.path[:] = [*self._first_paths, *paths, *self._last_paths]
+        """Inside, `sys.modules` and `sys.path` are as the plug-in left them; afterwards as before."""
+        own_names = {*self._fingerprinted_modules(), *self._modules}
+        displaced = {name: sys.modules.pop(name) for name in own_names if name in sys.modules}
+        outer_names = set(sys.modules)
+        outer_paths = sys.path.copy()
+        outer_bytecode_setting = sys.dont_write_bytecode
+        began = time.time()
+
+        sys.modules.update(self._modules)
+        sys.path[:] = [*self._paths_before, *outer_paths, *self._paths_after]
         # Python's own cache misses an edit within the same second.
         sys.dont_write_bytecode = True
         try:
             yield
         finally:
-            self._first_paths = [path for path in sys.path if path not in (*paths, *self._last_paths)]
-            sys.path[:], sys.dont_write_bytecode = paths, caches
-            for name in sys.modules.keys() - before:
-                self._take(name, began)
-            sys.modules.update(theirs)
+            known_paths = [*outer_paths, *self._paths_after]
+            self._paths_before = [path for path in sys.path if path not in known_paths]
+            sys.path[:] = outer_paths
+            sys.dont_write_bytecode = outer_bytecode_setting
+            for name in sys.modules.keys() - outer_names:
+                self._take_back(name, began)
+            sys.modules.update(displaced)
 
-    def _take(self, name: str, began: float) -> None:
-        if name not in self._loaded and name not in self._known():
+    def _take_back(self, name: str, began: float) -> None:
+        """Move a module that appeared since the time `began` out of `sys.modules`, if it is the user's."""
+        if name not in self._modules and name not in self._fingerprinted_modules():
             file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
             if not isinstance(file, str) or is_installed(file) or not Path(file).is_file():
                 return
-            # A file that was edited meanwhile is not the one that ran.
-            code = (
-                file_fingerprint(file) if not began < Path(file).stat().st_mtime <= time.time() else "edited"
-            )
-            watched = json.loads(self.watched or "{}") | {str(Path(file).absolute()): code}
-            self.watched = json.dumps(watched, sort_keys=True)
+            self._watch(file, began)
             if not file.endswith(".py"):
                 # A compiled module cannot be loaded a second time.
                 return
-        self._loaded[name] = sys.modules.pop(name)
+        self._modules[name] = sys.modules.pop(name)
+
+    def _watch(self, file: str, began: float) -> None:
+        # A file that was edited meanwhile is not the one that ran.
+        was_edited = began < Path(file).stat().st_mtime <= time.time()
+        fingerprints = json.loads(self.watched or "{}")
+        fingerprints[str(Path(file).absolute())] = "edited" if was_edited else _file_fingerprint(file)
+        self.watched = json.dumps(fingerprints, sort_keys=True)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_loaded": {}, "_first_paths": [], "watched": None}
+        # Another process loads the modules anew.
+        return {**vars(self), "_modules": {}, "_paths_before": [], "watched": None}
 
 
-def file_fingerprint(file: str) -> str | None:
+def _file_fingerprint(file: str) -> str | None:
+    """None for a file that cannot be read or parsed."""
     try:
         content = Path(file).read_bytes()
-        return digest(behaviour(ast.parse(content)) if file.endswith(".py") else content)
+        if file.endswith(".py"):
+            return digest(behaviour(ast.parse(content)))
+        return digest(content)
     except (OSError, SyntaxError, ValueError):
         return None
 
 
 def changed_file(watched: str | None) -> str | None:
-    """The name of a watched file that is no longer what it was."""
-    files = json.loads(watched or "{}")
-    return next((Path(file).name for file, code in files.items() if file_fingerprint(file) != code), None)
+    """The name of a file in `Imports.watched` that is no longer what it was, if there is one."""
+    for file, fingerprint in json.loads(watched or "{}").items():
+        if _file_fingerprint(file) != fingerprint:
+            return Path(file).name
+    return None

@@ -1,4 +1,4 @@
-"""Names with parameters, such as "mine.py:sampled(k=4)"."""
+"""Names with parameters, such as "mine.py:sampled(k=4)+polish(effort=2)"."""
 
 import ast
 import re
@@ -10,9 +10,9 @@ from workbench.errors import InputError
 POLISH = "+polish"
 
 # A file's name may hold brackets too, but no `name=` after them.
-_CALL = re.compile(r"(.*?\w)\(\s*(\w+\s*=.*|[^:]*)\)", re.S)
-_POLISHED = re.compile(rf"(.*){re.escape(POLISH)}(\(.*\))?", re.S)
-_WORDS = {"true": True, "false": False}
+_CALL = re.compile(r"(?P<base>.*?\w)\(\s*(?P<arguments>\w+\s*=.*|[^:]*)\)", re.S)
+_POLISHED = re.compile(rf"(?P<name>.*){re.escape(POLISH)}(?P<brackets>\(.*\))?", re.S)
+_TOML_WORDS = {"true": True, "false": False}
 
 
 def spelled(base: str, parameters: Mapping[str, Any]) -> str:
@@ -26,49 +26,65 @@ def spelled(base: str, parameters: Mapping[str, Any]) -> str:
 
 
 def parsed(text: str) -> tuple[str, dict[str, Any]]:
-    """The inverse of `spelled`. Values are literals, and nothing is run."""
-    if not (match := _CALL.fullmatch(text)):
+    """The base and the parameters that `spelled` joined. Values are literals, and nothing is run."""
+    match = _CALL.fullmatch(text)
+    if not match:
         return text, {}
     try:
-        call = ast.parse(f"f({match[2]})", mode="eval").body
-        if not isinstance(call, ast.Call) or call.args or not isinstance(call.func, ast.Name):
-            raise ValueError
-        parameters = {word.arg: _literal(word.value) for word in call.keywords if word.arg}
-        if len(parameters) < len(call.keywords):
-            raise ValueError
+        return match["base"], _keywords(match["arguments"])
     except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
         raise InputError(f"in {text!r}, write each parameter once, as in name(k=4, rule='greedy')") from None
-    return match[1], parameters
+
+
+def _keywords(arguments: str) -> dict[str, Any]:
+    call = ast.parse(f"f({arguments})", mode="eval").body
+    if not isinstance(call, ast.Call) or not isinstance(call.func, ast.Name) or call.args:
+        raise ValueError("not a list of keywords")
+    parameters = {}
+    for keyword in call.keywords:
+        if keyword.arg is None or keyword.arg in parameters:
+            raise ValueError("a keyword without a name of its own")
+        parameters[keyword.arg] = _literal(keyword.value)
+    return parameters
 
 
 def _literal(node: ast.expr) -> Any:
-    return _WORDS[node.id] if isinstance(node, ast.Name) and node.id in _WORDS else ast.literal_eval(node)
+    if isinstance(node, ast.Name) and node.id in _TOML_WORDS:
+        return _TOML_WORDS[node.id]
+    return ast.literal_eval(node)
 
 
 def split_polish(name: str) -> tuple[str, dict[str, Any] | None]:
     """A name without its "+polish", and the parameters after that suffix; None if there is no suffix."""
     match = _POLISHED.fullmatch(name)
-    return (match[1], parsed(f"polish{match[2] or ''}")[1]) if match else (name, None)
+    if not match:
+        return name, None
+    _, parameters = parsed("polish" + (match["brackets"] or ""))
+    return match["name"], parameters
 
 
 def joined_polish(name: str, polish: Mapping[str, Any] | None) -> str:
+    """The inverse of `split_polish`."""
     return name if polish is None else spelled(name + POLISH, polish)
 
 
 def without(name: str, dropped: str | None = None) -> str:
-    """A name less one of its parameters, or less all of them.
+    """A name less the parameter `dropped`, or by default less all its parameters.
 
     >>> without("mine.py:sampled(k=4)+polish(effort=2)", "k")
     'mine.py:sampled+polish(effort=2)'
     """
 
     def kept(parameters: dict[str, Any]) -> dict[str, Any]:
-        return {key: value for key, value in parameters.items() if dropped not in (key, None)}
+        if dropped is None:
+            return {}
+        return {key: value for key, value in parameters.items() if key != dropped}
 
     try:
-        plain, polish = split_polish(name)
-        base, parameters = parsed(plain)
+        unpolished, polish = split_polish(name)
+        base, parameters = parsed(unpolished)
     except InputError:
         # A file's name, which only looks like a call.
         return name
-    return joined_polish(spelled(base, kept(parameters)), polish and kept(polish))
+    shorter = spelled(base, kept(parameters))
+    return joined_polish(shorter, None if polish is None else kept(polish))

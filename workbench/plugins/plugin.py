@@ -1,7 +1,6 @@
 """What algorithms, families and measures share: a named function with its parameters."""
 
 import importlib
-import inspect
 import pickle
 import pkgutil
 from collections.abc import Callable, Mapping
@@ -10,24 +9,40 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 from workbench.errors import InputError, located, unknown_name
 from workbench.plugins.bundle import Bundle
-from workbench.plugins.declaration import Facts
-from workbench.plugins.functions import freeze
+from workbench.plugins.declaration import Facts, facts_of
+from workbench.plugins.functions import Frozen, freeze
 from workbench.plugins.imports import Imports
 from workbench.plugins.names import parsed, spelled, split_polish
 from workbench.plugins.randomness import generator, seeded_globals
-from workbench.plugins.syntax import digest, package_fingerprint
+from workbench.plugins.revisions import mark
+from workbench.plugins.signature import Signature
+from workbench.support.digests import digest
 
 Parameters = Mapping[str, Any]
-_NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True)
 class Plugin:
-    """A function under the name `base`. It can be pickled for a worker on any machine."""
+    """A function under a name. It can be pickled for a worker on any machine.
+
+    Attributes
+    ----------
+    base
+        Its name without the parameters, such as "shortcut" or "mine.py:sampled".
+    function
+        A built-in function, one from a user's file, or one in memory.
+    parameters
+        The values that the user set for the function's keyword arguments.
+    imports
+        Keeps the user's modules apart. For a function from a file it is the `Bundle` with that file's text.
+    is_built_in
+        Whether the function is ours.
+    """
 
     base: str
     function: Callable[..., Any]
@@ -35,198 +50,250 @@ class Plugin:
     imports: Imports | None = None
     is_built_in: bool = False
 
+    # "algorithm", "family" or "measure".
     KIND: ClassVar[str]
-    # Each of its modules that declares a function of this kind adds a built-in one.
+    # Each module of this package that declares a function of this kind adds a built-in one.
     PACKAGE: ClassVar[str]
     # What the function is called with, and what it may also ask for by name.
     ARGUMENTS: ClassVar[tuple[str, ...]]
     OFFERED: ClassVar[tuple[str, ...]] = ("rng",)
 
+    # Finding a plug-in
+
     @classmethod
     def built_in(cls) -> dict[str, Self]:
+        """Ours of this kind by name, in the order of their ranks."""
         return _discovered(cls)  # type: ignore[arg-type, return-value]
 
     @classmethod
     def resolve(cls, wanted: Any, folder: Path = Path(), parameters: Parameters | None = None) -> Self:
         """The plug-in that a name or function stands for. A user's file is looked for from `folder`."""
-        return cls.find(wanted, folder).given(parameters).complete()
+        plugin = cls.find(wanted, folder).with_parameters(parameters)
+        plugin.check()
+        return plugin
 
     @classmethod
-    def find(cls, wanted: Any, folder: Path) -> Self:
+    def find(cls, wanted: Any, folder: Path = Path()) -> Self:
         """As `resolve`, but parameters may still be missing."""
         if isinstance(wanted, cls):
             return wanted
-        known = cls.built_in()
         if callable(wanted):
-            name = getattr(wanted, "__name__", None) or getattr(wanted, "func", type(wanted)).__name__
-            # Nobody's own function may pass for a built-in one in a table.
-            own = cls(f"user:{name}" if split_polish(name)[0] in known else name, wanted)
-            return next((each for each in known.values() if each.function is wanted), own)
-        if not isinstance(wanted, str):
-            raise InputError(f"each {cls.KIND} is a name or a function, not {wanted!r:.60}")
-        name, parameters = parsed(wanted)
-        place, _, function = name.rpartition(":")
-        if name in known:
-            return known[name].given(parameters)
-        if place and function.isidentifier():
-            bundle = Bundle(place, function, folder)
-            return cls(name, bundle.load(), imports=bundle).given(parameters)
-        if ".py" in name:
-            raise InputError(f'name the function in {wanted!r} as "my_file.py:my_function"')
-        raise unknown_name(cls.KIND, wanted, cls._suggestions(wanted))
+            return cls._of_function(wanted)
+        if isinstance(wanted, str):
+            return cls._of_name(wanted, folder)
+        raise InputError(f"each {cls.KIND} is a name or a function, not {wanted!r:.60}")
 
     @classmethod
-    def _suggestions(cls, wanted: str) -> list[str]:
+    def _of_function(cls, function: Callable[..., Any]) -> Self:
+        for built_in in cls.built_in().values():
+            if built_in.function is function:
+                return built_in
+        name = _name_of(function)
+        unpolished, _ = split_polish(name)
+        # Nobody's own function may pass for a built-in one in a table.
+        if unpolished in cls.built_in():
+            name = f"user:{name}"
+        return cls(name, function)
+
+    @classmethod
+    def _of_name(cls, name: str, folder: Path) -> Self:
+        base, parameters = parsed(name)
+        if base in cls.built_in():
+            return cls.built_in()[base].with_parameters(parameters)
+        place, _, function_name = base.rpartition(":")
+        if place and function_name.isidentifier():
+            bundle = Bundle(place, function_name, folder)
+            return cls(base, bundle.load(), imports=bundle).with_parameters(parameters)
+        if ".py" in base:
+            raise InputError(f'name the function in {name!r} as "my_file.py:my_function"')
+        raise unknown_name(cls.KIND, name, cls._suggestions(name))
+
+    @classmethod
+    def _suggestions(cls, misspelt: str) -> list[str]:
         return list(cls.built_in())
 
-    @property
+    # Its name and parameters
+
+    @cached_property
     def name(self) -> str:
+        """The name that rows have, with the parameters that were set."""
         return spelled(self.base, self.parameters)
 
     @cached_property
     def facts(self) -> Facts:
-        return getattr(self.function, "workbench_facts", None) or Facts()
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """The parameters that were set, and the defaults of the others."""
-        return {name: each.default for name, each in self._settable.items()} | dict(self.parameters)
-
-    @property
-    def set_names(self) -> list[str]:
-        return list(self.parameters)
+        """What its decorator was told."""
+        return facts_of(self.function)
 
     @cached_property
-    def _signature(self) -> inspect.Signature | None:
-        try:
-            return inspect.signature(self.function)
-        except (TypeError, ValueError):
-            return None
-
-    @cached_property
-    def _keywords(self) -> dict[str, inspect.Parameter]:
-        listed = list(self._signature.parameters.values()) if self._signature else []
-        return {each.name: each for each in listed[len(self.ARGUMENTS) :] if each.kind in _NAMED}
+    def signature(self) -> Signature:
+        """Which arguments the function takes."""
+        return Signature(self.function, self.ARGUMENTS, self._offered)
 
     @property
     def _offered(self) -> tuple[str, ...]:
         return self.OFFERED
 
-    @property
-    def _settable(self) -> dict[str, inspect.Parameter]:
-        return {name: each for name, each in self._keywords.items() if name not in self._offered}
-
     def asks_for(self, name: str) -> bool:
-        return name in self._keywords
+        """Whether the function wants to be handed `rng`, `gamma` or the like."""
+        return name in self.signature.asked_for
 
-    def given(self, parameters: Parameters | None) -> Self:
-        """The same with more parameters set, in the order of the function's own."""
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The parameters that were set, and the defaults of the others."""
+        return {**self.signature.settable, **self.parameters}
+
+    @property
+    def set_names(self) -> list[str]:
+        """The names of the parameters that were set."""
+        return list(self.parameters)
+
+    def with_parameters(self, parameters: Parameters | None) -> Self:
+        """The same plug-in with more parameters set. They take the order of the function's own."""
         if parameters is not None and not isinstance(parameters, Mapping):
             raise InputError(f"parameters must be a table of names and values, not {parameters!r:.60}")
         if not parameters:
             return self
-        listed = self._signature.parameters.values() if self._signature else ()
-        takes_any = any(each.kind is each.VAR_KEYWORD for each in listed)
         with located(self.base):
             for name in parameters:
-                if name in self.parameters:
-                    raise InputError(f"the parameter {name!r} is given twice")
-                if name in self._offered:
-                    raise InputError(f"{name!r} is handed over by the workbench, and is no parameter to set")
-                if name not in self._settable and not takes_any:
-                    raise unknown_name("parameter", name, self._settable)
-        # numpy's scalars would show in the name as np.int64(4).
-        merged = {
-            k: v.item() if getattr(v, "ndim", 1) == 0 else v
-            for k, v in {**self.parameters, **parameters}.items()
-        }
-        order = [*self._settable, *sorted(merged)]
-        return replace(self, parameters={name: merged[name] for name in order if name in merged})
+                self._check_settable(name)
+        values = {**self.parameters, **parameters}
+        order = [*self.signature.settable, *sorted(values)]
+        return replace(self, parameters={name: _plain(values[name]) for name in order if name in values})
 
-    def complete(self) -> Self:
-        """Itself, if the function can be called as it will be."""
-        if self._signature and not self.is_built_in:
-            named = [*filter(self.asks_for, self._offered), *self.parameters]
-            try:
-                self._signature.bind(*self.ARGUMENTS, **dict.fromkeys(named))
-            except TypeError as error:
-                raise InputError(
-                    f"{self.base} is called with ({', '.join([*self.ARGUMENTS, *named])}): {error}"
-                ) from None
-        return self
+    def _check_settable(self, name: str) -> None:
+        if name in self.parameters:
+            raise InputError(f"the parameter {name!r} is given twice")
+        if name in self._offered:
+            raise InputError(f"{name!r} is handed over by the workbench, and is no parameter to set")
+        if name not in self.signature.settable and not self.signature.takes_any_keyword:
+            raise unknown_name("parameter", name, self.signature.settable)
 
-    def call(self, arguments: tuple[Any, ...], seed: int | None, **offered: Any) -> Any:
-        """Without a seed, `rng` is that of seed 0 and the global generators run on."""
-        handed = {name: value for name, value in offered.items() if name in self._keywords}
-        if "rng" in self._keywords:
-            handed["rng"] = generator(seed or 0, self.KIND)
+    def check(self) -> None:
+        """Raise `InputError` unless the function can be called as it will be."""
         if self.is_built_in:
-            return self._answer(arguments, handed)
-        with self.active(), nullcontext() if seed is None else seeded_globals(seed, self.KIND):
-            return self._answer(arguments, handed)
+            return
+        misfit = self.signature.misfit(list(self.parameters))
+        if misfit:
+            raise InputError(f"{self.base} {misfit}")
 
-    def _answer(self, arguments: tuple[Any, ...], handed: dict[str, Any]) -> Any:
-        return self.function(*arguments, **handed, **self.parameters)
+    # Calling it
+
+    def call(self, *arguments: Any, seed: int | None, **offered: Any) -> Any:
+        """The function's answer. Without a seed, `rng` is that of seed 0 and the global generators run on."""
+        keywords = self.keywords(seed, **offered)
+        return self.in_own_world(lambda: self.function(*arguments, **keywords), seed)
+
+    def keywords(self, seed: int | None, **offered: Any) -> dict[str, Any]:
+        """The function's keyword arguments: its parameters, and what it asks for of `rng` and `offered`."""
+        keywords = dict(self.parameters)
+        for name in self.signature.asked_for:
+            if name == "rng":
+                keywords[name] = generator(seed or 0, self.KIND)
+            elif name in offered:
+                keywords[name] = offered[name]
+        return keywords
+
+    def in_own_world(self, work: Callable[[], Answer], seed: int | None) -> Answer:
+        """Do some work with the user's modules in place, and with the global generators seeded."""
+        if self.is_built_in:
+            return work()
+        with self.active(), seeded_globals(seed, self.KIND):
+            return work()
 
     def active(self) -> AbstractContextManager[None]:
+        """Inside this block, imports see the user's modules."""
         return self.imports.active() if self.imports else nullcontext()
 
+    # What its rows depend on
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Its rows are filed under this hash. It changes with its revision, or without one with its code."""
+        library_versions = [version(library) for library in self.facts.libraries]
+        return digest(self._marks(), library_versions)
+
     @property
-    def loaded(self) -> str | None:
-        """The local modules that it has loaded beyond those in its fingerprint; see `Imports.watched`."""
-        return self.imports.watched if self.imports else None
+    def watched_by(self) -> str:
+        """What its fingerprint follows, as a word for a message: "revision" or "code"."""
+        return "code" if self.facts.revision is None else "revision"
+
+    def _marks(self) -> object:
+        if self.facts.revision is None:
+            return self.code_fingerprint
+        name = f"{self.KIND} {self.base}"
+        return mark(name, {name: self.facts.revision})
+
+    @cached_property
+    def code_fingerprint(self) -> str:
+        """A hash of a user's code, whether or not it declares a revision. A built-in's is its name."""
+        if self.is_built_in:
+            return self.base
+        if isinstance(self.imports, Bundle):
+            return self.imports.fingerprint()
+        return self._frozen.fingerprint
+
+    @property
+    def watched_files(self) -> str | None:
+        """`Imports.watched`: further files that its rows depend on. With a revision there are none."""
+        if self.imports is None or self.facts.revision is not None:
+            return None
+        return self.imports.watched
 
     @property
     def files(self) -> list[str]:
         """The user's files that it was read from."""
         return self.imports.files if isinstance(self.imports, Bundle) else []
 
-    @cached_property
-    def fingerprint(self) -> str:
-        """Changes when the code does that gives its answers."""
-        return digest(self._code(), [version(library) for library in self.facts.libraries])
-
-    def _code(self) -> object:
-        if self.is_built_in:
-            return package_fingerprint(self.function.__module__)
-        return self.imports.fingerprint() if isinstance(self.imports, Bundle) else self._frozen[0]
+    # Sending it to a worker
 
     @cached_property
-    def _frozen(self) -> tuple[str, bytes]:
+    def _frozen(self) -> Frozen:
         return freeze(self.function)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        code = (
-            None
-            if self.is_built_in
-            else self.imports
-            if isinstance(self.imports, Bundle)
-            else self._frozen[1]
-        )
-        rest = {each.name: getattr(self, each.name) for each in fields(self)}
-        return _rebuilt, (
-            type(self),
-            code,
-            {k: v for k, v in rest.items() if k not in ("function", "imports")},
-        )
+        other_fields = {each.name: getattr(self, each.name) for each in fields(self)}
+        del other_fields["function"], other_fields["imports"]
+        if self.is_built_in:
+            return _from_built_in, (type(self), other_fields)
+        if isinstance(self.imports, Bundle):
+            return _from_bundle, (type(self), other_fields, self.imports)
+        return _from_pickled_function, (type(self), other_fields, self._frozen.pickled)
 
 
-def _rebuilt(kind: type[Plugin], code: Bundle | bytes | None, rest: dict[str, Any]) -> Plugin:
-    if code is None:
-        return replace(kind.built_in()[rest["base"]], **rest)
-    if isinstance(code, Bundle):
-        return kind(function=code.load(), imports=code, **rest)
-    with (imports := Imports()).active():
-        return kind(function=pickle.loads(code), imports=imports, **rest)
+def _from_built_in(kind: type[Plugin], other_fields: dict[str, Any]) -> Plugin:
+    return replace(kind.built_in()[other_fields["base"]], **other_fields)
+
+
+def _from_bundle(kind: type[Plugin], other_fields: dict[str, Any], bundle: Bundle) -> Plugin:
+    return kind(function=bundle.load(), imports=bundle, **other_fields)
+
+
+def _from_pickled_function(kind: type[Plugin], other_fields: dict[str, Any], pickled: bytes) -> Plugin:
+    imports = Imports()
+    with imports.active():
+        function = pickle.loads(pickled)
+    return kind(function=function, imports=imports, **other_fields)
+
+
+def _name_of(function: Callable[..., Any]) -> str:
+    """A `functools.partial` goes by its function's name, and any other object by that of its class."""
+    return getattr(function, "__name__", None) or getattr(function, "func", type(function)).__name__
+
+
+def _plain(value: Any) -> Any:
+    """numpy's scalars would show in a name as np.int64(4)."""
+    return value.item() if getattr(value, "ndim", None) == 0 else value
 
 
 @cache
 def _discovered(kind: type[Plugin]) -> dict[str, Plugin]:
     package = importlib.import_module(kind.PACKAGE)
-    found = []
-    for listed in pkgutil.iter_modules(package.__path__, f"{kind.PACKAGE}."):
-        for name, value in vars(importlib.import_module(listed.name)).items():
-            facts = getattr(value, "workbench_facts", None)
-            if facts and facts.kind == kind.KIND and value.__module__ == listed.name:
-                found.append(kind(name.replace("_", "-"), value, is_built_in=True))
-    return {each.base: each for each in sorted(found, key=lambda each: (each.facts.rank, each.base))}
+    plugins = []
+    for listed in pkgutil.iter_modules(package.__path__, prefix=f"{kind.PACKAGE}."):
+        module = importlib.import_module(listed.name)
+        for name, value in vars(module).items():
+            # A module may also import another's function.
+            if facts_of(value).kind == kind.KIND and value.__module__ == module.__name__:
+                plugins.append(kind(name.replace("_", "-"), value, is_built_in=True))
+    plugins.sort(key=lambda plugin: (plugin.facts.rank, plugin.base))
+    return {plugin.base: plugin for plugin in plugins}

@@ -1,117 +1,96 @@
-"""Fingerprints of source text that ignore layout, comments and docstrings."""
+"""What Python source text does, whatever its layout, comments and docstrings; and what it imports."""
 
 import ast
-import hashlib
 import re
-import sys
-import sysconfig
 from collections.abc import Iterator
-from functools import cache
 from importlib.util import resolve_name
-from pathlib import Path
 
-PACKAGE = Path(__file__).parents[1]
-# These only word and raise errors.
-_NO_BEHAVIOUR = {"workbench", "workbench.errors", "workbench.limits"}
-_PLAIN_DECORATORS = ("algorithm", "family", "measure", "njit", "jit")
+# A function under any other decorator may be registered somewhere, and so be called without being named.
+_HARMLESS_DECORATORS = ("algorithm", "family", "measure", "njit", "jit")
 _LOOKUP_BY_TEXT = re.compile(r"\b(globals|eval|exec|vars)\(|\bmodules\[")
 
 
-def digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode(errors="backslashreplace")).hexdigest()[:16]
-
-
-def is_installed(file: str | None) -> bool:
-    """Whether a module's file belongs to Python, a library or the workbench, and so not to the user."""
-    if file is None:
-        return True
-    path = Path(file)
-    ours = path.is_relative_to(PACKAGE) or path.is_relative_to(sysconfig.get_path("stdlib"))
-    return ours or not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-
-
-def is_reserved(module: str) -> bool:
-    return module.partition(".")[0] in {*sys.stdlib_module_names, "workbench"}
-
-
 def behaviour(tree: ast.Module, entry: str | None = None) -> str:
-    """The code as text. With `entry`, top-level functions that it cannot reach are left out."""
+    """The code as a text that is equal for equal syntax. The docstrings are taken out of `tree`.
+
+    With `entry`, the name of a function, the top-level functions that it cannot reach are left out.
+    """
     statements = tree.body if entry is None else _reachable(tree.body, entry)
     for node in ast.walk(tree):
         if isinstance(node, ast.Module | ast.FunctionDef | ast.ClassDef) and ast.get_docstring(node):
-            statements = [statement for statement in statements if statement is not node.body[0]]
+            docstring = node.body[0]
             node.body = node.body[1:]
-    return repr(_plain(statements))
+            statements = [statement for statement in statements if statement is not docstring]
+    return repr(_as_plain_data(statements))
 
 
-def _plain(node: object) -> object:
-    """A tree as plain data. Unlike `ast.unparse` and `ast.dump`, it is the same in every Python."""
+def _as_plain_data(node: object) -> object:
+    """Unlike `ast.unparse` and `ast.dump`, this gives the same in every version of Python."""
     if isinstance(node, list):
-        return [_plain(item) for item in node]
+        return [_as_plain_data(item) for item in node]
     if isinstance(node, ast.Constant):
         return ascii(node.value)
     if isinstance(node, ast.JoinedStr):
         # Some versions add empty pieces to an f-string.
-        return "f", _plain([piece for piece in node.values if getattr(piece, "value", None) != ""])
+        pieces = [piece for piece in node.values if getattr(piece, "value", None) != ""]
+        return "f", _as_plain_data(pieces)
     if isinstance(node, ast.AST):
         # Newer versions add fields, which are empty in code that an older one can read.
-        return type(node).__name__, {k: _plain(v) for k, v in ast.iter_fields(node) if v not in (None, [])}
+        filled = {name: value for name, value in ast.iter_fields(node) if value not in (None, [])}
+        return type(node).__name__, {name: _as_plain_data(value) for name, value in filled.items()}
     return node
 
 
 def _reachable(body: list[ast.stmt], entry: str) -> list[ast.stmt]:
-    def is_optional(statement: ast.stmt) -> bool:
-        # Any decorator but ours may register the function somewhere.
-        return isinstance(statement, ast.FunctionDef) and all(
-            ast.unparse(decorator).partition("(")[0].split(".")[-1] in _PLAIN_DECORATORS
-            for decorator in statement.decorator_list
-        )
-
-    names = {entry}
+    """The statements of a module that may matter to the function `entry`."""
+    needed_names = {entry}
     while True:
-        kept = [s for s in body if not is_optional(s) or getattr(s, "name", None) in names]
-        used = {node.id for s in kept for node in ast.walk(s) if isinstance(node, ast.Name)}
-        if _LOOKUP_BY_TEXT.search("\n".join(map(ast.unparse, kept))):
+        kept = [statement for statement in body if _may_matter(statement, needed_names)]
+        if any(_LOOKUP_BY_TEXT.search(ast.unparse(statement)) for statement in kept):
             return body
-        if used <= names:
+        used_names = {name for statement in kept for name in _names_in(statement)}
+        if used_names <= needed_names:
             return kept
-        names |= used
+        needed_names |= used_names
+
+
+def _may_matter(statement: ast.stmt, needed_names: set[str]) -> bool:
+    if not isinstance(statement, ast.FunctionDef) or statement.name in needed_names:
+        return True
+    return any(_decorator_name(each) not in _HARMLESS_DECORATORS for each in statement.decorator_list)
+
+
+def _decorator_name(decorator: ast.expr) -> str:
+    """For `@wb.algorithm(label="x")` it is "algorithm"."""
+    dotted_name = ast.unparse(decorator).partition("(")[0]
+    return dotted_name.split(".")[-1]
+
+
+def _names_in(statement: ast.stmt) -> set[str]:
+    return {node.id for node in ast.walk(statement) if isinstance(node, ast.Name)}
 
 
 def imported_names(tree: ast.Module, package: str) -> Iterator[str]:
-    """Every dotted name that an import in `tree` may load as a module, with the packages above it."""
+    """Every dotted name that an import in `tree` may load as a module, with the packages above it.
+
+    `package` is the one that relative imports start from, or "" for a file that is in none.
+    """
+    package_depth = len(package.split(".")) if package else 0
     for node in ast.walk(tree):
-        names = []
         if isinstance(node, ast.Import):
-            names = [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.level <= (package.count(".") + 1 if package else 0):
-            base = resolve_name("." * node.level + (node.module or ""), package)
-            names = [f"{base}.{alias.name}" for alias in node.names]
-        for name in names:
-            yield from with_parents(name)
+            for alias in node.names:
+                yield from with_parents(alias.name)
+        elif isinstance(node, ast.ImportFrom) and node.level <= package_depth:
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            for alias in node.names:
+                yield from with_parents(f"{module}.{alias.name}")
 
 
 def with_parents(name: str) -> list[str]:
+    """A module's name, after those of the packages that hold it.
+
+    >>> with_parents("a.b.c")
+    ['a', 'a.b', 'a.b.c']
+    """
     parts = name.split(".")
-    return [".".join(parts[: k + 1]) for k in range(len(parts))]
-
-
-@cache
-def _own_module(name: str) -> tuple[str, tuple[str, ...]]:
-    file = PACKAGE.parent.joinpath(*name.split(".")).with_suffix(".py")
-    if name in _NO_BEHAVIOUR or not name.startswith("workbench.") or not file.is_file():
-        return "", ()
-    tree = ast.parse(file.read_bytes())
-    return behaviour(tree), tuple(imported_names(tree, ""))
-
-
-@cache
-def package_fingerprint(*modules: str) -> str:
-    """Changes whenever the code of these workbench modules does, or of those that they import."""
-    texts: dict[str, str] = {}
-    waiting = list(modules)
-    while waiting:
-        if (name := waiting.pop()) not in texts:
-            texts[name], imports = _own_module(name)
-            waiting += imports
-    return digest(sorted(text for text in texts.values() if text))
+    return [".".join(parts[:length]) for length in range(1, len(parts) + 1)]

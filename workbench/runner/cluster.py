@@ -18,9 +18,9 @@ from typing import Any
 from workbench.errors import InputError, RunFailed, describe
 from workbench.isolation.sandbox import Pool, Stopped
 from workbench.limits import available_memory, total_memory
-from workbench.plugins.syntax import package_fingerprint
 from workbench.runner.supervision import supervise
 from workbench.runner.work import Batch, Finished
+from workbench.support.digests import package_digest
 
 Deliver = Callable[[Finished], None]
 
@@ -113,7 +113,7 @@ def run_on_cluster(client: Any, needs: int, batches: Iterator[Batch], deliver: D
 
 
 def _code() -> str:
-    return package_fingerprint(supervise.__module__)
+    return package_digest()
 
 
 def _undelivered(batch: Batch, delivered: set[tuple[int, int]]) -> list[Batch]:

@@ -8,11 +8,12 @@ import numpy as np
 
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import notify
-from workbench.plugins.syntax import digest, package_fingerprint
+from workbench.generator.sharpening import sharpening_mark
 from workbench.runner.plan import Plan, column_values
 from workbench.runner.work import Cell
 from workbench.store.rows import StoredCell, StoredPlugin
 from workbench.store.store import Provenance, Store
+from workbench.support.digests import digest, package_digest
 
 _LIBRARIES = (
     "atsp-workbench",
@@ -34,6 +35,7 @@ def begin(plan: Plan, store: Store) -> Counter[str]:
     shared, versions = _shared_sources(plan), _versions()
     now = [_stored(cell, shared) for cell in plan.cells]
     codes = {each.name: each.fingerprint for each in (*plan.algorithms, *plan.measures)}
+    bases = {each.name: each.watched_by for each in (*plan.algorithms, *plan.measures)}
     outputs = {
         key: [each.model_dump() for each in getattr(plan.config, key)] for key in ("figures", "tables")
     }
@@ -46,7 +48,8 @@ def begin(plan: Plan, store: Store) -> Counter[str]:
     )
     for measure in measures:
         if codes.get(measure.name, measure.fingerprint) != measure.fingerprint:
-            notify(f"the stored values of {measure.name} are out of date: its code has changed")
+            basis = bases[measure.name]
+            notify(f"the stored values of {measure.name} are out of date: its {basis} has changed")
     # A function that exists only in memory is known by its bytecode.
     python = (
         ", or Python has"
@@ -65,7 +68,7 @@ def begin(plan: Plan, store: Store) -> Counter[str]:
             changes = (change for change, value in new.sources.items() if old.sources.get(change) != value)
             reasons[next(changes) if old.sources else "an earlier release computed them"] += count
         elif algorithm in edited:
-            reasons[f"the code of {algorithm} has changed{python}"] += count
+            reasons[f"the {bases[algorithm]} of {algorithm} has changed{python}"] += count
     if dropped:
         notify(
             f"{store.path.parent} held another config; "
@@ -82,16 +85,15 @@ def _shared_sources(plan: Plan) -> dict[str, object]:
         "the reference has changed": reference,
         "the code of the reference has changed": solver
         and [solver.fingerprint, Algorithm.resolve("held-karp").fingerprint],
-        "the code of the generator has changed": package_fingerprint(
-            "workbench.generator.sharpening", "workbench.covers"
-        ),
+        "the revision of the sharpening has changed": None,
         "numpy draws other random numbers": digest(rng.random(), rng.normal(), rng.permutation(9).tolist()),
     }
 
 
 def _stored(cell: Cell, shared: dict[str, object]) -> StoredCell:
-    what = "the weights in {} have changed" if cell.file else "the code of {} has changed"
+    what = "the weights in {} have changed" if cell.file else f"the {cell.watched_by} of {{}} has changed"
     sources = shared | {what.format(cell.base): cell.content}
+    sources["the revision of the sharpening has changed"] = sharpening_mark(cell.sharpening)
     place = cell.family, cell.n, cell.gamma, cell.sharpening
     return StoredCell(
         digest(place, *sources.values()), *place, bool(cell.file), cell.repeats, cell.parameters, sources
@@ -100,4 +102,4 @@ def _stored(cell: Cell, shared: dict[str, object]) -> StoredCell:
 
 def _versions() -> dict[str, str]:
     found = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
-    return found | {"code": package_fingerprint("workbench.runner.scoring")}
+    return found | {"code": package_digest()}

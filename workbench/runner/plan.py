@@ -95,10 +95,9 @@ def resolved(
                 lists[name] = listed(values)
         if math.prod(map(len, lists.values())) > MAX_SWEEP_CELLS:
             raise InputError(f"the parameters of {found.base} multiply past the limit of {MAX_SWEEP_CELLS:,}")
-        plugins += [
-            found.given(dict(zip(lists, values, strict=True))).complete()
-            for values in product(*lists.values())
-        ]
+        for values in product(*lists.values()):
+            plugins.append(found.with_parameters(dict(zip(lists, values, strict=True))))
+            plugins[-1].check()
     for name, count in Counter(plugin.name for plugin in plugins).items():
         if count > 1:
             raise InputError(f"two of them have the name {name!r}")
@@ -110,7 +109,7 @@ def resolved(
                     f"a text or true or false, not {value!r:.60}"
                 )
         # This fails now, and not in a worker, if the function cannot be sent there.
-        _ = plugin.fingerprint
+        _ = plugin.code_fingerprint, plugin.fingerprint
     return plugins
 
 
@@ -210,7 +209,7 @@ def _family_cells(
     for family in families:
         source = pickle.dumps(family)
         for n, (gamma, how) in product(table.n, _sharpenings(table, family.facts.sharp)):
-            family.check(gamma)
+            family.check_gamma_given(gamma)
             yield Cell(
                 family.name,
                 n,
@@ -221,6 +220,7 @@ def _family_cells(
                 family.fingerprint,
                 family.base,
                 values[family.name],
+                family.watched_by,
             )
 
 

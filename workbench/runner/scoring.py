@@ -17,8 +17,8 @@ from workbench.guarantees import RELATIVE_TOLERANCE
 from workbench.instance import Instance
 from workbench.isolation.sandbox import Limit
 from workbench.isolation.timed import Limits, limited, timed_run, warm_once
+from workbench.plugins.imports import is_installed
 from workbench.plugins.plugin import Plugin
-from workbench.plugins.syntax import is_installed
 from workbench.runner.work import Batch, Task, weights_digest
 from workbench.solution import Outcome, ratio_of
 from workbench.store.rows import (
@@ -57,9 +57,9 @@ def score_batch(batch: Batch) -> Iterator[Limit | Built | Yardstick | Instance |
         except GeneratorExit:
             raise
         except BaseException as error:
-            yield Built(None, family and family.loaded, failure(error, batch.limits))
+            yield Built(None, family and family.watched_files, failure(error, batch.limits))
             continue
-        built = Built(weights_digest(instance), family and family.loaded)
+        built = Built(weights_digest(instance), family and family.watched_files)
         yield built
         if task.digest not in (None, built.digest):
             # The supervisor sends this task again, whole.
@@ -138,7 +138,7 @@ def _attempt(
     except GeneratorExit:
         raise
     except BaseException as error:
-        return failure(error, limits)._replace(loaded=wanted and wanted.loaded)
+        return failure(error, limits)._replace(loaded=wanted and wanted.watched_files)
     if algorithm is not wanted:
         result = result._replace(message="; ".join(filter(None, [f"chose {algorithm.name}", result.message])))
     return result
@@ -188,7 +188,7 @@ def _score(
             outcome.lower_bound,
             outcome.depth,
             limits.memory,
-            algorithm.loaded,
+            algorithm.watched_files,
         ),
     )
 
@@ -216,9 +216,12 @@ def _measure(
     except BaseException as error:
         failed = failure(error, limits)
         return Measured(
-            {}, failed.message * (failed.status != SKIPPED), failed.limited_at, measure and measure.loaded
+            {},
+            failed.message * (failed.status != SKIPPED),
+            failed.limited_at,
+            measure and measure.watched_files,
         )
-    return Measured(values, loaded=measure.loaded)
+    return Measured(values, loaded=measure.watched_files)
 
 
 def failure(error: BaseException, limits: Limits) -> Result:

@@ -23,6 +23,7 @@ class Cell:
     # The family's name without its parameters.
     base: str
     parameters: dict[str, Any] = field(default_factory=dict)
+    watched_by: str = "code"
 
     @property
     def file(self) -> Instance | None:

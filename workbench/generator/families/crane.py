@@ -10,7 +10,7 @@ from workbench.instance import Instance
 from workbench.plugins.declaration import family
 
 
-@family(rank=4)
+@family(rank=4, revision=1)
 def crane(n: int, rng: Generator) -> Instance:
     starts = rng.random((n, 2))
     moves = (2 * rng.random((n, 2)) - 1) / math.sqrt(n)

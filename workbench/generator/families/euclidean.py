@@ -7,7 +7,7 @@ from workbench.instance import Instance
 from workbench.plugins.declaration import family
 
 
-@family(rank=2)
+@family(rank=2, revision=1)
 def euclidean(n: int, rng: Generator) -> Instance:
     points = rng.random((n, 2))
     return Instance(distances(points, points), coordinates=points)

@@ -8,7 +8,7 @@ from workbench.limits import check_number
 from workbench.plugins.declaration import family
 
 
-@family
+@family(revision=1)
 def euclidean_power(n: int, rng: Generator, exponent: float = 2) -> Instance:
     points = rng.random((n, 2))
     return Instance(distances(points, points) ** check_number("exponent", exponent, 0), coordinates=points)

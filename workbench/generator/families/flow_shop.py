@@ -8,7 +8,7 @@ from workbench.plugins.declaration import family
 from workbench.tours import Weights
 
 
-@family(rank=5)
+@family(rank=5, revision=1)
 def flow_shop(n: int, rng: Generator, machines: int = 20) -> Weights:
     times = rng.random((n, check_whole("machines", machines, 1)))
     leaves = times.cumsum(axis=1)

@@ -7,7 +7,7 @@ from workbench.plugins.declaration import family
 from workbench.tours import Weights
 
 
-@family(sharp=True, rank=6)
+@family(sharp=True, rank=6, revision=1)
 def pairs(n: int, gamma: float) -> Weights:
     if gamma >= 1:
         raise Declined("pairs needs a gamma below 1")

@@ -8,7 +8,7 @@ from workbench.plugins.declaration import family
 from workbench.tours import Weights
 
 
-@family(rank=1)
+@family(rank=1, revision=1)
 def shortest_path(n: int, rng: Generator) -> Weights:
     # scipy reads a weight near zero as a missing arc, unless the graph is a masked array.
     return floyd_warshall(np.ma.masked_array(1 - rng.random((n, n)), mask=np.eye(n, dtype=bool)))

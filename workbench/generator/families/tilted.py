@@ -9,7 +9,7 @@ from workbench.limits import check_number
 from workbench.plugins.declaration import family
 
 
-@family(rank=3)
+@family(rank=3, revision=1)
 def tilted(n: int, rng: Generator, slope: float = 2) -> Instance:
     points = rng.random((n, 2))
     x, y = points.T

@@ -8,7 +8,7 @@ from workbench.plugins.declaration import family
 from workbench.tours import Weights
 
 
-@family
+@family(revision=1)
 def uniform(n: int, rng: Generator, symmetric: bool = False) -> Weights:
     if not isinstance(symmetric, bool):
         raise InputError(f"symmetric must be true or false, not {symmetric!r}")
