@@ -11,8 +11,8 @@ from scipy.optimize import linear_sum_assignment
 import workbench as wb
 from benchmarks.measuring import afresh, header, peak_megabytes, row, side_by_side
 from workbench.generator import closure as closing
+from workbench.numerics.triangles import measure_gamma
 from workbench.tours import Weights
-from workbench.triangles import measure_gamma
 
 _VERSUS = ("work", "ours, s", "peer, s", "peer / ours")
 

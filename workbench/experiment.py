@@ -15,9 +15,7 @@ from workbench.adversary.worst_case import check_worst_case_size
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.analysis.results import load
 from workbench.errors import InputError, located, notify
-from workbench.formats.text import FileName
 from workbench.isolation.sandbox import Pool
-from workbench.limits import check_jobs
 from workbench.reporting.folder import ATLAS_FILES, SWEEP_FILES, Published, figure_files, publish
 from workbench.reporting.ownership import Ledger
 from workbench.runner.execution import hired
@@ -25,6 +23,8 @@ from workbench.runner.plan import ConfigLike, Plan, make_plan, resolved
 from workbench.runner.sweep import Progress, sweep
 from workbench.store.database import NO_LOCKS
 from workbench.store.store import Store, has_rows
+from workbench.support.checks import check_jobs
+from workbench.support.text import FileName
 
 
 def run(

@@ -4,13 +4,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from workbench import covers
 from workbench.algorithms import exact
 from workbench.algorithms.best_guarantee import approximations, best_guarantee
 from workbench.errors import Declined
 from workbench.formats.graphs import as_instance
 from workbench.guarantees import Bounds
 from workbench.instance import Instance
+from workbench.numerics import covers
 
 _SUBTOUR_BOUND_UP_TO = 200
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.limits import MAX_WEIGHT, check_size
 from workbench.listings import frame_listing
+from workbench.numerics.triangles import MeasuredGamma, measure_gamma
+from workbench.support.checks import MAX_WEIGHT, check_size
 from workbench.tours import Weights
-from workbench.triangles import MeasuredGamma, measure_gamma
 
 _SHOWN_NODES = 10
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import InputError, unknown_name
-from workbench.geometry import EARTH_RADIUS_KM, distances, great_circles
-from workbench.limits import check_size
+from workbench.numerics.geometry import EARTH_RADIUS_KM, distances, great_circles
+from workbench.support.checks import check_size
 from workbench.tours import Weights
 
 # What a spreadsheet calls a last row that is no node.

@@ -6,11 +6,11 @@ from functools import cached_property
 from html import escape
 from typing import Any
 
-from workbench.covers import assignment_bound
+from workbench.algorithms.lemmas import EVERY_TOUR
 from workbench.errors import InvalidTour
 from workbench.guarantees import Bounds
 from workbench.instance import Instance
-from workbench.lemmas import EVERY_TOUR
+from workbench.numerics.covers import assignment_bound
 from workbench.tours import checked_tour, tour_arcs, tour_weight
 
 _SHOWN_NODES = 40

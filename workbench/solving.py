@@ -12,9 +12,9 @@ from workbench.formats.graphs import as_instance
 from workbench.instance import Instance
 from workbench.isolation.sandbox import Pool
 from workbench.isolation.timed import Limits, timed_run
-from workbench.limits import check_seconds, check_whole
 from workbench.plugins.plugin import Parameters
 from workbench.solution import Solution
+from workbench.support.checks import check_seconds, check_whole
 from workbench.tours import rotated
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.errors import InputError, InvalidTour
-from workbench.limits import check_size
+from workbench.support.checks import check_size
 
 Weights = NDArray[np.float64]
 Indices = NDArray[np.int64]

@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 
 import workbench as wb
 from tests.support import RANDOM_FAMILIES, brute_covers, matrices
-from workbench.covers import minimum_cover, reduced_costs
+from workbench.numerics.covers import minimum_cover, reduced_costs
 
 
 @given(matrices(least=2))

@@ -10,7 +10,7 @@ import pytest
 
 import workbench as wb
 from tests.support import brute_optimum, published, put
-from workbench.formats import text
+from workbench.support import text
 
 INPUTS = Path(__file__).with_name("inputs")
 EXPECTED = list(csv.DictReader((INPUTS / "expected.csv").read_text().splitlines()))

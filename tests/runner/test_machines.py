@@ -8,7 +8,7 @@ import sys
 import joblib
 
 from tests.support import config, put, sweep
-from workbench import limits
+from workbench.support import checks as limits
 
 POOLS = """
 import multiprocessing, joblib
@@ -45,7 +45,9 @@ def test_the_guard_sees_ulimit():
         resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 
     assert (
-        0 < int(python("from workbench.limits import *; print(available_memory())", preexec_fn=limit)) < 2**30
+        0
+        < int(python("from workbench.support.checks import *; print(available_memory())", preexec_fn=limit))
+        < 2**30
     )
 
 

@@ -9,7 +9,7 @@ import pytest
 import workbench as wb
 from tests.runner.test_freshness import KEY, in_a_notebook
 from tests.support import assert_same_rows, brute_covers, config, put, sweep
-from workbench import covers
+from workbench.numerics import covers
 
 MINE = """
 import os, time

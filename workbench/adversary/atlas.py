@@ -13,8 +13,8 @@ from workbench.adversary.worst_case import WorstCase, worst_case
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import InputError, RunFailed, located
 from workbench.formats.arrays import parse_json
-from workbench.formats.text import file_stem, read_text, write_csv, write_text
 from workbench.support.digests import digest
+from workbench.support.text import file_stem, read_text, write_csv, write_text
 
 TABLE = "atlas.csv"
 COLUMNS = (

@@ -9,9 +9,9 @@ from typing import Any
 
 from workbench.errors import InputError, located
 from workbench.formats.arrays import parse_json
-from workbench.formats.text import FileName, read_text, write_text
 from workbench.instance import Instance
-from workbench.limits import FRACTION
+from workbench.support.checks import FRACTION
+from workbench.support.text import FileName, read_text, write_text
 from workbench.tours import periodic, tour_arcs
 
 FORMATS = (1, 2)

@@ -9,8 +9,8 @@ from workbench.adversary.certificate import Certificate, read_certificate
 from workbench.adversary.verification import check_lower_bound
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import InputError, WrongCertificate, notify
-from workbench.formats.text import FileName, check_writable
 from workbench.support.digests import digest
+from workbench.support.text import FileName, check_writable
 
 _LARGEST_BYTES = 2**28
 

@@ -16,7 +16,6 @@ from scipy.sparse import csr_array
 
 from workbench.adversary.conditions import MINIMUM_COVER, NOT_POSITIVE, OUTPUT, Condition
 from workbench.adversary.periods import arc_classes, is_periodic, repeated
-from workbench.compiling import kernel
 from workbench.exact.highs import (
     DEVEX,
     INFINITY,
@@ -27,6 +26,7 @@ from workbench.exact.highs import (
     int32,
     simplex_solver,
 )
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
 MARGIN = 1e-6

@@ -9,8 +9,8 @@ from workbench.adversary.certificate import MAX_TOTAL, Certificate, read_certifi
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.errors import InputError, InvalidTour, WrongCertificate, located
 from workbench.exact.held_karp import held_karp
-from workbench.formats.text import FileName
 from workbench.plugins.names import without
+from workbench.support.text import FileName
 from workbench.tours import Indices, checked_tour
 
 

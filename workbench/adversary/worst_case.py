@@ -22,11 +22,11 @@ from workbench.adversary.starts import fresh, resized
 from workbench.adversary.verification import check_shape
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.errors import InputError, located
-from workbench.formats.text import FileName
 from workbench.guarantees import Bounds
 from workbench.instance import Instance
 from workbench.isolation.sandbox import Pool
-from workbench.limits import check_jobs, check_seconds, check_size, check_whole, exact_gamma
+from workbench.support.checks import check_jobs, check_seconds, check_size, check_whole, exact_gamma
+from workbench.support.text import FileName
 
 DEFAULT_SECONDS = 30.0
 MAX_PERIODIC_ARCS = 40_000

@@ -12,18 +12,18 @@ from typing import Any, Self
 import numpy as np
 
 from workbench.algorithms.decisions import DECISIONS_REVISION, Decisions, MatrixDecisions
+from workbench.algorithms.lemmas import EVERY_TOUR
 from workbench.algorithms.polish import POLISH_REVISION, polish
 from workbench.errors import Declined, InputError, InvalidTour, located, unknown_name
 from workbench.guarantees import RELATIVE_TOLERANCE, Against, Bounds, Guarantee, least
 from workbench.instance import Instance, asymmetric_arc
-from workbench.lemmas import EVERY_TOUR
-from workbench.limits import check_memory, check_number, check_size
 from workbench.plugins.declaration import as_guarantee, check_against
 from workbench.plugins.names import POLISH, joined_polish, spelled, split_polish
 from workbench.plugins.plugin import Parameters, Plugin
 from workbench.plugins.randomness import generator
 from workbench.plugins.revisions import mark
 from workbench.solution import Outcome, Solution
+from workbench.support.checks import check_memory, check_number, check_size
 from workbench.tours import Weights, checked_tour, tour_weight
 
 # The polish stops at this share of a time limit, to deliver its tour within it.

@@ -2,8 +2,8 @@
 
 from workbench.algorithms.cycles import spliced
 from workbench.algorithms.decisions import Decisions
+from workbench.algorithms.lemmas import halvings, unrolled
 from workbench.guarantees import Guarantee
-from workbench.lemmas import halvings, unrolled
 from workbench.plugins.declaration import algorithm
 from workbench.tours import tour_arcs
 

@@ -6,7 +6,7 @@ Such a cycle may exchange any number of arcs. The subtours that it leaves are pa
 import numpy as np
 
 from workbench.algorithms.local_search import copy_into
-from workbench.compiling import kernel
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
 # A gain must exceed the rounding of its own sum, so each move truly shortens the tour and the search ends.

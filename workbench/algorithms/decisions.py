@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.covers import minimum_cover
 from workbench.errors import InputError
+from workbench.numerics.covers import minimum_cover
 from workbench.tours import Weights, cycles_of
 
 # Raise it when `MatrixDecisions` gives other answers. That outdates the rows of every algorithm that asks it.

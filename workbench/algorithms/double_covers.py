@@ -11,9 +11,9 @@ from scipy.sparse.csgraph import connected_components
 from workbench.algorithms.karp_steele import karp_steele
 from workbench.algorithms.programme_costs import above_lightest
 from workbench.algorithms.walks import euler_tour
-from workbench.covers import reduced_costs
 from workbench.exact.programmes import Programme
 from workbench.exact.subtour_lp import lightest
+from workbench.numerics.covers import reduced_costs
 from workbench.tours import Indices, Weights
 
 Multigraph = Indices

@@ -8,8 +8,8 @@ from workbench.algorithms.karp_steele import karp_steele
 from workbench.algorithms.polish import Polisher, polish
 from workbench.exact import subtour_lp
 from workbench.exact.branch_and_cut import branch_and_cut
-from workbench.geometry import distances
 from workbench.guarantees import Guarantee
+from workbench.numerics.geometry import distances
 from workbench.plugins.declaration import algorithm
 from workbench.solution import Outcome
 from workbench.tours import Weights

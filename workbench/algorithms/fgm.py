@@ -2,8 +2,8 @@
 
 from workbench.algorithms.cycles import spliced
 from workbench.algorithms.decisions import Decisions
+from workbench.algorithms.lemmas import halvings
 from workbench.guarantees import Guarantee
-from workbench.lemmas import halvings
 from workbench.plugins.declaration import algorithm
 
 

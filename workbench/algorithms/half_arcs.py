@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from workbench.algorithms.lemmas import any_tour
 from workbench.exact.programmes import Programme
 from workbench.guarantees import Guarantee
-from workbench.lemmas import any_tour
 from workbench.plugins.declaration import algorithm
 from workbench.tours import Arc, Weights, tour_arcs, undirected_cycles
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from workbench.compiling import kernel
-from workbench.covers import minimum_cover
+from workbench.numerics.covers import minimum_cover
 from workbench.plugins.declaration import algorithm
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights, cycles_of
 
 

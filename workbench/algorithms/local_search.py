@@ -6,7 +6,7 @@ direction, and Or-opt is its special case with one short segment.
 
 import numpy as np
 
-from workbench.compiling import kernel
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
 _KICK_SPAN = 50

@@ -3,8 +3,8 @@
 import numpy as np
 
 from workbench.errors import Declined
-from workbench.limits import check_whole
 from workbench.plugins.declaration import algorithm
+from workbench.support.checks import check_whole
 from workbench.tours import Weights
 
 

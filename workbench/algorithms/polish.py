@@ -7,8 +7,8 @@ import numpy as np
 
 from workbench.algorithms.crossing import crossed
 from workbench.algorithms.local_search import iterate
-from workbench.covers import minimum_cover, reduced_costs
-from workbench.neighbours import nearest
+from workbench.numerics.covers import minimum_cover, reduced_costs
+from workbench.numerics.neighbours import nearest
 from workbench.tours import Indices, Weights, cycles_of, tour_weight
 
 # Raise it when the polish gives other tours. That outdates the rows of every "+polish".

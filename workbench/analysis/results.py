@@ -8,10 +8,10 @@ import pandas as pd
 from workbench.analysis.comparison import PAIR_COLUMNS, comparisons
 from workbench.analysis.summary import CellRatios, Summary
 from workbench.errors import InputError, located, unknown_name
-from workbench.formats.text import FileName, from_spreadsheet_text
 from workbench.store.database import FILE
 from workbench.store.rows import Run
 from workbench.store.store import Store, has_rows
+from workbench.support.text import FileName, from_spreadsheet_text
 
 SUMMARY = "summary.csv"
 PAIRS = {None: "pairs.csv", "gamma": "pairs_by_gamma.csv"}

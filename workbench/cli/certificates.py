@@ -14,7 +14,7 @@ from workbench.adversary.worst_case import WorstCase, worst_case
 from workbench.algorithms.algorithm import Algorithm
 from workbench.cli.terminal import say, show
 from workbench.errors import InputError, WrongCertificate
-from workbench.limits import exact_gamma
+from workbench.support.checks import exact_gamma
 
 
 def search(name: str, n: int, gamma: str, out: Path, start: list[Path], options: dict[str, Any]) -> int:

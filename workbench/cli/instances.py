@@ -9,15 +9,15 @@ from typing import Any
 import workbench as wb
 from workbench.adversary.keeping import check_output
 from workbench.algorithms.algorithm import MARKS, Algorithm
+from workbench.algorithms.lemmas import EVERY_TOUR
 from workbench.cli.terminal import number, say, show, show_json, show_table
 from workbench.errors import Declined, located
 from workbench.generator.sharpening import check_sharpening
 from workbench.guarantees import is_strengthened
 from workbench.instance import Instance
-from workbench.lemmas import EVERY_TOUR
-from workbench.limits import check_gamma, check_seconds, check_whole
 from workbench.solution import Solution
 from workbench.solving import Attempt, attempts
+from workbench.support.checks import check_gamma, check_seconds, check_whole
 
 _SOLUTION_KEYS = ("tour", "labels", "weight", "lower_bound", "guarantee", "refined_guarantee")
 

@@ -12,11 +12,11 @@ from workbench.algorithms.algorithm import MARKS
 from workbench.cli.terminal import number, say, show, show_table
 from workbench.errors import InputError, printable
 from workbench.experiment import Experiment
-from workbench.limits import check_jobs
 from workbench.plotting.words import marks_explained, reference_name
 from workbench.reporting.folder import Published, publish
 from workbench.reporting.tally import Tally, place_of
 from workbench.store.rows import VIOLATION
+from workbench.support.checks import check_jobs
 
 _SHOWN_FAILURES = 8
 _SHOWN_FAMILIES = 25

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from workbench.covers import reduced_costs
 from workbench.exact.cut_lp import CutLp
 from workbench.exact.highs import INFINITY, OutOfTime, check_time
 from workbench.exact.subtour_lp import SubtourLp
 from workbench.exact.symmetry import is_reversible, twin_classes
 from workbench.exact.tree import Incumbent, Tree
 from workbench.exact.zero_half import Graph
+from workbench.numerics.covers import reduced_costs
 from workbench.solution import Outcome
 from workbench.tours import Weights, tour_weight
 

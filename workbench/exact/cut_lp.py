@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.compiling import kernel
 from workbench.exact.cuts import NodeSets, light_cuts, smaller_sides
 from workbench.exact.highs import (
     INFINITY,
@@ -21,6 +20,7 @@ from workbench.exact.highs import (
 )
 from workbench.exact.sparsening import sparsening_multipliers
 from workbench.exact.zero_half import Coefficients, Graph, zero_half_cuts
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
 Mask = NDArray[np.bool_]

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from workbench.compiling import kernel
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
 NodeSets = NDArray[np.bool_]

@@ -8,8 +8,8 @@ are needed by their own block alone, and are computed again on the way back.
 
 import numpy as np
 
-from workbench.compiling import kernel
-from workbench.limits import check_memory
+from workbench.support.checks import check_memory
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
 _LOW = 6

@@ -5,8 +5,8 @@ The arcs inside a set become those across its border. The simplex method's time 
 
 import numpy as np
 
-from workbench.compiling import kernel
 from workbench.exact.zero_half import Coefficients, Graph
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
 _RANGE = 128

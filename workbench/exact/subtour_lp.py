@@ -4,8 +4,6 @@ import math
 
 import numpy as np
 
-from workbench.compiling import kernel
-from workbench.covers import reduced_costs
 from workbench.exact.cuts import NodeSets, light_cuts, smaller_sides
 from workbench.exact.highs import (
     INFINITY,
@@ -16,7 +14,9 @@ from workbench.exact.highs import (
     run_until,
     simplex_solver,
 )
-from workbench.neighbours import nearest
+from workbench.numerics.covers import reduced_costs
+from workbench.numerics.neighbours import nearest
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
 _LP_TOLERANCE = 1e-9

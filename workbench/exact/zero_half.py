@@ -17,8 +17,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from workbench.compiling import kernel
 from workbench.exact.cuts import NodeSets, nearly_tight_sets
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
 Coefficients = NDArray[np.int8]

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import InputError, unknown_name
-from workbench.formats.text import Text
 from workbench.instance import Instance
-from workbench.limits import check_size
+from workbench.support.checks import check_size
+from workbench.support.text import Text
 from workbench.tours import periodic
 
 NPY_MAGIC = b"\x93NUMPY"

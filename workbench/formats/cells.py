@@ -9,8 +9,8 @@ from itertools import islice
 
 from workbench.errors import InputError
 from workbench.formats.numbers import is_number, is_zero_or_blank, without_unit
-from workbench.formats.text import Text
-from workbench.limits import MAX_NODES
+from workbench.support.checks import MAX_NODES
+from workbench.support.text import Text
 
 WHITESPACE = " "
 _DELIMITERS = "\t;|,"

@@ -17,10 +17,10 @@ from workbench.formats.cells import Sheet, split_table
 from workbench.formats.graphs import as_instance
 from workbench.formats.plain_tables import format_table, parse_own_table
 from workbench.formats.tables import read_sheet
-from workbench.formats.text import FileName, decoded, read_bytes, replacing, write_text
 from workbench.formats.tsplib import format_tsplib, looks_like_tsplib, parse_tsplib
 from workbench.formats.workbooks import ZIP_MAGIC, read_workbook
 from workbench.instance import Instance
+from workbench.support.text import FileName, decoded, read_bytes, replacing, write_text
 
 _TSPLIB_SUFFIXES = (".atsp", ".tsp")
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}

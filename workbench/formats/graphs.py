@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.errors import InputError
 from workbench.instance import Instance
-from workbench.limits import check_size
 from workbench.listings import frame_listing
+from workbench.support.checks import check_size
 
 
 def as_instance(source: Any, weight: str = "weight") -> Instance:

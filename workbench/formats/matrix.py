@@ -9,10 +9,10 @@ from workbench.formats.cells import WHITESPACE, Sheet, has_even_diagonal
 from workbench.formats.margins import find_body
 from workbench.formats.numbers import decimal_mark, is_blank, parse_number, rough_value
 from workbench.formats.shapes import Square, lay_out
-from workbench.formats.text import from_spreadsheet_text
 from workbench.formats.tidying import with_one_label_column, without_units
 from workbench.instance import Instance
 from workbench.listings import TOTALS
+from workbench.support.text import from_spreadsheet_text
 from workbench.tours import Weights
 
 _PLAIN = re.compile(r"[0-9.eE+\- ]*")

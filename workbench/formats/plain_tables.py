@@ -6,8 +6,8 @@ import re
 from contextlib import suppress
 
 from workbench.errors import InputError
-from workbench.formats.text import as_spreadsheet_text, exact_number, from_spreadsheet_text
 from workbench.instance import Instance
+from workbench.support.text import as_spreadsheet_text, exact_number, from_spreadsheet_text
 
 _CORNER = "from/to"
 _THREE_DECIMALS = re.compile(r"[0-9]{1,3}\.[0-9]{3}")

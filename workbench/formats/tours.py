@@ -10,10 +10,10 @@ from typing import Any
 from workbench.errors import InputError, InvalidTour, located, notify
 from workbench.formats.arrays import parse_json
 from workbench.formats.graphs import as_instance
-from workbench.formats.text import FileName, read_text, write_text
 from workbench.formats.tsplib import format_tour, parse_tour
 from workbench.instance import Instance
 from workbench.solution import Solution
+from workbench.support.text import FileName, read_text, write_text
 from workbench.tours import checked_tour, rotated
 
 

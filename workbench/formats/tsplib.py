@@ -10,9 +10,9 @@ import numpy as np
 
 from workbench.errors import InputError, located, printable, unknown_name
 from workbench.formats.arrays import json_labels
-from workbench.formats.text import Text, exact_number
 from workbench.instance import Instance
-from workbench.limits import check_size
+from workbench.support.checks import check_size
+from workbench.support.text import Text, exact_number
 from workbench.tours import Weights
 
 _KEY = re.compile(r"([A-Za-z][A-Za-z_0-9]*)\s*(:?)\s*(.*)")

@@ -6,8 +6,8 @@ import zipfile
 
 from workbench.errors import InputError, unknown_name
 from workbench.formats.cells import Sheet, tidy_rows
-from workbench.formats.text import check_text_size, exact_number
-from workbench.limits import MAX_NODES
+from workbench.support.checks import MAX_NODES
+from workbench.support.text import check_text_size, exact_number
 
 ZIP_MAGIC = b"PK\x03\x04"
 

@@ -8,8 +8,8 @@ step is a valid relaxation, so the weights never drop below the fixed point.
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from workbench.compiling import kernel
 from workbench.errors import Declined
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
 _SETTLED = 4e-16

@@ -11,8 +11,8 @@ from workbench.formats.graphs import as_instance
 from workbench.generator.sharpening import UNSHARPENED, check_sharpening, sharpen
 from workbench.guarantees import RELATIVE_TOLERANCE
 from workbench.instance import Instance
-from workbench.limits import check_gamma, check_size, check_whole
 from workbench.plugins.plugin import Parameters, Plugin
+from workbench.support.checks import check_gamma, check_size, check_whole
 
 
 @dataclass(frozen=True)

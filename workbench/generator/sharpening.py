@@ -9,10 +9,10 @@ from workbench.errors import unknown_name
 from workbench.formats.graphs import as_instance
 from workbench.generator.closure import closure
 from workbench.instance import Instance
-from workbench.limits import check_gamma
+from workbench.numerics.triangles import lightest_detours
 from workbench.plugins.revisions import mark
+from workbench.support.checks import check_gamma
 from workbench.tours import Weights
-from workbench.triangles import lightest_detours
 
 # What a row has as its sharpening where there was none.
 UNSHARPENED = "none"

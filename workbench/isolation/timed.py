@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeVar
 import psutil
 
 from workbench.algorithms.algorithm import Algorithm
-from workbench.covers import solved_covers
 from workbench.errors import TimedOut
 from workbench.isolation.sandbox import Limit
+from workbench.numerics.covers import solved_covers
 from workbench.solution import Outcome
 from workbench.tours import Weights
 

@@ -1,7 +1,7 @@
 """(OPT − AB)/AB: how far the optimum lies above the assignment bound."""
 
-from workbench.covers import assignment_bound
 from workbench.instance import Instance
+from workbench.numerics.covers import assignment_bound
 from workbench.plugins.declaration import measure
 from workbench.solution import Solution
 

@@ -1,7 +1,7 @@
 """The number of cycles in the minimum cycle cover."""
 
-from workbench.covers import cover_of
 from workbench.instance import Instance
+from workbench.numerics.covers import cover_of
 from workbench.plugins.declaration import measure
 from workbench.solution import Solution
 

@@ -1,7 +1,7 @@
 """The share of the minimum cover's cycles that have two nodes."""
 
-from workbench.covers import cover_of
 from workbench.instance import Instance
+from workbench.numerics.covers import cover_of
 from workbench.plugins.declaration import measure
 from workbench.solution import Solution
 

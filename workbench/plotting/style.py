@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 
 from workbench.errors import printable
-from workbench.formats.text import FileName, replacing, write_text
+from workbench.support.text import FileName, replacing, write_text
 
 INCHES = {"column": 3.4, "page": 7.0}
 SUFFIXES = (".png", ".pdf", ".txt")

@@ -9,9 +9,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 from scipy.linalg import eigh
 
-from workbench.covers import cover_of
 from workbench.formats.graphs import as_instance
 from workbench.instance import Instance
+from workbench.numerics.covers import cover_of
 from workbench.plotting.looks import label_of
 from workbench.plotting.style import plain
 from workbench.solution import Solution

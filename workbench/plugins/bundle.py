@@ -23,11 +23,11 @@ from types import ModuleType
 from typing import Any
 
 from workbench.errors import InputError, describe, located, unknown_name
-from workbench.formats.text import read_text
 from workbench.plugins.first_marks import NO_CODE
 from workbench.plugins.imports import Imports, is_installed
 from workbench.plugins.syntax import behaviour, imported_names, with_parents
 from workbench.support.digests import digest
+from workbench.support.text import read_text
 
 # No file of a user can stand for one of these.
 _RESERVED_PACKAGES = {*sys.stdlib_module_names, "workbench"}

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar, get_args, overload
 
 from workbench.errors import unknown_name
 from workbench.guarantees import Against, Formula, Guarantee
-from workbench.limits import check_whole
+from workbench.support.checks import check_whole
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Claim = Guarantee | Formula | float

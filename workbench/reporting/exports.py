@@ -9,10 +9,10 @@ from workbench.analysis.comparison import PAIR_COLUMNS, comparisons
 from workbench.analysis.results import PAIRS, SUMMARY, cell_ratios, rows_frame
 from workbench.analysis.selection import CONTEXT
 from workbench.analysis.summary import Summary
-from workbench.formats.text import csv_writer, write_csv
 from workbench.reporting.tally import Tally
 from workbench.store.rows import Run
 from workbench.store.store import Store
+from workbench.support.text import csv_writer, write_csv
 
 RUNS = "runs.csv"
 

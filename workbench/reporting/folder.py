@@ -15,7 +15,6 @@ from workbench.analysis.comparison import PAIR_COLUMNS
 from workbench.analysis.results import PAIRS, SUMMARY, read_table
 from workbench.analysis.summary import Summary
 from workbench.errors import InputError, notify
-from workbench.formats.text import write_text
 from workbench.isolation.sandbox import Pool
 from workbench.plotting.gap import gap_figure
 from workbench.plotting.rows import rows_figure
@@ -31,6 +30,7 @@ from workbench.reporting.tables import long_tables, rows_table, summary_tables
 from workbench.reporting.tally import Tally
 from workbench.store.database import FILE
 from workbench.store.store import Provenance, Store, has_rows
+from workbench.support.text import write_text
 
 SWEEP_FILES = (RUNS, SUMMARY, *PAIRS.values(), "table.tex", "report.html")
 ATLAS_FILES = (atlas.TABLE, atlas.LEDGER)

@@ -8,8 +8,8 @@ from typing import Any
 
 from workbench.errors import InputError, located, notify
 from workbench.formats.arrays import parse_json
-from workbench.formats.text import read_text, write_text
 from workbench.store.store import has_rows
+from workbench.support.text import read_text, write_text
 
 FILE = ".workbench.json"
 

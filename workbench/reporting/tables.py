@@ -8,7 +8,6 @@ import pandas as pd
 
 from workbench.analysis.selection import by_draw, is_sharper, mean_of, scope, selected, solved
 from workbench.analysis.statistics import SIGNIFICANCE, holm, paired_tests
-from workbench.formats.text import file_stem
 from workbench.plotting.looks import Looks
 from workbench.plotting.words import (
     SHIFT,
@@ -21,6 +20,7 @@ from workbench.plotting.words import (
 )
 from workbench.reporting.findings import with_winners
 from workbench.reporting.latex import Table
+from workbench.support.text import file_stem
 
 _BOLD = (
     "Bold marks a lowest that is significantly below each other in its row "

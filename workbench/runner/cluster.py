@@ -17,9 +17,9 @@ from typing import Any
 
 from workbench.errors import InputError, RunFailed, describe
 from workbench.isolation.sandbox import Pool, Stopped
-from workbench.limits import available_memory, total_memory
 from workbench.runner.supervision import supervise
 from workbench.runner.work import Batch, Finished
+from workbench.support.checks import available_memory, total_memory
 from workbench.support.digests import package_digest
 
 Deliver = Callable[[Finished], None]

@@ -19,9 +19,16 @@ from pydantic import (
 )
 
 from workbench.errors import InputError, unknown_name
-from workbench.formats.text import read_text
 from workbench.generator.sharpening import check_sharpening
-from workbench.limits import check_bytes, check_gamma, check_seconds, check_size, check_whole, exact_gamma
+from workbench.support.checks import (
+    check_bytes,
+    check_gamma,
+    check_seconds,
+    check_size,
+    check_whole,
+    exact_gamma,
+)
+from workbench.support.text import read_text
 
 REFERENCES = ("held-karp", "exact", "subtour-bound", "assignment-bound")
 FILE_OPTIONS = ("labelled", "decimal", "encoding", "weight", "sheet")

@@ -10,12 +10,12 @@ from joblib import Parallel, delayed
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import located
 from workbench.isolation.sandbox import Pool
-from workbench.limits import available_memory, shared_memory
 from workbench.runner import cluster
 from workbench.runner.cluster import Deliver
 from workbench.runner.plan import Plan
 from workbench.runner.supervision import supervise
 from workbench.runner.work import Batch
+from workbench.support.checks import available_memory, shared_memory
 
 _WORKER_BYTES = 200e6
 _MATRIX_COPIES = 6

@@ -14,15 +14,15 @@ from typing import Any, TypeVar
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.errors import InputError, located
 from workbench.formats.files import read
-from workbench.formats.text import FileName
 from workbench.generator.family import FAMILIES, Family
 from workbench.generator.sharpening import UNSHARPENED
-from workbench.limits import MAX_SWEEP_CELLS, MAX_SWEEP_ROWS
 from workbench.measures.measure import Measure
 from workbench.plugins.plugin import Plugin
 from workbench.runner.config import FILE_OPTIONS, Config, Entry, Instances, checked, listed, read_config
 from workbench.runner.outputs import check_columns
 from workbench.runner.work import Cell, weights_digest
+from workbench.support.checks import MAX_SWEEP_CELLS, MAX_SWEEP_ROWS
+from workbench.support.text import FileName
 
 ConfigLike = FileName | Mapping[str, Any]
 Kind = TypeVar("Kind", bound=Plugin)

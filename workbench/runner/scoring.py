@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 from workbench.algorithms.algorithm import POLISH_SHARE, Algorithm
 from workbench.algorithms.exact import subtour_bound
-from workbench.covers import assignment_bound
 from workbench.errors import Declined, InputError, TimedOut, describe
 from workbench.generator.sharpening import sharpen
 from workbench.guarantees import RELATIVE_TOLERANCE
 from workbench.instance import Instance
 from workbench.isolation.sandbox import Limit
 from workbench.isolation.timed import Limits, limited, timed_run, warm_once
+from workbench.numerics.covers import assignment_bound
 from workbench.plugins.imports import is_installed
 from workbench.plugins.plugin import Plugin
 from workbench.runner.work import Batch, Task, weights_digest

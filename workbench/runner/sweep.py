@@ -9,7 +9,6 @@ from pathlib import Path
 
 from workbench.errors import notify
 from workbench.formats.files import write
-from workbench.formats.text import file_stem
 from workbench.isolation.sandbox import Pool
 from workbench.runner.backlog import OTHER_WEIGHTS, Backlog
 from workbench.runner.execution import Workers
@@ -18,6 +17,7 @@ from workbench.runner.plan import Plan
 from workbench.runner.work import Cell, Finished
 from workbench.store.rows import Row
 from workbench.store.store import Store
+from workbench.support.text import file_stem
 
 Progress = Callable[[int, int, str], None]
 

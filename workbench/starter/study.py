@@ -4,7 +4,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from workbench.errors import InputError, located
-from workbench.formats.text import FileName
+from workbench.support.text import FileName
 
 _NAMES = ("experiment.toml", "mine.py")
 

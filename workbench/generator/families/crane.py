@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from workbench.geometry import distances
 from workbench.instance import Instance
+from workbench.numerics.geometry import distances
 from workbench.plugins.declaration import family
 
 

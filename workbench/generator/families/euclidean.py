@@ -2,8 +2,8 @@
 
 from numpy.random import Generator
 
-from workbench.geometry import distances
 from workbench.instance import Instance
+from workbench.numerics.geometry import distances
 from workbench.plugins.declaration import family
 
 

@@ -2,10 +2,10 @@
 
 from numpy.random import Generator
 
-from workbench.geometry import distances
 from workbench.instance import Instance
-from workbench.limits import check_number
+from workbench.numerics.geometry import distances
 from workbench.plugins.declaration import family
+from workbench.support.checks import check_number
 
 
 @family(revision=1)

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from workbench.limits import check_whole
 from workbench.plugins.declaration import family
+from workbench.support.checks import check_whole
 from workbench.tours import Weights
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.random import Generator
 
-from workbench.geometry import steps
 from workbench.instance import Instance
-from workbench.limits import check_number
+from workbench.numerics.geometry import steps
 from workbench.plugins.declaration import family
+from workbench.support.checks import check_number
 
 
 @family(rank=3, revision=1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.compiling import kernel
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
 

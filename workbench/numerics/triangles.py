@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from workbench.compiling import kernel
+from workbench.support.compiling import kernel
 from workbench.tours import Weights
 
 _TILE_ROWS = 64

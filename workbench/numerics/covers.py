@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from workbench.compiling import kernel
+from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights, cycles_of
 
 # Relative sizes below which a difference is rounding. Both are capped below 1, so that integer weights

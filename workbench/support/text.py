@@ -14,7 +14,7 @@ from os import PathLike
 from pathlib import Path
 
 from workbench.errors import InputError, located
-from workbench.limits import MAX_TEXT_BYTES
+from workbench.support.checks import MAX_TEXT_BYTES
 
 # UTF-32's marks begin with UTF-16's, so they come first.
 _MARKS = (
