@@ -10,9 +10,9 @@ from scipy.optimize import linprog
 import workbench as wb
 from tests.algorithms.test_shortcut import RandomStructure
 from tests.support import ROOT, arcs
+from workbench.algorithms.builtin.shortcut import shortcut
 from workbench.algorithms.decisions import RecordingDecisions
 from workbench.algorithms.lemmas import any_tour, induced_tours
-from workbench.algorithms.shortcut import shortcut
 
 GAMMAS = [0.51, 0.55, 0.6, 0.62, 0.75, 0.9, 0.99]
 

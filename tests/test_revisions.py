@@ -17,7 +17,7 @@ import pytest
 import workbench as wb
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.decisions import DECISIONS_REVISION, MatrixDecisions
-from workbench.algorithms.polish import POLISH_REVISION
+from workbench.algorithms.polish.polisher import POLISH_REVISION
 from workbench.generator.family import Family
 from workbench.generator.sharpening import SHARPENINGS
 from workbench.measures.measure import Measure

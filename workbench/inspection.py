@@ -4,8 +4,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from workbench.algorithms import exact
-from workbench.algorithms.best_guarantee import approximations, best_guarantee
+from workbench.algorithms.builtin import exact
+from workbench.algorithms.builtin.best_guarantee import approximations, best_guarantee
 from workbench.errors import Declined
 from workbench.formats.graphs import as_instance
 from workbench.guarantees import Bounds

@@ -10,17 +10,16 @@ import pytest
 
 import workbench as wb
 from tests.support import arcs, weigh
-from workbench.algorithms import (
+from workbench.algorithms.builtin import (
     bender_chekuri,
-    double_covers,
     feige_singh,
     half_arcs,
     klss,
     moemke,
     path_matching,
     two_factor,
-    walks,
 )
+from workbench.algorithms.steps import double_covers, walks
 
 SYMMETRIC = ["christofides", "two-factor", "tree-cube", "path-matching", "bender-chekuri", "moemke"]
 

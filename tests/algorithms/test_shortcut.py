@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 import workbench as wb
 from tests.support import arcs, brute_optimum, strengthened, weigh, with_cycles
-from workbench.algorithms import shortcut as module
+from workbench.algorithms.builtin import shortcut as module
 from workbench.algorithms.decisions import ChoiceDecision, Decisions, RecordingDecisions
 
 

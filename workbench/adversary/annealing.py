@@ -11,7 +11,7 @@ from workbench.adversary.periods import in_each_period, repeated
 from workbench.adversary.trace_lp import TraceLp
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.decisions import RecordingDecisions
-from workbench.algorithms.polish import polish
+from workbench.algorithms.polish.polisher import polish
 from workbench.tours import Weights, rotated, tour_weight
 
 # A step that loses less than this is always taken, to cross plateaus.

@@ -9,7 +9,7 @@ from workbench.adversary.annealing import Case
 from workbench.adversary.certificate import MAX_TOTAL, Certificate
 from workbench.adversary.verification import worst_triangle
 from workbench.algorithms.algorithm import Algorithm
-from workbench.algorithms.polish import polish
+from workbench.algorithms.polish.polisher import polish
 from workbench.exact.held_karp import held_karp
 from workbench.tours import Weights, rotated, tour_weight
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from workbench.algorithms.decisions import DECISIONS_REVISION, Decisions, MatrixDecisions
 from workbench.algorithms.lemmas import EVERY_TOUR
-from workbench.algorithms.polish import POLISH_REVISION, polish
+from workbench.algorithms.polish.polisher import POLISH_REVISION, polish
 from workbench.errors import Declined, InputError, InvalidTour, located, unknown_name
 from workbench.guarantees import RELATIVE_TOLERANCE, Against, Bounds, Guarantee, least
 from workbench.instance import Instance, asymmetric_arc
@@ -39,7 +39,7 @@ class Algorithm(Plugin):
 
     polish: Parameters | None = None
 
-    KIND, PACKAGE, ARGUMENTS = "algorithm", "workbench.algorithms", ("weights",)
+    KIND, PACKAGE, ARGUMENTS = "algorithm", "workbench.algorithms.builtin", ("weights",)
 
     @classmethod
     def find(cls, wanted: Any, folder: Path = Path()) -> Self:

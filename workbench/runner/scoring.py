@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.algorithms.algorithm import POLISH_SHARE, Algorithm
-from workbench.algorithms.exact import subtour_bound
+from workbench.algorithms.builtin.exact import subtour_bound
 from workbench.errors import Declined, InputError, TimedOut, describe
 from workbench.generator.sharpening import sharpen
 from workbench.guarantees import RELATIVE_TOLERANCE

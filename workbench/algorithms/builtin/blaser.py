@@ -1,8 +1,8 @@
 """A reconstruction of Bläser's algorithm (ICALP 2003)."""
 
-from workbench.algorithms.cycles import spliced
 from workbench.algorithms.decisions import Decisions
 from workbench.algorithms.lemmas import halvings, unrolled
+from workbench.algorithms.steps.cycles import spliced
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
 from workbench.tours import tour_arcs

@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
-from workbench.algorithms.karp_steele import karp_steele
-from workbench.algorithms.polish import Polisher, polish
+from workbench.algorithms.builtin.karp_steele import karp_steele
+from workbench.algorithms.polish.polisher import Polisher, polish
 from workbench.exact import subtour_lp
 from workbench.exact.branch_and_cut import branch_and_cut
 from workbench.guarantees import Guarantee

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from workbench.algorithms.karp_steele import karp_steele
-from workbench.algorithms.programme_costs import above_lightest
-from workbench.algorithms.walks import euler_tour
+from workbench.algorithms.builtin.karp_steele import karp_steele
+from workbench.algorithms.steps.programme_costs import above_lightest
+from workbench.algorithms.steps.walks import euler_tour
 from workbench.exact.programmes import Programme
 from workbench.exact.subtour_lp import lightest
 from workbench.numerics.covers import reduced_costs

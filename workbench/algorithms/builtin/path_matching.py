@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import floyd_warshall
 
-from workbench.algorithms.walks import degrees, graph_of, perfect_matching, spanning_tree, thinned
+from workbench.algorithms.steps.walks import degrees, graph_of, perfect_matching, spanning_tree, thinned
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
 from workbench.tours import Arc, Weights, tour_arcs, tour_weight

@@ -5,7 +5,7 @@ Such a cycle may exchange any number of arcs. The subtours that it leaves are pa
 
 import numpy as np
 
-from workbench.algorithms.local_search import copy_into
+from workbench.algorithms.polish.local_search import copy_into
 from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 

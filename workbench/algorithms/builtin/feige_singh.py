@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from workbench.algorithms.double_covers import (
+from workbench.algorithms.steps.double_covers import (
     Multigraph,
     is_ring,
     one_way_round,

@@ -1,7 +1,7 @@
 """A reconstruction of the algorithm of Chandran and Ram (STACS 2002)."""
 
-from workbench.algorithms.cycles import opened
 from workbench.algorithms.decisions import Decisions
+from workbench.algorithms.steps.cycles import opened
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
 from workbench.tours import rotated, tour_arcs

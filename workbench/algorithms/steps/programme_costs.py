@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.algorithms.karp_steele import karp_steele
+from workbench.algorithms.builtin.karp_steele import karp_steele
 from workbench.tours import Weights, tour_weight
 
 # No structure that is solved for here weighs more than two tours.

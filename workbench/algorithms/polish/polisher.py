@@ -5,8 +5,8 @@ import time
 
 import numpy as np
 
-from workbench.algorithms.crossing import crossed
-from workbench.algorithms.local_search import iterate
+from workbench.algorithms.polish.crossing import crossed
+from workbench.algorithms.polish.local_search import iterate
 from workbench.numerics.covers import minimum_cover, reduced_costs
 from workbench.numerics.neighbours import nearest
 from workbench.tours import Indices, Weights, cycles_of, tour_weight

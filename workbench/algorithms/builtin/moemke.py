@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from workbench.algorithms.programme_costs import above_lightest
-from workbench.algorithms.walks import degrees, euler_tour, perfect_matching, spanning_tree, thinned
+from workbench.algorithms.steps.programme_costs import above_lightest
+from workbench.algorithms.steps.walks import degrees, euler_tour, perfect_matching, spanning_tree, thinned
 from workbench.exact.programmes import Programme
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm

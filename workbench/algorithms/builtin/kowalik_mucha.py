@@ -1,7 +1,7 @@
 """A reconstruction of the simple algorithm of Kowalik and Mucha (WADS 2009)."""
 
-from workbench.algorithms.cycles import opened
 from workbench.algorithms.decisions import Decisions
+from workbench.algorithms.steps.cycles import opened
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
 

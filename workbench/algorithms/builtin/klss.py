@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from workbench.algorithms.double_covers import (
+from workbench.algorithms.steps.double_covers import (
     Multigraph,
     is_ring,
     one_way_round,

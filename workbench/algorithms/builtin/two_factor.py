@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from workbench.algorithms.programme_costs import above_lightest
+from workbench.algorithms.steps.programme_costs import above_lightest
 from workbench.exact.programmes import Programme
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.algorithms.programme_costs import above_lightest
-from workbench.algorithms.walks import degrees, graph_of
+from workbench.algorithms.steps.programme_costs import above_lightest
+from workbench.algorithms.steps.walks import degrees, graph_of
 from workbench.exact.programmes import Programme
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm

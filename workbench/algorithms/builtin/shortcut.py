@@ -1,8 +1,8 @@
 """SHORTCUT, by Bläser, Manthey and Sgall (2004)."""
 
-from workbench.algorithms.cycles import opened
 from workbench.algorithms.decisions import Decisions
 from workbench.algorithms.lemmas import halvings, unrolled
+from workbench.algorithms.steps.cycles import opened
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
 from workbench.tours import rotated, tour_arcs

@@ -1,6 +1,6 @@
 """A tour in the cube of a spanning tree, by Andreae and Bandelt (1995) and Andreae (2001)."""
 
-from workbench.algorithms.walks import spanning_tree
+from workbench.algorithms.steps.walks import spanning_tree
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
 from workbench.tours import Weights
