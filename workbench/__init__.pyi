@@ -1,7 +1,7 @@
 from . import plotting as plotting
-from .adversary.certificate import Certificate as Certificate
-from .adversary.certificate import read_certificate as read_certificate
-from .adversary.verification import verify as verify
+from .adversary.certificates.certificate import Certificate as Certificate
+from .adversary.certificates.certificate import read_certificate as read_certificate
+from .adversary.certificates.verification import verify as verify
 from .adversary.worst_case import WorstCase as WorstCase
 from .adversary.worst_case import worst_case as worst_case
 from .algorithms.algorithm import algorithm_names as algorithm_names

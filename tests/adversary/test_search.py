@@ -10,8 +10,8 @@ from hypothesis import given, settings
 
 import workbench as wb
 from tests.support import COMMAND, COVER_ALGORITHMS, brute_gamma, brute_optimum, put, strengthened, weigh
-from workbench.adversary.conditions import conditions_of, reference_condition
-from workbench.adversary.trace_lp import TraceLp
+from workbench.adversary.traces.conditions import conditions_of, reference_condition
+from workbench.adversary.traces.trace_lp import TraceLp
 from workbench.algorithms.algorithm import Algorithm
 
 

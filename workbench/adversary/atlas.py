@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
-from workbench.adversary.certificate import Certificate, rounded_down, rounded_up
-from workbench.adversary.keeping import set_aside, still_valid
-from workbench.adversary.starts import leads_to
+from workbench.adversary.certificates.certificate import Certificate, rounded_down, rounded_up
+from workbench.adversary.certificates.keeping import set_aside, still_valid
+from workbench.adversary.search.starts import leads_to
 from workbench.adversary.worst_case import WorstCase, worst_case
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import InputError, RunFailed, located

@@ -11,15 +11,15 @@ from itertools import islice
 import numpy as np
 from joblib import Parallel, delayed
 
-from workbench.adversary.annealing import Case
-from workbench.adversary.certificate import Certificate, rounded_down, rounded_up
-from workbench.adversary.conditions import Condition
-from workbench.adversary.enumeration import distinct_traces
-from workbench.adversary.exhaustion import MAX_EXHAUSTIVE_NODES, Settled, settle
-from workbench.adversary.rounding import certify
-from workbench.adversary.search import Budget, Search
-from workbench.adversary.starts import fresh, resized
-from workbench.adversary.verification import check_shape
+from workbench.adversary.certificates.certificate import Certificate, rounded_down, rounded_up
+from workbench.adversary.certificates.verification import check_shape
+from workbench.adversary.search.annealing import Case
+from workbench.adversary.search.exhaustion import MAX_EXHAUSTIVE_NODES, Settled, settle
+from workbench.adversary.search.rounding import certify
+from workbench.adversary.search.rounds import Budget, Search
+from workbench.adversary.search.starts import fresh, resized
+from workbench.adversary.traces.conditions import Condition
+from workbench.adversary.traces.enumeration import distinct_traces
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.errors import InputError, located
 from workbench.guarantees import Bounds

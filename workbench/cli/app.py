@@ -114,7 +114,7 @@ def generate(
 ) -> None:
     """Write an instance of a family."""
     import workbench as wb
-    from workbench.adversary.keeping import check_output
+    from workbench.adversary.certificates.keeping import check_output
 
     check_output(out)
     wb.write(wb.generate(family, n, gamma, seed, sharpening), out)

@@ -7,9 +7,9 @@ from typing import Any
 
 from tqdm import tqdm
 
-from workbench.adversary.certificate import read_certificate
-from workbench.adversary.keeping import check_output, keep_stronger
-from workbench.adversary.verification import verified
+from workbench.adversary.certificates.certificate import read_certificate
+from workbench.adversary.certificates.keeping import check_output, keep_stronger
+from workbench.adversary.certificates.verification import verified
 from workbench.adversary.worst_case import WorstCase, worst_case
 from workbench.algorithms.algorithm import Algorithm
 from workbench.cli.terminal import say, show

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import workbench as wb
-from workbench.adversary.keeping import check_output
+from workbench.adversary.certificates.keeping import check_output
 from workbench.algorithms.algorithm import MARKS, Algorithm
 from workbench.algorithms.lemmas import EVERY_TOUR
 from workbench.cli.terminal import number, say, show, show_json, show_table

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from joblib import Parallel, delayed
 
-from workbench.adversary.annealing import Annealer, Case
-from workbench.adversary.starts import fresh, leads_to, resized
+from workbench.adversary.search.annealing import Annealer, Case
+from workbench.adversary.search.starts import fresh, leads_to, resized
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import TimedOut
 from workbench.isolation.sandbox import Limit, Pool

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from workbench.adversary.annealing import Case
-from workbench.adversary.periods import repeated
+from workbench.adversary.search.annealing import Case
+from workbench.adversary.traces.periods import repeated
 from workbench.tours import rotated
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from workbench.adversary.conditions import Condition, conditions_of, reference_condition
-from workbench.adversary.guide import Change, Guide, Memory
-from workbench.adversary.periods import in_each_period, repeated
-from workbench.adversary.trace_lp import TraceLp
+from workbench.adversary.traces.conditions import Condition, conditions_of, reference_condition
+from workbench.adversary.traces.guide import Change, Guide, Memory
+from workbench.adversary.traces.periods import in_each_period, repeated
+from workbench.adversary.traces.trace_lp import TraceLp
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.decisions import RecordingDecisions
 from workbench.algorithms.polish.polisher import polish

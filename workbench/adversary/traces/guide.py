@@ -8,8 +8,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.optimize import linear_sum_assignment
 
-from workbench.adversary.conditions import Terms, terms_of
-from workbench.adversary.periods import arc_classes, is_periodic
+from workbench.adversary.traces.conditions import Terms, terms_of
+from workbench.adversary.traces.periods import arc_classes, is_periodic
 from workbench.algorithms.decisions import Decisions, Option
 from workbench.tours import Weights, cycles_of
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import permutations
 
-from workbench.adversary.conditions import OUTPUT, Condition, conditions_of
+from workbench.adversary.traces.conditions import OUTPUT, Condition, conditions_of
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.decisions import Decisions, Option, RecordingDecisions
 from workbench.tours import cycles_of

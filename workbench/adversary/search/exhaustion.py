@@ -8,9 +8,9 @@ from itertools import permutations
 import highspy
 import numpy as np
 
-from workbench.adversary.annealing import Case
-from workbench.adversary.conditions import Condition, reference_condition
-from workbench.adversary.trace_lp import TraceLp
+from workbench.adversary.search.annealing import Case
+from workbench.adversary.traces.conditions import Condition, reference_condition
+from workbench.adversary.traces.trace_lp import TraceLp
 from workbench.errors import RunFailed
 
 MAX_EXHAUSTIVE_NODES = 6

@@ -5,8 +5,8 @@ from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
-from workbench.adversary.certificate import Certificate, read_certificate
-from workbench.adversary.verification import check_lower_bound
+from workbench.adversary.certificates.certificate import Certificate, read_certificate
+from workbench.adversary.certificates.verification import check_lower_bound
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import InputError, WrongCertificate, notify
 from workbench.support.digests import digest

@@ -14,8 +14,8 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array
 
-from workbench.adversary.conditions import MINIMUM_COVER, NOT_POSITIVE, OUTPUT, Condition
-from workbench.adversary.periods import arc_classes, is_periodic, repeated
+from workbench.adversary.traces.conditions import MINIMUM_COVER, NOT_POSITIVE, OUTPUT, Condition
+from workbench.adversary.traces.periods import arc_classes, is_periodic, repeated
 from workbench.exact.highs import (
     DEVEX,
     INFINITY,

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from workbench.adversary.annealing import Case
-from workbench.adversary.certificate import MAX_TOTAL, Certificate
-from workbench.adversary.verification import worst_triangle
+from workbench.adversary.certificates.certificate import MAX_TOTAL, Certificate
+from workbench.adversary.certificates.verification import worst_triangle
+from workbench.adversary.search.annealing import Case
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.polish.polisher import polish
 from workbench.exact.held_karp import held_karp

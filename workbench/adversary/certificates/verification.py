@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.adversary.certificate import MAX_TOTAL, Certificate, read_certificate
+from workbench.adversary.certificates.certificate import MAX_TOTAL, Certificate, read_certificate
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.errors import InputError, InvalidTour, WrongCertificate, located
 from workbench.exact.held_karp import held_karp
