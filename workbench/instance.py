@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.listings import frame_listing
+from workbench.formats.tables.listings import frame_listing
 from workbench.numerics.triangles import MeasuredGamma, measure_gamma
 from workbench.support.checks import MAX_WEIGHT, check_size
 from workbench.tours import Weights

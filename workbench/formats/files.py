@@ -13,12 +13,12 @@ import numpy as np
 
 from workbench.errors import InputError, located, unknown_name
 from workbench.formats.arrays import NPY_MAGIC, format_json, parse_json_instance, read_npy
-from workbench.formats.cells import Sheet, split_table
 from workbench.formats.graphs import as_instance
 from workbench.formats.plain_tables import format_table, parse_own_table
-from workbench.formats.tables import read_sheet
+from workbench.formats.tables.cells import Sheet, split_table
+from workbench.formats.tables.kinds import read_sheet
+from workbench.formats.tables.workbooks import ZIP_MAGIC, read_workbook
 from workbench.formats.tsplib import format_tsplib, looks_like_tsplib, parse_tsplib
-from workbench.formats.workbooks import ZIP_MAGIC, read_workbook
 from workbench.instance import Instance
 from workbench.support.text import FileName, decoded, read_bytes, replacing, write_text
 

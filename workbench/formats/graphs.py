@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import InputError
+from workbench.formats.tables.listings import frame_listing
 from workbench.instance import Instance
-from workbench.listings import frame_listing
 from workbench.support.checks import check_size
 
 

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from workbench.errors import InputError
-from workbench.formats.cells import Row
-from workbench.formats.numbers import is_blank, is_number, is_text, is_zero_or_blank, without_unit
+from workbench.formats.tables.cells import Row
+from workbench.formats.tables.numbers import is_blank, is_number, is_text, is_zero_or_blank, without_unit
 
 
 def bare_numbers(cells: list[str], lines: list[int], notes: list[str]) -> list[str]:

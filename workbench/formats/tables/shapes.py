@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 from workbench.errors import InputError
-from workbench.formats.cells import Row, has_even_diagonal
-from workbench.formats.margins import Body, label_key
-from workbench.formats.numbers import is_blank, is_zero_or_blank
+from workbench.formats.tables.cells import Row, has_even_diagonal
+from workbench.formats.tables.margins import Body, label_key
+from workbench.formats.tables.numbers import is_blank, is_zero_or_blank
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,19 @@ from functools import partial
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.formats.cells import Row, Sheet, has_even_diagonal
-from workbench.formats.matrix import read_matrix
-from workbench.formats.numbers import decimal_mark, is_blank, is_number, is_text, parse_number, without_unit
-from workbench.formats.tidying import bare_numbers
+from workbench.formats.tables.cells import Row, Sheet, has_even_diagonal
+from workbench.formats.tables.listings import Columns, are_arcs, kind_of, read_listing
+from workbench.formats.tables.matrix import read_matrix
+from workbench.formats.tables.numbers import (
+    decimal_mark,
+    is_blank,
+    is_number,
+    is_text,
+    parse_number,
+    without_unit,
+)
+from workbench.formats.tables.tidying import bare_numbers
 from workbench.instance import Instance
-from workbench.listings import Columns, are_arcs, kind_of, read_listing
 from workbench.tours import Weights
 
 _HEADER_WITHIN = 30

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
 from workbench.errors import InputError
-from workbench.formats.cells import Row
-from workbench.formats.numbers import is_number, is_text, is_zero_or_blank, rough_value
+from workbench.formats.tables.cells import Row
+from workbench.formats.tables.numbers import is_number, is_text, is_zero_or_blank, rough_value
 
 _ASK = "say which with labelled = true or false (--labelled, --unlabelled)"
 

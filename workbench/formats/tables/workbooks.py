@@ -5,7 +5,7 @@ import re
 import zipfile
 
 from workbench.errors import InputError, unknown_name
-from workbench.formats.cells import Sheet, tidy_rows
+from workbench.formats.tables.cells import Sheet, tidy_rows
 from workbench.support.checks import MAX_NODES
 from workbench.support.text import check_text_size, exact_number
 

@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.formats.cells import WHITESPACE, Sheet, has_even_diagonal
-from workbench.formats.margins import find_body
-from workbench.formats.numbers import decimal_mark, is_blank, parse_number, rough_value
-from workbench.formats.shapes import Square, lay_out
-from workbench.formats.tidying import with_one_label_column, without_units
+from workbench.formats.tables.cells import WHITESPACE, Sheet, has_even_diagonal
+from workbench.formats.tables.listings import TOTALS
+from workbench.formats.tables.margins import find_body
+from workbench.formats.tables.numbers import decimal_mark, is_blank, parse_number, rough_value
+from workbench.formats.tables.shapes import Square, lay_out
+from workbench.formats.tables.tidying import with_one_label_column, without_units
 from workbench.instance import Instance
-from workbench.listings import TOTALS
 from workbench.support.text import from_spreadsheet_text
 from workbench.tours import Weights
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from workbench.errors import InputError
-from workbench.formats.numbers import is_number, is_zero_or_blank, without_unit
+from workbench.formats.tables.numbers import is_number, is_zero_or_blank, without_unit
 from workbench.support.checks import MAX_NODES
 from workbench.support.text import Text
 
