@@ -17,9 +17,18 @@ Against = Literal["optimum", "assignment-bound"]
 # A function of gamma, or of gamma and `n`.
 Formula = Callable[..., float]
 
+# Past this gamma, which arcs of weight zero can cause, a formula may overflow.
+_LARGEST_GAMMA = 1e100
+
 
 def is_strengthened(gamma: float) -> bool:
+    """Whether a measured gamma is below 1 by more than rounding."""
     return gamma < 1 - RELATIVE_TOLERANCE
+
+
+def exceeds(value: float, bound: float) -> bool:
+    """Whether `value` is above `bound` by more than rounding."""
+    return value > bound * (1 + RELATIVE_TOLERANCE)
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,18 @@ class Guarantee:
         Holds for γ ≥ 1, and so with γ = 1 on every sharper instance.
     always
         A number that holds on every instance.
+
+    Raises
+    ------
+    InputError
+        If a formula takes other arguments, or `always` is not a positive finite number.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> claim = wb.Guarantee("1/(1−γ), and n on metrics", lambda g: 1 / (1 - g), on_metrics=lambda g, n: n)
+    >>> claim.at(0.75), claim.at(1, n=10), claim.at(2, n=10)
+    (4.0, 10.0, None)
     """
 
     text: str = "declared"
@@ -47,52 +68,74 @@ class Guarantee:
     always: float | None = None
 
     def __post_init__(self) -> None:
-        for formula in filter(None, (self.strengthened, self.on_metrics, self.relaxed)):
-            _parameter_n(formula)
+        # A bad claim fails here, where it is written.
+        for formula in (self.strengthened, self.on_metrics, self.relaxed):
+            if formula:
+                _argument_n(formula)
         if self.always is not None:
-            _checked(self.always)
+            _checked_ratio(self.always)
 
     def at(self, gamma: float, n: int | None = None) -> float | None:
         """The least of the bounds that hold at this measured gamma, and for this n or else for every n."""
         bounds = [self.always]
         if self.strengthened and is_strengthened(gamma):
             bounds.append(_evaluated(self.strengthened, gamma, n))
-        if self.on_metrics and gamma <= 1 + RELATIVE_TOLERANCE:
+        if self.on_metrics and not exceeds(gamma, 1):
             bounds.append(_evaluated(self.on_metrics, gamma, n))
-        if self.relaxed and gamma < 1e100:
+        if self.relaxed and gamma < _LARGEST_GAMMA:
             bounds.append(_evaluated(self.relaxed, max(gamma, 1.0), n))
         return least(*bounds)
 
 
 def least(*bounds: float | None) -> float | None:
+    """The least of those that are not None."""
     return min((float(bound) for bound in bounds if bound is not None), default=None)
 
 
 @lru_cache(maxsize=256)
-def _parameter_n(formula: Formula) -> inspect.Parameter | None:
+def _argument_n(formula: Formula) -> inspect.Parameter | None:
+    """The formula's argument `n`, if it has one after gamma. Raises `InputError` if it needs any other."""
     try:
         signature = inspect.signature(formula)
     except ValueError:
         return None
-    n = signature.parameters.get("n") if list(signature.parameters)[:1] != ["n"] else None
+    takes_n = "n" in list(signature.parameters)[1:]
     try:
-        signature.bind(0.75, **({"n": 1} if n else {}))
+        if takes_n:
+            signature.bind(0.75, n=1)
+        else:
+            signature.bind(0.75)
     except TypeError:
         raise InputError(f"a guarantee takes (gamma) or (gamma, n), and this one takes {signature}") from None
-    return n
+    return signature.parameters["n"] if takes_n else None
 
 
 def _evaluated(formula: Formula, gamma: float, n: int | None) -> float | None:
-    wanted = _parameter_n(formula)
-    if wanted and n is not None:
-        return _checked(formula(gamma, n=n))
-    return None if wanted and wanted.default is wanted.empty else _checked(formula(gamma))
+    """None if the formula needs an n, and there is none."""
+    argument = _argument_n(formula)
+    if argument and n is not None:
+        return _checked_ratio(formula(gamma, n=n))
+    if argument and argument.default is argument.empty:
+        return None
+    return _checked_ratio(formula(gamma))
 
 
-def _checked(ratio: object) -> float:
+def _checked_ratio(ratio: object) -> float:
     if not isinstance(ratio, float | Real) or not 0 < float(ratio) < math.inf:
         raise InputError(f"a declared guarantee must be a positive finite number, not {ratio!r}")
     return float(ratio)
+
+
+def any_tour(gamma: float) -> float:
+    """K of Lemma A in docs/proofs.md: no tour of a Δ(γ) instance weighs more than K·OPT.
+
+    >>> any_tour(0.75)
+    3.0
+    """
+    return max(gamma, 1 - gamma + gamma**3) / (1 - gamma)
+
+
+EVERY_TOUR = Guarantee("max(γ, 1−γ+γ³)/(1−γ)", any_tour)
 
 
 class Bounds(NamedTuple):
@@ -108,13 +151,20 @@ class Bounds(NamedTuple):
         return round(self.refined or math.inf, 9), round(self.guarantee or math.inf, 9)
 
     def violation(self, weight: float, optimum: float | None, assignment: Callable[[], float]) -> str | None:
-        """Which bound a tour exceeds. Any tour's weight will do as `optimum`; a lower bound will not."""
+        """A sentence on which bound a tour of this weight exceeds, or None.
+
+        Any tour's weight will do as `optimum`; a lower bound will not. `assignment` computes the assignment
+        bound, and is called only if the guarantee is against it.
+        """
         basis = optimum if self.against == "optimum" else assignment()
-        for name, ratio, against, base in (
-            ("guarantee", self.guarantee, self.against, basis),
-            ("refined guarantee", self.refined, "optimum", optimum),
-        ):
-            if ratio is not None and base is not None and weight > ratio * base * (1 + RELATIVE_TOLERANCE):
-                what = against.replace("-", " ")
-                return f"weight {weight:.10g} is above the {name}, {ratio:.10g} x the {what} {base:.10g}"
+        of_published = _violation("guarantee", weight, self.guarantee, basis, self.against)
+        return of_published or _violation("refined guarantee", weight, self.refined, optimum, "optimum")
+
+
+def _violation(
+    name: str, weight: float, ratio: float | None, basis: float | None, against: str
+) -> str | None:
+    if ratio is None or basis is None or not exceeds(weight, ratio * basis):
         return None
+    basis_name = against.replace("-", " ")
+    return f"weight {weight:.10g} is above the {name}, {ratio:.10g} x the {basis_name} {basis:.10g}"

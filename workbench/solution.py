@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from html import escape
 from typing import Any
 
-from workbench.algorithms.lemmas import EVERY_TOUR
 from workbench.errors import InvalidTour
-from workbench.guarantees import Bounds
-from workbench.instance import Instance
+from workbench.guarantees import EVERY_TOUR, Bounds
+from workbench.instance import QUICKLY_MEASURED_NODES, Instance
 from workbench.numerics.covers import assignment_bound
 from workbench.tours import checked_tour, tour_arcs, tour_weight
 
@@ -30,6 +29,14 @@ class Outcome:
         Whether it proved the tour optimal.
     depth
         The levels of its recursion, which the decision object counts by itself.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> def in_order(weights):
+    ...     return wb.Outcome(range(len(weights)), lower_bound=4)
+    >>> wb.solve(wb.generate("pairs", n=4, gamma=0.75), in_order).ratio
+    2.0
     """
 
     tour: Sequence[int]
@@ -54,6 +61,18 @@ class Solution:
         Whether the algorithm proved the tour optimal.
     depth
         For an algorithm on the decision object, the most covers that one node took part in.
+
+    Raises
+    ------
+    InvalidTour
+        If `tour` is not a tuple of all nodes that starts at node 0.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> solution = wb.solve(wb.Instance([[0, 9, 1], [1, 0, 9], [9, 1, 0]], labels="abc"))
+    >>> solution.labels, solution.weight, solution.lower_bound
+    (('a', 'c', 'b'), 3.0, 3.0)
     """
 
     instance: Instance
@@ -61,6 +80,7 @@ class Solution:
     algorithm: str
     optimal: bool = False
     _proved_bound: float | None = field(default=None, repr=False)
+    # The algorithm's guarantees, from the measured gamma, n, and whether the tour is optimal.
     _bounds_at: Callable[[float, int, bool], Bounds] | None = field(default=None, repr=False, compare=False)
     depth: int | None = field(default=None, repr=False, compare=False)
 
@@ -70,6 +90,7 @@ class Solution:
 
     @cached_property
     def weight(self) -> float:
+        """The sum of the tour's arcs, the closing one included."""
         return tour_weight(self.instance.weights, self.tour)
 
     @property
@@ -108,48 +129,59 @@ class Solution:
         return self._bounds_at(gamma, self.instance.n, self.optimal)
 
     def violation(self, lightest: float | None = None) -> str | None:
-        """Which guarantee the tour exceeds, if any. `lightest` is the weight of the best tour known."""
-        return self.bounds.violation(self.weight, lightest, lambda: assignment_bound(self.instance.weights))
+        """A sentence on which guarantee the tour exceeds, or None.
+
+        `lightest` is the weight of the best tour known. Without it, only a guarantee against the assignment
+        bound can be checked.
+        """
+        return self.bounds.violation(self.weight, lightest, partial(assignment_bound, self.instance.weights))
 
     def to_dataframe(self) -> Any:
         """The tour's arcs, with the columns `from`, `to` and `weight`."""
         import pandas as pd
 
-        return pd.DataFrame(self._arcs(), columns=["from", "to", "weight"])
+        return pd.DataFrame(self._labelled_arcs(), columns=["from", "to", "weight"])
 
     def to_networkx(self, weight: str = "weight") -> Any:
-        """The tour as a DiGraph on the instance's labels."""
+        """The tour as a DiGraph on the instance's labels, whose attribute `weight` holds the weights."""
         import networkx as nx
 
         graph = nx.DiGraph(name=self.instance.name)
         graph.add_nodes_from(self.labels)
-        graph.add_weighted_edges_from(self._arcs(), weight=weight)
+        graph.add_weighted_edges_from(self._labelled_arcs(), weight=weight)
         return graph
 
-    def _arcs(self) -> list[tuple[Hashable, Hashable, float]]:
-        labels, weights = self.instance.labels, self.instance.weights
-        return [(labels[u], labels[v], weights.item(u, v)) for u, v in tour_arcs(self.tour)]
+    def _labelled_arcs(self) -> list[tuple[Hashable, Hashable, float]]:
+        labels = self.instance.labels
+        return [(labels[u], labels[v], self.instance.weights.item(u, v)) for u, v in tour_arcs(self.tour)]
 
     def __repr__(self) -> str:
         return f"Solution({self.algorithm!r} on {self.instance!r}, weight={self.weight:.10g})"
 
     def _repr_html_(self) -> str:
-        stops = [
-            *map(str, self.labels[:_SHOWN_NODES]),
-            "…" if len(self.tour) > _SHOWN_NODES else str(self.labels[0]),
-        ]
-        facts = {"weight": f"{self.weight:.10g}{' (optimal)' * self.optimal}"}
-        # Both cost n³, and displaying an object should not.
-        if self.instance.n <= 500:
+        facts = {"weight": f"{self.weight:.10g}"}
+        if self.optimal:
+            facts["weight"] += " (optimal)"
+        if self.instance.n <= QUICKLY_MEASURED_NODES:
             facts["lower bound"] = f"{self.lower_bound:.10g}"
-            for name, bound in (("guarantee", self.guarantee), ("refined guarantee", self.refined_guarantee)):
-                facts[name] = "none" if bound is None else f"{bound:.6g} × optimum"
-        facts["tour"] = " → ".join(stops)
+            facts["guarantee"] = _times_optimum(self.guarantee)
+            facts["refined guarantee"] = _times_optimum(self.refined_guarantee)
+        stops = [str(label) for label in self.labels[:_SHOWN_NODES]]
+        last_stop = "…" if len(self.tour) > _SHOWN_NODES else stops[0]
+        facts["tour"] = " → ".join([*stops, last_stop])
         rows = "".join(
-            f'<tr><th>{k}</th><td style="text-align:left">{escape(v)}</td></tr>' for k, v in facts.items()
+            f'<tr><th>{name}</th><td style="text-align:left">{escape(text)}</td></tr>'
+            for name, text in facts.items()
         )
         return f"<p><b>{escape(self.algorithm)}</b> on {escape(self.instance.name)}</p><table>{rows}</table>"
 
 
+def _times_optimum(bound: float | None) -> str:
+    return "none" if bound is None else f"{bound:.6g} × optimum"
+
+
 def ratio_of(weight: float, reference: float) -> float | None:
-    return weight / reference if reference > 0 else 1.0 if weight == 0 else None
+    """weight / reference. It is 1 where both are 0, and None where only the reference is."""
+    if reference > 0:
+        return weight / reference
+    return 1.0 if weight == 0 else None

@@ -1,20 +1,19 @@
 """`read` and `write`, which choose the format.
 
-Reading goes in steps. `text` unpacks and decodes the bytes. TSPLIB, JSON and .npy have a reader each.
-Anything else becomes rows of cells (`cells`, `workbooks`), `tables` says what kind of table those are, and
-`matrix` or `workbench.listings` reads that kind.
+Reading goes in steps. `support.text` unpacks and decodes the bytes. TSPLIB, JSON and .npy have a reader each,
+and anything else is left to `tables`.
 """
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.errors import InputError, located, unknown_name
 from workbench.formats.arrays import NPY_MAGIC, format_json, parse_json_instance, read_npy
-from workbench.formats.graphs import as_instance
-from workbench.formats.plain_tables import format_table, parse_own_table
+from workbench.formats.graphs import as_instance, instance_of
+from workbench.formats.own_tables import format_table, parse_own_table
 from workbench.formats.tables.cells import Sheet, split_table
 from workbench.formats.tables.kinds import read_sheet
 from workbench.formats.tables.workbooks import ZIP_MAGIC, read_workbook
@@ -25,7 +24,20 @@ from workbench.support.text import FileName, decoded, read_bytes, replacing, wri
 _TSPLIB_SUFFIXES = (".atsp", ".tsp")
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 _JSON_START = re.compile(r'\s*(\[\s*\[|\{\s*")')
-_LEAST_MARKER, _MARKER_OVER_OTHERS = 9999, 100
+# A weight that is at least this, and this many times every other, probably stands for "no arc".
+_LEAST_MARKER = 9999
+_MARKER_OVER_OTHERS = 100
+_SHOWN_ERRORS = 3
+
+
+class _Options(NamedTuple):
+    """The keywords of `read`."""
+
+    labelled: bool | None
+    decimal: str | None
+    encoding: str | None
+    weight: str | None
+    sheet: str | int | None
 
 
 def read(
@@ -54,93 +66,139 @@ def read(
         The column, or the JSON key, that holds the weights.
     sheet
         A workbook's sheet: its name, or its place counted from 0.
+
+    Returns
+    -------
+    Instance
+        It has the file's labels, if there are any.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or could be read in several ways. The message names the place, and the
+        option that would settle it.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import workbench as wb
+    >>> _ = Path("roads.csv").write_text("from,to,km\\nMill,Dock,4\\nDock,Mill,5\\n")
+    >>> instance = wb.read("roads.csv")
+    >>> instance.labels, instance.weights.tolist()
+    (('Mill', 'Dock'), [[0.0, 4.0], [5.0, 0.0]])
     """
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ",", not {decimal!r}')
     if hasattr(path, "columns"):
         return as_instance(path, weight or "weight")
     with located(path):
-        instance = _read(Path(path), labelled, decimal, encoding, weight, sheet)
-    instance.notes += _marker_note(instance)
+        instance = _read_file(Path(path), _Options(labelled, decimal, encoding, weight, sheet))
+    marker_note = _marker_note(instance)
+    if marker_note:
+        instance.notes += (marker_note,)
     return instance
 
 
-def _read(
-    path: Path,
-    labelled: bool | None,
-    decimal: str | None,
-    encoding: str | None,
-    weight: str | None,
-    sheet: str | int | None,
-) -> Instance:
-    inner = path.with_suffix("") if path.suffix.lower() == ".gz" else path
-    name, suffix = inner.stem, inner.suffix.lower()
-    if path.is_file():
-        with path.open("rb") as file:
-            if file.read(len(NPY_MAGIC)) == NPY_MAGIC:
-                return read_npy(path, name)
+def _read_file(path: Path, options: _Options) -> Instance:
+    unpacked_name = path.with_suffix("") if path.suffix.lower() == ".gz" else path
+    name = unpacked_name.stem
+    suffix = unpacked_name.suffix.lower()
+    if _is_plain_npy(path):
+        return read_npy(path, name)
+
     data = read_bytes(path)
     if data.startswith(NPY_MAGIC):
         return read_npy(data, name)
     if suffix in (".npy", ".pkl", ".pickle"):
         raise InputError("not a .npy array (pickles are never loaded)")
     if data.startswith(ZIP_MAGIC):
-        return _one_sheet(read_workbook(data, sheet), name, labelled, decimal, weight)
-    if sheet is not None:
-        raise InputError(f"sheet = {sheet!r} is for a workbook, and this is none")
-    text = decoded(data, encoding)
-    if (
-        labelled is not False
-        and weight is None
-        and not text.notes
-        and (own := parse_own_table(text.content, name))
-    ):
-        return own
+        return _read_only_sheet(read_workbook(data, options.sheet), name, options)
+    if options.sheet is not None:
+        raise InputError(f"sheet = {options.sheet!r} is for a workbook, and this is none")
+
+    text = decoded(data, options.encoding)
+    may_be_ours = options.labelled is not False and options.weight is None and not text.notes
+    if may_be_ours and (ours := parse_own_table(text.content, name)):
+        return ours
     if suffix == ".json" or _JSON_START.match(text.content):
-        return parse_json_instance(text, name, weight)
+        return parse_json_instance(text, name, options.weight)
     if suffix in _TSPLIB_SUFFIXES or looks_like_tsplib(text.content):
         return parse_tsplib(text, name)
-    return read_sheet(split_table(text), name, labelled, decimal, weight)
+    return _read_table(split_table(text), name, options)
 
 
-def _one_sheet(sheets: dict[str, Sheet], name: str, *options: Any) -> Instance:
-    instances, errors = {}, []
+def _is_plain_npy(path: Path) -> bool:
+    """Such a file is mapped and not read, so the limit on text does not apply to it."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(NPY_MAGIC)) == NPY_MAGIC
+
+
+def _read_table(sheet: Sheet, name: str, options: _Options) -> Instance:
+    return instance_of(read_sheet(sheet, options.labelled, options.decimal, options.weight), name)
+
+
+def _read_only_sheet(sheets: dict[str, Sheet], name: str, options: _Options) -> Instance:
+    """The instance of the one sheet that holds any."""
+    instances = {}
+    errors = []
     for title, sheet in sheets.items():
         try:
-            instances[title] = read_sheet(sheet, name, *options)
+            instances[title] = _read_table(sheet, name, options)
         except InputError as error:
             errors.append(f"sheet {title!r}: {error}")
-    if len(instances) != 1:
-        several = (
-            f"the sheets {', '.join(map(repr, instances))} each hold an "
-            "instance; say which with sheet (--sheet)"
-        )
-        raise InputError(several if instances else "; ".join(errors[:3]))
-    ((title, instance),) = instances.items()
-    instance.notes += (
-        (f"the sheet {title!r} was read, and the others hold no instance ({errors[0]})",) if errors else ()
-    )
+    if not instances:
+        raise InputError("; ".join(errors[:_SHOWN_ERRORS]))
+    if len(instances) > 1:
+        titles = ", ".join(map(repr, instances))
+        raise InputError(f"the sheets {titles} each hold an instance; say which with sheet (--sheet)")
+    title, instance = instances.popitem()
+    if errors:
+        instance.notes += (f"the sheet {title!r} was read, and the others hold no instance ({errors[0]})",)
     return instance
 
 
-def _marker_note(instance: Instance) -> tuple[str, ...]:
+def _marker_note(instance: Instance) -> str | None:
     weights = instance.weights
-    top = weights.max()
-    if (
-        top < _LEAST_MARKER
-        or not 0 < weights.max(where=weights < top, initial=0) * _MARKER_OVER_OTHERS <= top
-    ):
-        return ()
-    u, v = (instance.labels[node] for node in divmod(int(weights.argmax()), instance.n))
+    heaviest = weights.max()
+    if heaviest < _LEAST_MARKER:
+        return None
+    next_heaviest = weights.max(where=weights < heaviest, initial=0)
+    if next_heaviest == 0 or next_heaviest * _MARKER_OVER_OTHERS > heaviest:
+        return None
+    u, v = divmod(int(weights.argmax()), instance.n)
     return (
-        f"the weight {top:.15g}, as from {u} to {v}, "
-        "looks like a marker for no arc; it was read as a real weight",
+        f"the weight {heaviest:.15g}, as from {instance.labels[u]} to {instance.labels[v]}, "
+        "looks like a marker for no arc; it was read as a real weight"
     )
 
 
 def write(instance: Any, path: FileName) -> None:
-    """Write .atsp, .tsp, .csv, .tsv, .txt, .json or .npy, by the suffix. The weights read back exactly."""
-    instance, path = as_instance(instance), Path(path)
+    """Write an instance to a file. Its weights read back exactly.
+
+    Parameters
+    ----------
+    instance
+        An `Instance`, or anything else that `solve` takes.
+    path
+        Its suffix chooses the format: .atsp or .tsp for TSPLIB; .csv, .tsv or .txt; .json; or .npy.
+
+    Raises
+    ------
+    InputError
+        If the suffix is unknown, the format cannot hold the labels, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> instance = wb.generate("crane", n=5)
+    >>> wb.write(instance, "crane.atsp")
+    >>> bool((wb.read("crane.atsp").weights == instance.weights).all())
+    True
+    """
+    instance = as_instance(instance)
+    path = Path(path)
     suffix = path.suffix.lower()
     if suffix in _TSPLIB_SUFFIXES:
         with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:

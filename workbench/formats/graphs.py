@@ -5,33 +5,74 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.formats.tables.listings import frame_listing
+from workbench.formats.tables.frames import is_frame
+from workbench.formats.tables.listings import Reading, frame_listing
 from workbench.instance import Instance
 from workbench.support.checks import check_size
 
 
 def as_instance(source: Any, weight: str = "weight") -> Instance:
-    """An instance from an instance, an array, nested lists, a DataFrame or a networkx graph."""
+    """An instance from an instance, an array, nested lists, a DataFrame or a networkx graph.
+
+    `weight` is a graph's attribute, or the column of a DataFrame of arcs.
+    """
     if isinstance(source, Instance):
         return source
-    is_named = hasattr(source, "columns") and (weight != "weight" or weight in source.columns)
-    if is_named and (listing := frame_listing(source, weight)):
-        return Instance(listing.weights, "instance", listing.labels, listing.notes, listing.coordinates)
-    return from_networkx(source, weight) if hasattr(source, "is_directed") else Instance(source)
+    if hasattr(source, "is_directed"):
+        return from_networkx(source, weight)
+    # The default is no reason to refuse a frame whose weights have another name.
+    if is_frame(source) and (weight != "weight" or weight in source.columns):
+        listing = frame_listing(source, weight)
+        if listing:
+            return instance_of(listing, "instance")
+    return Instance(source)
+
+
+def instance_of(reading: Reading, name: str) -> Instance:
+    """The instance that a table holds."""
+    return Instance(reading.weights, name, reading.labels, reading.notes, reading.coordinates)
 
 
 def from_networkx(graph: Any, weight: str = "weight") -> Instance:
-    """An instance from a complete graph. Of parallel arcs the lightest counts; loops do not."""
+    """An instance from a complete networkx graph. Of parallel arcs the lightest counts; loops do not.
+
+    Parameters
+    ----------
+    graph
+        Directed or not. Its nodes become the labels.
+    weight
+        The attribute that holds the weights.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    InputError
+        If an arc is missing, or has no usable weight.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import workbench as wb
+    >>> graph = nx.Graph([("a", "b", {"km": 1}), ("b", "c", {"km": 2}), ("a", "c", {"km": 3})])
+    >>> wb.from_networkx(graph, "km").weights[0].tolist()
+    [0.0, 1.0, 3.0]
+    """
     labels = list(graph)
     n = check_size(len(labels))
-    index = {label: at for at, label in enumerate(labels)}
+    node_of = {label: node for node, label in enumerate(labels)}
     cells = np.full((n, n), None, dtype=object)
     for tail, head, value in graph.edges(data=weight):
-        u, v = index[tail], index[head]
-        if u != v and value is None:
+        u, v = node_of[tail], node_of[head]
+        if u == v:
+            continue
+        if value is None:
             raise InputError(f"the arc from {tail!r} to {head!r} has no attribute {weight!r}")
         # NaN must not hide behind a parallel arc.
-        if u != v and (cells[u, v] is None or value < cells[u, v] or value != value):
+        is_nan = value != value
+        if cells[u, v] is None or value < cells[u, v] or is_nan:
             cells[u, v] = value
             if not graph.is_directed():
                 cells[v, u] = value
@@ -39,7 +80,26 @@ def from_networkx(graph: Any, weight: str = "weight") -> Instance:
 
 
 def to_networkx(instance: Instance, weight: str = "weight") -> Any:
-    """A complete DiGraph on the instance's labels."""
+    """An instance as a networkx graph.
+
+    Parameters
+    ----------
+    instance
+        Its labels become the nodes.
+    weight
+        The attribute that gets the weights.
+
+    Returns
+    -------
+    DiGraph
+        It has every arc, and no loops.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.to_networkx(wb.Instance([[0, 1], [2, 0]], labels="ab"))["b"]["a"]
+    {'weight': 2.0}
+    """
     import networkx as nx
 
     graph = nx.DiGraph(name=instance.name)
@@ -51,7 +111,24 @@ def to_networkx(instance: Instance, weight: str = "weight") -> Any:
 
 
 def to_dataframe(instance: Instance) -> Any:
-    """The weights with the labels on both axes; row = from."""
+    """An instance's matrix as a DataFrame.
+
+    Parameters
+    ----------
+    instance
+        Its labels go on both axes.
+
+    Returns
+    -------
+    DataFrame
+        A copy of the weights; row = from.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> float(wb.to_dataframe(wb.Instance([[0, 1], [2, 0]], labels="ab")).loc["b", "a"])
+    2.0
+    """
     import pandas as pd
 
     labels = pd.Index(instance.labels, tupleize_cols=False)

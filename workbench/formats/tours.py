@@ -8,87 +8,158 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import InputError, InvalidTour, located, notify
-from workbench.formats.arrays import parse_json
 from workbench.formats.graphs import as_instance
 from workbench.formats.tsplib import format_tour, parse_tour
 from workbench.instance import Instance
 from workbench.solution import Solution
-from workbench.support.text import FileName, read_text, write_text
+from workbench.support.text import FileName, parse_json, read_text, write_text
 from workbench.tours import checked_tour, rotated
+
+_TSPLIB_TOUR = re.compile(r"^\s*TOUR_SECTION", re.I | re.M)
+_JSON_LIST = re.compile(r'\s*\[\s*["0-9]')
 
 
 def write_tour(tour: Sequence[int], path: FileName, comment: str = "a tour") -> None:
-    """Write a tour of 0-based indices as a TSPLIB tour file, which counts from 1."""
-    write_text(Path(path), format_tour(Path(path).name, checked_tour(tour, len(tour)), comment))
+    """Write a tour as a TSPLIB tour file, which counts the nodes from 1.
+
+    Parameters
+    ----------
+    tour
+        0-based indices, such as a solution's `tour`.
+    path
+        The file to write.
+    comment
+        Goes into its COMMENT line.
+
+    Raises
+    ------
+    InvalidTour
+        If `tour` does not hold each node once.
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import workbench as wb
+    >>> wb.write_tour([0, 2, 1], "best.tour")
+    >>> Path("best.tour").read_text().split()[-6:]
+    ['TOUR_SECTION', '1', '3', '2', '-1', 'EOF']
+    """
+    path = Path(path)
+    write_text(path, format_tour(path.name, checked_tour(tour, len(tour)), comment))
 
 
 def read_tour(path: FileName, instance: Any, *, encoding: str | None = None) -> Solution:
-    """Another program's tour of `instance`, to be weighed.
+    """Another program's tour of an instance, to be weighed.
 
-    The file is a TSPLIB tour, as LKH writes it; Concorde's, which is n and then nodes from 0; or the
-    instance's labels, one a line or in a row. The first node may be repeated at the end.
+    Parameters
+    ----------
+    path
+        A TSPLIB tour, as LKH writes it; Concorde's, which is n and then the nodes from 0; or the instance's
+        labels, one a line or in a row. The first node may be repeated at the end.
+    instance
+        An `Instance`, or anything else that `solve` takes.
+    encoding
+        As for `read`.
+
+    Returns
+    -------
+    Solution
+        It has the file's name as its algorithm.
+
+    Raises
+    ------
+    InvalidTour
+        If the file does not list each node once.
+    InputError
+        If it cannot be read.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import workbench as wb
+    >>> _ = Path("theirs.txt").write_text("a, c, b")
+    >>> wb.read_tour("theirs.txt", wb.Instance([[0, 9, 1], [1, 0, 9], [9, 1, 0]], labels="abc")).weight
+    3.0
     """
     instance = as_instance(instance)
     with located(path):
         content = read_text(Path(path), encoding).content
-        if re.search(r"^\s*TOUR_SECTION", content, re.I | re.M):
-            tour = _in_terms_of(parse_tour(content, instance.n), range(1, instance.n + 1))
+        if _TSPLIB_TOUR.search(content):
+            tour = _nodes_named(parse_tour(content, instance.n), range(1, instance.n + 1))
         else:
-            tour = _listed(content, instance, path)
+            tour = _concorde_tour(content, instance.n) or _listed_tour(content, instance, path)
     return Solution(instance, tuple(rotated(tour, 0)), Path(path).name)
 
 
-def _listed(content: str, instance: Instance, path: FileName) -> list[int]:
-    n, words = instance.n, content.split()
-    from_zero = set(map(str, range(n)))
-    if words[0] == str(n) and len(words) == n + 1 and set(words[1:]) == from_zero:
-        return list(map(int, words[1:]))
+def _concorde_tour(content: str, n: int) -> list[int] | None:
+    size, *nodes = content.split()
+    if size == str(n) and len(nodes) == n and set(nodes) == set(map(str, range(n))):
+        return [int(node) for node in nodes]
+    return None
+
+
+def _listed_tour(content: str, instance: Instance, path: FileName) -> list[int]:
+    n = instance.n
     labels = {str(label).strip() for label in instance.labels}
-    names = max(
-        _splittings(content),
-        key=lambda names: len(labels.intersection(names)) - len(set(names) - labels) / (n + 1),
-    )
+
+    def fit(names: list[str]) -> float:
+        """Most labels count first, and then fewest other names."""
+        return len(labels.intersection(names)) - len(set(names) - labels) / (n + 1)
+
+    splittings = _splittings(content)
+    names = max(splittings, key=fit)
     if len(names) > n and names[0] not in labels and set(names[1:]) == labels:
-        notify(f"{path}: {names[0]!r:.40} was taken as a header")
-        names = names[1:]
-    for first in () if set(names) <= labels else (0, 1):
+        header, *names = names
+        notify(f"{path}: {header!r:.40} was taken as a header")
+    if set(names) <= labels:
+        return _nodes_named(names, instance.labels)
+
+    for first in (0, 1):
         numbers = range(first, first + n)
-        for listed in _splittings(content):
-            if set(listed) == set(map(str, numbers)):
+        for splitting in splittings:
+            if set(splitting) == set(map(str, numbers)):
                 notify(
                     f"{path}: these are not the instance's labels, "
                     f"and were read as its nodes counted from {first}"
                 )
-                return _in_terms_of(listed, numbers)
-    return _in_terms_of(names, instance.labels)
+                return _nodes_named(splitting, numbers)
+    # This raises the error that names the first stranger.
+    return _nodes_named(names, instance.labels)
 
 
 def _splittings(content: str) -> list[list[str]]:
     """Labels may hold spaces and commas, so each way to split the text is tried."""
-    if re.match(r'\s*\[\s*["0-9]', content) and isinstance(data := parse_json(content), list):
-        return [list(map(str, data))]
+    if _JSON_LIST.match(content):
+        return [[str(name) for name in parse_json(content)]]
     lines = content.split("\n")
-    try:
-        tables = [
-            [c for row in csv.reader(lines, delimiter=d, skipinitialspace=True) for c in row] for d in ",;\t"
-        ]
-    except csv.Error as error:
-        raise InputError(f"not a list of labels: {error}") from None
-    ways = [content.split(), lines, *tables, re.split(r"->|→|\n", content)]
+    ways = [content.split(), lines]
+    for delimiter in ",;\t":
+        try:
+            rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"not a list of labels: {error}") from None
+        ways.append([cell for row in rows for cell in row])
+    ways.append(re.split(r"->|→|\n", content))
     return [[name.strip() for name in way if name.strip()] for way in ways]
 
 
-def _in_terms_of(names: list[str], labels: Sequence[object]) -> list[int]:
-    index = {str(label).strip(): at for at, label in enumerate(labels)}
-    names = names[:-1] if len(names) > 1 and names[0] == names[-1] else names
-    for place, name in enumerate(names, 1):
-        if name not in index:
-            raise InvalidTour(f"stop {place}, {name!r:.40}, is not a node of the instance")
-    for name, count in Counter(names).most_common(1):
+def _nodes_named(names: list[str], labels: Sequence[object]) -> list[int]:
+    """The indices of these names among `labels`, if they make a tour."""
+    node_of = {str(label).strip(): node for node, label in enumerate(labels)}
+    if len(names) > 1 and names[0] == names[-1]:
+        names = names[:-1]
+    for stop, name in enumerate(names, 1):
+        if name not in node_of:
+            raise InvalidTour(f"stop {stop}, {name!r:.40}, is not a node of the instance")
+    visits = Counter(names)
+    for name, count in visits.most_common():
         if count > 1:
             raise InvalidTour(f"the node {name!r:.40} is visited {count} times")
-    for name in index.keys() - set(names):
-        raise InvalidTour(
-            f"the node {name!r:.40} is never visited; the tour has {len(names)} of {len(index)} nodes"
-        )
-    return [index[name] for name in names]
+    for name in node_of:
+        if name not in visits:
+            raise InvalidTour(
+                f"the node {name!r:.40} is never visited; the tour has {len(names)} of {len(node_of)} nodes"
+            )
+    return [node_of[name] for name in names]

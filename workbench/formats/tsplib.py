@@ -2,57 +2,48 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.errors import InputError, located, printable, unknown_name
 from workbench.formats.arrays import json_labels
+from workbench.formats.tsplib_distances import DISTANCES
 from workbench.instance import Instance
 from workbench.support.checks import check_size
 from workbench.support.text import Text, exact_number
 from workbench.tours import Weights
 
-_KEY = re.compile(r"([A-Za-z][A-Za-z_0-9]*)\s*(:?)\s*(.*)")
+_KEY = re.compile(r"(?P<key>[A-Za-z][A-Za-z_0-9]*)\s*(?P<colon>:?)\s*(?P<value>.*)")
 _SIGNATURE = re.compile(r"^\s*(DIMENSION\s*:|EDGE_WEIGHT_TYPE\s*:|EDGE_WEIGHT_SECTION\s*$)", re.I | re.M)
+# A comment that starts so holds the labels, as JSON.
 _LABELS = "labels "
+# The square of a larger one might overflow.
+_LARGEST_COORDINATE = 1e140
 
-# Which triangle a format lists row by row, and whether with the diagonal. Weights are symmetric, so the
-# columns of one triangle are the rows of the other.
+
+class _Triangle(NamedTuple):
+    """Which half of the matrix a format lists row by row."""
+
+    is_upper: bool
+    has_diagonal: bool
+
+
+# Weights are symmetric, so the columns of one triangle are the rows of the other.
 _TRIANGLES = {
-    "UPPER_ROW": (True, False),
-    "LOWER_COL": (True, False),
-    "UPPER_DIAG_ROW": (True, True),
-    "LOWER_DIAG_COL": (True, True),
-    "LOWER_ROW": (False, False),
-    "UPPER_COL": (False, False),
-    "LOWER_DIAG_ROW": (False, True),
-    "UPPER_DIAG_COL": (False, True),
+    "UPPER_ROW": _Triangle(is_upper=True, has_diagonal=False),
+    "LOWER_COL": _Triangle(is_upper=True, has_diagonal=False),
+    "UPPER_DIAG_ROW": _Triangle(is_upper=True, has_diagonal=True),
+    "LOWER_DIAG_COL": _Triangle(is_upper=True, has_diagonal=True),
+    "LOWER_ROW": _Triangle(is_upper=False, has_diagonal=False),
+    "UPPER_COL": _Triangle(is_upper=False, has_diagonal=False),
+    "LOWER_DIAG_ROW": _Triangle(is_upper=False, has_diagonal=True),
+    "UPPER_DIAG_COL": _Triangle(is_upper=False, has_diagonal=True),
 }
 
-
-def _nint(x: Weights) -> Weights:
-    return np.floor(x + 0.5)
-
-
-def _geo(point: Weights, points: Weights) -> Weights:
-    # The format fixes this pi and this radius, and writes degrees as DDD.MM.
-    here, there = (3.141592 * (np.trunc(p) + 5 * (p - np.trunc(p)) / 3) / 180 for p in (point, points))
-    q1, q2, q3 = np.cos(here[1] - there[:, 1]), np.cos(here[0] - there[:, 0]), np.cos(here[0] + there[:, 0])
-    return np.floor(6378.388 * np.arccos(np.clip(((1 + q1) * q2 - (1 - q1) * q3) / 2, -1, 1)) + 1)
-
-
-_DISTANCES: dict[str, Callable[[Weights, Weights], Weights]] = {
-    "EUC_2D": lambda p, ps: _nint(np.sqrt(((ps - p) ** 2).sum(axis=1))),
-    "CEIL_2D": lambda p, ps: np.ceil(np.sqrt(((ps - p) ** 2).sum(axis=1))),
-    "MAN_2D": lambda p, ps: _nint(np.abs(ps - p).sum(axis=1)),
-    "MAX_2D": lambda p, ps: _nint(np.abs(ps - p)).max(axis=1),
-    "ATT": lambda p, ps: np.ceil(np.sqrt(((ps - p) ** 2).sum(axis=1) / 10)),
-    "GEO": _geo,
-}
-_DISTANCES |= {f"{norm}_3D": _DISTANCES[f"{norm}_2D"] for norm in ("EUC", "MAN", "MAX")}
+# Sections that are refused, with the reason.
 _CHANGE_THE_PROBLEM = {
     "FIXED_EDGES_SECTION": "is not supported, and ignoring it would change the optimum",
     "EDGE_DATA_SECTION": (
@@ -61,101 +52,133 @@ _CHANGE_THE_PROBLEM = {
 }
 
 
+class _Line(NamedTuple):
+    number: int
+    text: str
+
+
 @dataclass
 class _Parts:
+    """A file, split up. Keys and the names of sections are in capitals."""
+
     keys: dict[str, str] = field(default_factory=dict)
     comments: list[str] = field(default_factory=list)
-    sections: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
+    sections: dict[str, list[_Line]] = field(default_factory=dict)
 
-    def word(self, key: str, default: str | None = None) -> str:
-        words = self.keys.get(key, default or "").upper().split()
+    def word(self, key: str, default: str = "") -> str:
+        """The first word of a key's value, in capitals."""
+        words = self.keys.get(key, default).upper().split()
         if not words:
             raise InputError(f"{key} is missing")
         return words[0]
 
-    def section(self, name: str) -> list[tuple[int, str]]:
+    def section(self, name: str) -> list[_Line]:
         if name not in self.sections:
             raise InputError(f"{name} is missing")
         return self.sections[name]
 
 
 def looks_like_tsplib(content: str) -> bool:
+    """By the keywords near its start."""
     return bool(_SIGNATURE.search(content[:4096]))
 
 
 def parse_tsplib(text: Text, default_name: str) -> Instance:
+    """The instance of an ATSP or TSP file."""
     parts = _split(text.content)
-    if (kind := parts.word("TYPE", "ATSP")) not in ("ATSP", "TSP"):
-        advice = "; `workbench score` and wb.read_tour take a tour" * (kind == "TOUR")
-        raise InputError(f"TYPE is {kind}, and only ATSP and TSP files hold an instance{advice}")
-    for section in sorted(_CHANGE_THE_PROBLEM.keys() & parts.sections.keys()):
-        raise InputError(f"{section} {_CHANGE_THE_PROBLEM[section]}")
+    _check_is_plain_tsp(parts)
     n = _dimension(parts.word("DIMENSION"))
-    distance, notes, points = parts.word("EDGE_WEIGHT_TYPE"), list(text.notes), None
+    distance = parts.word("EDGE_WEIGHT_TYPE")
+    notes = list(text.notes)
     if distance == "EXPLICIT":
         weights = _explicit(parts.section("EDGE_WEIGHT_SECTION"), parts.word("EDGE_WEIGHT_FORMAT"), n)
-        # These are only for display, so a flaw in them is no reason to refuse the weights.
-        with suppress(InputError):
-            points = _coordinates(
-                parts.sections.get("DISPLAY_DATA_SECTION") or parts.section("NODE_COORD_SECTION"), n, 2
-            )
-    elif distance in _DISTANCES:
-        points = _coordinates(parts.section("NODE_COORD_SECTION"), n, 3 if distance.endswith("3D") else 2)
-        weights = np.array([_DISTANCES[distance](point, points) for point in points])
+        shown_points = _display_points(parts, n)
+    elif distance in DISTANCES:
+        points = _coordinates(
+            parts.section("NODE_COORD_SECTION"), n, axes=3 if distance.endswith("3D") else 2
+        )
+        weights = np.array([DISTANCES[distance](point, points) for point in points])
         notes += _rounded_away(weights, points, distance)
         # GEO gives the latitude first.
-        points = points[:, ::-1] if distance == "GEO" else points[:, :2]
+        shown_points = points[:, ::-1] if distance == "GEO" else points[:, :2]
     else:
-        raise unknown_name("EDGE_WEIGHT_TYPE", distance, ["EXPLICIT", *_DISTANCES])
-    return Instance(
-        weights, parts.keys.get("NAME") or default_name, _labels(parts.comments, n), notes, points
-    )
+        raise unknown_name("EDGE_WEIGHT_TYPE", distance, ["EXPLICIT", *DISTANCES])
+    name = parts.keys.get("NAME") or default_name
+    return Instance(weights, name, _labels(parts.comments, n), notes, shown_points)
+
+
+def _check_is_plain_tsp(parts: _Parts) -> None:
+    kind = parts.word("TYPE", "ATSP")
+    if kind not in ("ATSP", "TSP"):
+        advice = "; `workbench score` and wb.read_tour take a tour" if kind == "TOUR" else ""
+        raise InputError(f"TYPE is {kind}, and only ATSP and TSP files hold an instance{advice}")
+    for section, reason in sorted(_CHANGE_THE_PROBLEM.items()):
+        if section in parts.sections:
+            raise InputError(f"{section} {reason}")
+
+
+def _display_points(parts: _Parts, n: int) -> Weights | None:
+    """These are only for pictures, so a flaw in them is no reason to refuse the weights."""
+    try:
+        lines = parts.sections.get("DISPLAY_DATA_SECTION") or parts.section("NODE_COORD_SECTION")
+        return _coordinates(lines, n, axes=2)
+    except InputError:
+        return None
 
 
 def _rounded_away(weights: Weights, points: Weights, distance: str) -> list[str]:
+    """A note on the first two distinct points that got the distance 0, if there are any."""
     for u, row in enumerate(weights):
-        for v in np.flatnonzero((row == 0) & (points != points[u]).any(axis=1))[:1]:
+        is_elsewhere = (points != points[u]).any(axis=1)
+        collapsed = np.flatnonzero((row == 0) & is_elsewhere)
+        if len(collapsed):
             return [
                 f"{distance} rounds the distance of the distinct points "
-                f"{u + 1} and {v + 1} to 0; scale the points up"
+                f"{u + 1} and {collapsed[0] + 1} to 0; scale the points up"
             ]
     return []
 
 
 def parse_tour(content: str, n: int) -> list[str]:
+    """The numbers of a tour file, as texts. They count from 1."""
     parts = _split(content)
-    if (size := _dimension(parts.word("DIMENSION", str(n)))) != n:
+    size = _dimension(parts.word("DIMENSION", default=str(n)))
+    if size != n:
         raise InputError(f"its DIMENSION is {size}, and the instance has {n} nodes")
-    words = [word for _, line in parts.section("TOUR_SECTION") for word in line.split()]
+    words = [word for line in parts.section("TOUR_SECTION") for word in line.text.split()]
     end = words.index("-1") if "-1" in words else len(words)
-    if set(words[end:]) - {"-1"}:
+    if any(word != "-1" for word in words[end:]):
         raise InputError("TOUR_SECTION holds more than one tour")
     return [word.lstrip("0") or word for word in words[:end]]
 
 
 def _split(content: str) -> _Parts:
     parts = _Parts()
-    section: list[tuple[int, str]] | None = None
+    section: list[_Line] | None = None
     for number, line in enumerate(content.split("\n"), 1):
-        if not (stripped := line.strip()):
+        stripped = line.strip()
+        if not stripped:
             continue
-        match = _KEY.fullmatch(stripped) if stripped[0].isalpha() else None
-        key, colon, value = (match[1].upper(), match[2], match[3]) if match else ("", "", "")
+        match = _KEY.fullmatch(stripped)
+        key = match["key"].upper() if match else ""
+        value = match["value"] if match else ""
         if key == "EOF":
             break
         if key in parts.sections or parts.keys.get(key, value) != value:
             raise InputError(f"line {number}: {key} is given twice")
         if key.endswith("_SECTION"):
-            section = parts.sections[key] = [(number, value)] if value else []
+            section = [_Line(number, value)] if value else []
+            parts.sections[key] = section
         elif key == "COMMENT":
             parts.comments.append(value)
-        elif colon:
+        elif match and match["colon"]:
             parts.keys[key] = value
             if key == "DIMENSION":
+                # Here the error can name the line.
                 with located(f"line {number}"):
                     _dimension(value)
         elif section is not None:
-            section.append((number, line))
+            section.append(_Line(number, line))
         else:
             raise InputError(f"line {number}: expected KEY: value or a section, found {stripped!r:.40}")
     return parts
@@ -168,48 +191,56 @@ def _dimension(value: str) -> int:
         return check_size(int(value))
 
 
-def _numbers(lines: list[tuple[int, str]]) -> Iterator[tuple[int, list[float]]]:
-    for number, line in lines:
-        try:
-            yield number, [float(word) for word in line.split()]
-        except ValueError as error:
-            raise InputError(f"line {number}: {error!s:.80}") from None
+def _numbers(line: _Line) -> list[float]:
+    try:
+        return [float(word) for word in line.text.split()]
+    except ValueError as error:
+        raise InputError(f"line {line.number}: {error!s:.80}") from None
 
 
-def _explicit(lines: list[tuple[int, str]], layout: str, n: int) -> Weights:
-    if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
-        raise unknown_name("EDGE_WEIGHT_FORMAT", layout, ["FULL_MATRIX", *_TRIANGLES])
-    upper, diagonal = _TRIANGLES.get(layout, (True, True))
-    expected = n * n if layout == "FULL_MATRIX" else n * (n - 1) // 2 + n * diagonal
-    stream = np.fromiter((value for _, values in _numbers(lines) for value in values), dtype=float)
-    if len(stream) != expected:
-        raise InputError(
-            f"EDGE_WEIGHT_SECTION holds {len(stream):,} numbers, "
-            f"but {layout} with DIMENSION {n} needs {expected:,}"
-        )
+def _explicit(lines: list[_Line], layout: str, n: int) -> Weights:
     if layout == "FULL_MATRIX":
-        return stream.reshape(n, n)
-    listed = np.tri(n, k=0 if diagonal else -1, dtype=bool)
+        return _listed_weights(lines, layout, n, expected=n * n).reshape(n, n)
+    if layout not in _TRIANGLES:
+        raise unknown_name("EDGE_WEIGHT_FORMAT", layout, ["FULL_MATRIX", *_TRIANGLES])
+    triangle = _TRIANGLES[layout]
+    expected = n * (n + 1) // 2 if triangle.has_diagonal else n * (n - 1) // 2
+    listed = _listed_weights(lines, layout, n, expected)
+    is_lower = np.tri(n, k=0 if triangle.has_diagonal else -1, dtype=bool)
     weights = np.zeros((n, n))
-    weights[listed.T if upper else listed] = stream
+    weights[is_lower.T if triangle.is_upper else is_lower] = listed
     np.fill_diagonal(weights, 0)
     return weights + weights.T
 
 
-def _coordinates(lines: list[tuple[int, str]], n: int, axes: int) -> Weights:
+def _listed_weights(lines: list[_Line], layout: str, n: int, expected: int) -> Weights:
+    listed = np.fromiter((value for line in lines for value in _numbers(line)), dtype=float)
+    if len(listed) != expected:
+        raise InputError(
+            f"EDGE_WEIGHT_SECTION holds {len(listed):,} numbers, "
+            f"but {layout} with DIMENSION {n} needs {expected:,}"
+        )
+    return listed
+
+
+def _coordinates(lines: list[_Line], n: int, axes: int) -> Weights:
     points = np.full((n, axes), np.nan)
-    for number, values in _numbers(lines):
-        if len(values) != 1 + axes or not (np.abs(values) < 1e140).all():
+    for line in lines:
+        values = _numbers(line)
+        if len(values) != 1 + axes or not (np.abs(values) < _LARGEST_COORDINATE).all():
             raise InputError(
-                f"line {number}: expected a node's number and {axes} finite coordinates, found {values!r:.60}"
+                f"line {line.number}: expected a node's number and {axes} finite coordinates, "
+                f"found {values!r:.60}"
             )
-        node = int(values[0])
-        if node != values[0] or not 1 <= node <= n:
-            raise InputError(f"line {number}: node {values[0]:g} is not one of 1 to DIMENSION {n}")
-        if not np.isnan(points[node - 1, 0]):
-            raise InputError(f"line {number}: node {node} is listed twice")
-        points[node - 1] = values[1:]
-    if len(missing := np.flatnonzero(np.isnan(points[:, 0]))):
+        node, *point = values
+        if not node.is_integer() or not 1 <= node <= n:
+            raise InputError(f"line {line.number}: node {node:g} is not one of 1 to DIMENSION {n}")
+        index = int(node) - 1
+        if not np.isnan(points[index, 0]):
+            raise InputError(f"line {line.number}: node {int(node)} is listed twice")
+        points[index] = point
+    missing = np.flatnonzero(np.isnan(points[:, 0]))
+    if len(missing):
         raise InputError(f"NODE_COORD_SECTION has no line for node {missing[0] + 1} of DIMENSION {n}")
     return points
 
@@ -217,8 +248,10 @@ def _coordinates(lines: list[tuple[int, str]], n: int, axes: int) -> Weights:
 def _labels(comments: list[str], n: int) -> Sequence[str | int]:
     """The labels that `format_tsplib` left in a comment, or the file's own numbering."""
     for comment in comments:
+        if not comment.startswith(_LABELS + "["):
+            continue
         try:
-            labels = json.loads(comment.removeprefix(_LABELS)) if comment.startswith(_LABELS + "[") else []
+            labels = json.loads(comment.removeprefix(_LABELS))
         except (ValueError, RecursionError):
             continue
         if len(labels) == n and all(isinstance(label, str | int) for label in labels):
@@ -232,25 +265,36 @@ def _one_line(name: str) -> str:
 
 def format_tsplib(instance: Instance) -> Iterator[str]:
     """The lines of a file that reads back exactly. Weights that are not whole keep all their digits."""
-    yield from (f"NAME: {_one_line(instance.name)}", "TYPE: ATSP")
+    yield f"NAME: {_one_line(instance.name)}"
+    yield "TYPE: ATSP"
     if instance.labels not in (tuple(range(instance.n)), tuple(range(1, instance.n + 1))):
         # Other readers end the file at the first EOF, wherever it stands.
         yield f"COMMENT: {_LABELS}" + json.dumps(json_labels(instance)).replace("EOF", r"\u0045OF")
-    yield from (f"DIMENSION: {instance.n}", "EDGE_WEIGHT_TYPE: EXPLICIT", "EDGE_WEIGHT_FORMAT: FULL_MATRIX")
-    yield from ["DISPLAY_DATA_TYPE: TWOD_DISPLAY"] * (instance.coordinates is not None)
+    yield f"DIMENSION: {instance.n}"
+    yield "EDGE_WEIGHT_TYPE: EXPLICIT"
+    yield "EDGE_WEIGHT_FORMAT: FULL_MATRIX"
+    if instance.coordinates is not None:
+        yield "DISPLAY_DATA_TYPE: TWOD_DISPLAY"
     yield "EDGE_WEIGHT_SECTION"
-    yield from (" ".join(map(exact_number, row.tolist())) for row in instance.weights)
+    for row in instance.weights:
+        yield " ".join(map(exact_number, row.tolist()))
     if instance.coordinates is not None:
         yield "DISPLAY_DATA_SECTION"
-        yield from (f"{node} {x!r} {y!r}" for node, (x, y) in enumerate(instance.coordinates.tolist(), 1))
+        for node, (x, y) in enumerate(instance.coordinates.tolist(), 1):
+            yield f"{node} {x!r} {y!r}"
     yield "EOF"
 
 
 def format_tour(name: str, tour: Sequence[int], comment: str) -> str:
-    head = [
+    """The text of a tour file, from 0-based indices."""
+    lines = [
         f"NAME: {_one_line(name)}",
         f"COMMENT: {_one_line(comment)}",
         "TYPE: TOUR",
         f"DIMENSION: {len(tour)}",
+        "TOUR_SECTION",
+        *(str(node + 1) for node in tour),
+        "-1",
+        "EOF",
     ]
-    return "\n".join([*head, "TOUR_SECTION", *(str(node + 1) for node in tour), "-1", "EOF", ""])
+    return "\n".join(lines) + "\n"

@@ -1,81 +1,119 @@
-"""Minimum cycle covers, their dual potentials and the assignment bound."""
+"""Minimum cycle covers, their dual potentials and the assignment bound.
+
+A cycle cover is a permutation σ without fixed points: node u is followed by σ(u), its *successor*. A minimum
+one solves the assignment problem, and its weight AB is the *assignment bound*. Potentials p prove that it is
+minimum: w(u,σ(u)) − p(σ(u)) ≤ w(u,v) − p(v) for all u ≠ v.
+"""
 
 import math
-import time
 import weakref
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from workbench.support.compiling import kernel
+from workbench.numerics.ties import lowest_of_ties, magnitude
+from workbench.support.compiling import kernel, work_clock
 from workbench.tours import Indices, Weights, cycles_of
 
-# Relative sizes below which a difference is rounding. Both are capped below 1, so that integer weights
-# are always compared exactly.
+# A potential that falls by less than this share has only been rounded. The amount is capped below 1, so that
+# whole weights are compared exactly.
 _POTENTIAL_NOISE = 2.0**-47
-_TIE = 2.0**-42
-_COVER_ROUNDING = 2.0**-46
+# On fewer nodes, removing a tilt takes longer than it saves.
 _UNTILTED_FROM = 64
+# In a tilt this many times the lightest arcs, those would lose their digits. A few huge arcs make one.
 _STEEPEST_TILT = 1e3
 
 
 @dataclass
 class Cover:
-    """A minimum cycle cover σ = `least`, with potentials p: w(u,σ(u)) − p(σ(u)) ≤ w(u,v) − p(v) for u ≠ v.
+    """A minimum cycle cover.
 
-    Algorithms take `successor`. Of the covers that tie with σ, it gives the first node the lowest successor,
-    then the second, and so on, so it does not depend on the order in which scipy searches. Bounds take σ.
+    Attributes
+    ----------
+    least
+        σ as scipy found it. Bounds take this one.
+    potentials
+        The p that prove σ minimum.
+    successor
+        Of the covers that tie with σ, the one that gives the first node the lowest successor, then the
+        second, and so on. Algorithms take this one, since it does not depend on how scipy searches.
+    cycles
+        The cycles of `successor`. Callers share the lists, and must not change them.
+    seconds
+        How long it took to solve.
+    uses
+        How often it has been asked for, which tells a timer whether a run profited from it.
     """
 
-    successor: Indices
     least: Indices
     potentials: Weights
+    successor: Indices
+    cycles: list[list[int]]
     seconds: float
     uses: int = 0
 
 
 # By the id of an instance's matrix, for as long as that lives.
-solved_covers: dict[int, Cover] = {}
+_remembered: dict[int, Cover] = {}
 
 
 def minimum_cover(weights: Weights, nodes: list[int] | None = None) -> Cover:
     """The cover of two or more nodes, numbered by their places in `nodes`. An instance's is solved once."""
     if nodes is not None and len(nodes) < len(weights):
         return _solved(weights, np.array(nodes, dtype=np.int64))
-    if (cover := solved_covers.get(id(weights))) is None:
+    cover = remembered_cover(weights)
+    if cover is None:
         cover = _solved(weights, np.arange(len(weights)))
-        if not weights.flags.writeable and not isinstance(weights.base, np.ndarray):
-            solved_covers[id(weights)] = cover
-            weakref.finalize(weights, solved_covers.pop, id(weights), None)
+        if _cannot_change(weights):
+            _remembered[id(weights)] = cover
+            weakref.finalize(weights, _remembered.pop, id(weights), None)
     cover.uses += 1
     return cover
 
 
+def remembered_cover(weights: Weights) -> Cover | None:
+    """The cover of all nodes, if it has been solved for this very matrix."""
+    return _remembered.get(id(weights))
+
+
+def _cannot_change(weights: Weights) -> bool:
+    is_view = isinstance(weights.base, np.ndarray)
+    return not weights.flags.writeable and not is_view
+
+
 def _solved(weights: Weights, nodes: Indices) -> Cover:
-    start = time.perf_counter()
-    costs, floor = _above_lightest(weights, nodes)
-    tilt = _remove_tilt(costs) if len(costs) >= _UNTILTED_FROM else 0.0
-    least = linear_sum_assignment(costs)[1]
+    began = work_clock()
+    costs, lightest_arc = _above_lightest(weights, nodes)
+    tilt = _remove_tilt(costs) if len(costs) >= _UNTILTED_FROM else None
+    _, least = linear_sum_assignment(costs)
     potentials = _potentials(costs, least)
-    successor = _lowest_of_ties(costs, least, potentials, floor)
-    return Cover(successor, least, potentials + tilt, time.perf_counter() - start)
+    successor = lowest_of_ties(costs, least, potentials, lightest_arc)
+    if tilt is not None:
+        potentials += tilt
+    cycles = cycles_of(successor.tolist())
+    return Cover(least, potentials, successor, cycles, seconds=work_clock() - began)
 
 
 def cover_of(weights: Weights) -> list[list[int]]:
-    """The cycles of the minimum cover of all nodes."""
-    return cycles_of(minimum_cover(weights).successor.tolist()) if len(weights) > 1 else [[0]]
+    """The cycles of the minimum cover of all nodes. A single node is its own cycle."""
+    if len(weights) == 1:
+        return [[0]]
+    return [list(cycle) for cycle in minimum_cover(weights).cycles]
 
 
 def assignment_bound(weights: Weights) -> float:
-    n = len(weights)
-    return math.fsum(weights[np.arange(n), minimum_cover(weights).least]) if n > 1 else 0.0
+    """AB, the weight of a minimum cover."""
+    if len(weights) == 1:
+        return 0.0
+    arcs = enumerate(minimum_cover(weights).least.tolist())
+    return math.fsum(map(weights.item, arcs))
 
 
-def reduced_costs(weights: Weights) -> tuple[Weights, float]:
-    """Non-negative costs that vanish on a minimum cover, and the cover's weight AB.
+def reduced_costs(weights: Weights) -> Weights:
+    """Non-negative costs that vanish on a minimum cover. Loops are infinite.
 
-    Every tour costs its weight less AB, so a large constant in the weights is gone. Loops are infinite.
+    Every tour costs its weight less AB, so a large constant in the weights is gone.
     """
     cover = minimum_cover(weights)
     covered = weights[np.arange(len(weights)), cover.least]
@@ -84,26 +122,27 @@ def reduced_costs(weights: Weights) -> tuple[Weights, float]:
     costs -= cover.potentials
     np.maximum(costs, 0, out=costs)
     np.fill_diagonal(costs, np.inf)
-    return costs, math.fsum(covered)
+    return costs
 
 
-def _remove_tilt(costs: Weights) -> Weights:
+def _remove_tilt(costs: Weights) -> Weights | None:
     """Subtract from each column the potential that makes the costs most nearly symmetric, and return it.
 
     All covers change by the same amount, and where weights hold a slope scipy is up to ten times faster.
     """
-    n = len(costs)
     lightest = costs.min(axis=1).mean()
     np.fill_diagonal(costs, 0)
-    tilt = (costs.sum(axis=0) - costs.sum(axis=1)) / (2 * n)
+    tilt = (costs.sum(axis=0) - costs.sum(axis=1)) / (2 * len(costs))
     np.fill_diagonal(costs, np.inf)
     tilt -= tilt.max()
     steepness = -tilt.min()
-    # A few huge arcs make a tilt in which the others would lose their digits.
     if not 0 < steepness <= _STEEPEST_TILT * lightest:
-        return np.zeros(n)
-    # A power of two rounds least, and whole numbers stay whole.
-    grid = max(2.0 ** (math.frexp(steepness)[1] - 16), 4 * math.ulp(lightest), float(_is_whole(costs)))
+        return None
+    # On a grid of a power of two the tilt rounds least, and whole numbers stay whole.
+    _, exponent = math.frexp(steepness)
+    grid = max(2.0 ** (exponent - 16), 4 * math.ulp(lightest))
+    if _is_whole(costs):
+        grid = max(grid, 1.0)
     tilt = np.round(tilt / grid) * grid
     costs -= tilt
     return tilt
@@ -116,22 +155,16 @@ def _is_whole(costs: Weights) -> bool:
 @kernel()
 def _above_lightest(weights: Weights, nodes: Indices) -> tuple[Weights, float]:
     """The arcs among `nodes` less the lightest, so that a large constant costs no digits; and that arc."""
-    costs, floor = np.empty((len(nodes), len(nodes))), np.inf
+    costs = np.empty((len(nodes), len(nodes)))
+    lightest = np.inf
     for u in range(len(nodes)):
         row = weights[nodes[u]]
         for v in range(len(nodes)):
-            costs[u, v] = cost = np.inf if u == v else row[nodes[v]]
-            floor = cost if cost < floor else floor
-    costs -= floor
-    return costs, floor
-
-
-@kernel()
-def _magnitude(costs: Weights, successor: Indices, potentials: Weights) -> float:
-    magnitude = 0.0
-    for u in range(len(costs)):
-        magnitude = max(magnitude, costs[u, successor[u]] - potentials[successor[u]])
-    return magnitude
+            cost = np.inf if u == v else row[nodes[v]]
+            costs[u, v] = cost
+            lightest = cost if cost < lightest else lightest
+    costs -= lightest
+    return costs, lightest
 
 
 @kernel()
@@ -139,92 +172,21 @@ def _potentials(costs: Weights, successor: Indices) -> Weights:
     """Bellman–Ford over the columns, since scipy does not return its duals."""
     n = len(costs)
     potentials = np.zeros(n)
+    # For each row, the potential of its successor when the row was last scanned.
     scanned_at = np.full(n, np.inf)
     for _ in range(n):
-        noise = min(_POTENTIAL_NOISE * _magnitude(costs, successor, potentials), 0.25)
+        noise = min(_POTENTIAL_NOISE * magnitude(costs, successor, potentials), 0.25)
         settled = True
         for u in range(n):
-            own = potentials[successor[u]]
-            if own < scanned_at[u] - noise:
-                scanned_at[u] = own
+            potential = potentials[successor[u]]
+            if potential < scanned_at[u] - noise:
+                scanned_at[u] = potential
                 settled = False
-                row, covered = costs[u], costs[u, successor[u]]
+                row = costs[u]
+                covered = row[successor[u]]
                 for v in range(n):
-                    reach = own + (row[v] - covered)
+                    reach = potential + (row[v] - covered)
                     potentials[v] = reach if reach < potentials[v] else potentials[v]
         if settled:
             break
     return potentials
-
-
-@kernel()
-def _tight_arcs(
-    costs: Weights, successor: Indices, potentials: Weights, tie: float
-) -> tuple[Indices, Indices]:
-    """The arcs of zero reduced cost, as row starts and heads. Their cycle covers are the minimum ones."""
-    n = len(costs)
-    starts = np.zeros(n + 1, dtype=np.int64)
-    heads = np.empty(8 * n, dtype=np.int64)
-    count = 0
-    for u in range(n):
-        if count + n > len(heads):
-            heads = np.concatenate((heads, heads))
-        level = costs[u, successor[u]] - potentials[successor[u]] + tie
-        for v in range(n):
-            if costs[u, v] - potentials[v] <= level:
-                heads[count] = v
-                count += 1
-        starts[u + 1] = count
-    return starts, heads
-
-
-@kernel()
-def _lowest_of_ties(costs: Weights, least: Indices, potentials: Weights, floor: float) -> Indices:
-    magnitude, successor = floor + _magnitude(costs, least, potentials), least.copy()
-    _prefer_low_successors(costs, successor, potentials, min(_TIE * magnitude, 0.5))
-    heavier = 0.0
-    for u in range(len(costs)):
-        heavier += costs[u, successor[u]] - costs[u, least[u]]
-    # Many near ties must not add up to a real difference.
-    return successor if heavier <= min(_COVER_ROUNDING * magnitude * len(costs), 0.5) else least
-
-
-@kernel()
-def _prefer_low_successors(costs: Weights, successor: Indices, potentials: Weights, tie: float) -> None:
-    """Give each node in turn its lowest tight successor that the later nodes can make room for."""
-    n = len(costs)
-    starts, heads = _tight_arcs(costs, successor, potentials, tie)
-    owner = np.argsort(successor)
-    searched_for = np.full(n, -1)
-    displaced_by = np.empty(n, dtype=np.int64)
-    queue = np.empty(n, dtype=np.int64)
-    for u in range(n):
-        freed = successor[u]
-        for wanted in heads[starts[u] : starts[u + 1]]:
-            if wanted >= freed:
-                break
-            if owner[wanted] < u or searched_for[owner[wanted]] == u:
-                continue
-            queue[0], searched_for[owner[wanted]], displaced_by[owner[wanted]] = owner[wanted], u, u
-            front, back, taker = 0, 1, -1
-            while front < back and taker < 0:
-                row = queue[front]
-                front += 1
-                for head in heads[starts[row] : starts[row + 1]]:
-                    if head == freed:
-                        taker = row
-                        break
-                    if owner[head] > u and searched_for[owner[head]] != u:
-                        queue[back], searched_for[owner[head]], displaced_by[owner[head]] = (
-                            owner[head],
-                            u,
-                            row,
-                        )
-                        back += 1
-            if taker >= 0:
-                while taker != u:
-                    successor[taker], freed = freed, successor[taker]
-                    owner[successor[taker]] = taker
-                    taker = displaced_by[taker]
-                successor[u], owner[freed] = freed, u
-                break

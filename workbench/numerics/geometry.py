@@ -13,14 +13,17 @@ def steps(sources: Weights, targets: Weights) -> Weights:
 
 
 def distances(sources: Weights, targets: Weights) -> Weights:
+    """Euclidean distances; row = source. A point is a row of coordinates."""
     # np.hypot rounds differently from one platform to the next; sqrt does not.
-    return np.sqrt(sum(steps(a, b) ** 2 for a, b in zip(sources.T, targets.T, strict=True)))
+    squares = (steps(source, target) ** 2 for source, target in zip(sources.T, targets.T, strict=True))
+    return np.sqrt(sum(squares))
 
 
 def great_circles(latitudes: Weights, longitudes: Weights) -> Weights:
     """Kilometres on a sphere, from degrees, by the haversine formula."""
-    north, east = np.radians(latitudes), np.radians(longitudes)
-    across = np.outer(np.cos(north), np.cos(north)) * np.sin(steps(east, east) / 2) ** 2
-    return (
-        2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(np.sin(steps(north, north) / 2) ** 2 + across, 1)))
-    )
+    north = np.radians(latitudes)
+    east = np.radians(longitudes)
+    along_meridian = np.sin(steps(north, north) / 2) ** 2
+    along_parallel = np.outer(np.cos(north), np.cos(north)) * np.sin(steps(east, east) / 2) ** 2
+    haversine = np.minimum(along_meridian + along_parallel, 1)
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine))

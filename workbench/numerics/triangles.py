@@ -1,5 +1,10 @@
-"""Measured gamma, from the lightest two-arc detour under every arc."""
+"""Measured gamma, from the lightest detour under every arc.
 
+A *detour* of the arc (u, v) is a path u → x → v. The arc's *steepness* is its weight over that of its
+lightest detour, and the measured gamma is the greatest steepness.
+"""
+
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +13,18 @@ import numpy as np
 from workbench.support.compiling import kernel
 from workbench.tours import Weights
 
+# A tile of this size stays in the processor's cache.
 _TILE_ROWS = 64
 _TILE_COLUMNS = 1024
+# `_min_plus_square` takes this many middle nodes at a time.
+_UNROLLED = 4
+
+# From this size on, a pass in 16 bits first rules out most arcs.
 _SCREENED_FROM = 200
 # Two of the largest level, which also stands for a loop, still fit 16 bits.
 _LEVELS = 2**14 - 1
+# The inverse of a smaller step might overflow.
+_SMALLEST_STEP = 1e-280
 
 
 @dataclass(frozen=True)
@@ -24,58 +36,67 @@ class MeasuredGamma:
 
 
 def measure_gamma(weights: Weights) -> MeasuredGamma:
+    """The least γ ≥ 1/2 for which the strengthened triangle inequality holds."""
     if len(weights) < 3:
         return MeasuredGamma(0.5, None)
-    ratio, u, v = _steepest_arc(weights, _screened_detours(weights))
+    steepness, u, x, v = _steepest_triple(weights, _screened_detours(weights))
     if u < 0:
         return MeasuredGamma(0.5, None)
-    detours = weights[u] + weights[:, v]
-    detours[[u, v]] = np.inf
-    return MeasuredGamma(max(0.5, ratio), (u, int(detours.argmin()), v))
+    return MeasuredGamma(max(0.5, steepness), (u, x, v))
 
 
 def lightest_detours(weights: Weights) -> Weights:
     """min w(u,x) + w(x,v) over x other than u and v, for each u and v. The diagonal means nothing."""
-    return _squared(weights, np.inf, np.inf)
+    return _detours(weights, loop=np.inf, absent=np.inf)
 
 
-def _squared(weights: Any, loop: float, absent: float) -> Any:
+def _detours(weights: Any, loop: float, absent: float) -> Any:
+    """In the type of `weights`. `loop` outweighs every arc, and `absent` every detour."""
     n = len(weights)
-    size = -(-n // 4) * 4
-    padded, detours = np.full((size, size), loop, weights.dtype), np.full((size, size), absent, weights.dtype)
+    size = math.ceil(n / _UNROLLED) * _UNROLLED
+    padded = np.full((size, size), loop, weights.dtype)
     padded[:n, :n] = weights
     np.fill_diagonal(padded, loop)
+    detours = np.full((size, size), absent, weights.dtype)
     _min_plus_square(padded, detours)
     return detours[:n, :n]
 
 
 def _screened_detours(weights: Weights) -> Weights:
-    """The lightest detours of the arcs that may be the steepest, and infinity for the others.
+    """The lightest detours of the arcs that may be the steepest, and perhaps infinity for the others.
 
     A pass over weights cut to 16 bits is several times as fast, and rules out all but a few arcs.
     """
-    if len(weights) >= _SCREENED_FROM and (step := float(weights.max()) / (_LEVELS // 2 - 1)) > 1e-280:
-        coarse = _squared((weights * (1 / step)).astype(np.int16), _LEVELS, 2 * _LEVELS)
-        detours, is_done = _refined(weights, coarse)
-        if is_done:
-            return detours
-    return lightest_detours(weights)
+    if len(weights) < _SCREENED_FROM:
+        return lightest_detours(weights)
+    step = float(weights.max()) / (_LEVELS // 2 - 1)
+    if step <= _SMALLEST_STEP:
+        return lightest_detours(weights)
+    levels = (weights * (1 / step)).astype(np.int16)
+    coarse = _detours(levels, loop=_LEVELS, absent=2 * _LEVELS)
+    detours, is_done = _refined(weights, coarse)
+    return detours if is_done else lightest_detours(weights)
 
 
 @kernel(error_model="numpy")
 def _refined(weights: Weights, coarse: Any) -> tuple[Weights, bool]:
-    """A detour lies between its coarse value and two steps more; half a step each way covers rounding."""
-    n, attained = len(weights), 0.0
+    """Exact detours for the arcs that `coarse` cannot rule out; and False if those are over 1% of all.
+
+    A detour lies between its coarse value and two steps more; half a step each way covers rounding.
+    """
+    n = len(weights)
+    surely_attained = 0.0
     for u in range(n):
         for v in range(n):
-            if weights[u, v] > attained * (coarse[u, v] + 2.5):
-                attained = weights[u, v] / (coarse[u, v] + 2.5)
-    detours, left = np.full((n, n), np.inf), n * n // 100
+            if weights[u, v] > surely_attained * (coarse[u, v] + 2.5):
+                surely_attained = weights[u, v] / (coarse[u, v] + 2.5)
+    detours = np.full((n, n), np.inf)
+    arcs_left = n * n // 100
     for u in range(n):
         for v in range(n):
-            if u != v and weights[u, v] >= attained * (coarse[u, v] - 0.5):
-                left -= 1
-                if left < 0:
+            if u != v and weights[u, v] >= surely_attained * (coarse[u, v] - 0.5):
+                arcs_left -= 1
+                if arcs_left < 0:
                     return detours, False
                 for x in range(n):
                     if x != u and x != v:
@@ -89,40 +110,56 @@ def _lesser(a: float, b: float) -> float:
     return a if a < b else b
 
 
+@kernel(inline="always")
+def _least(a: float, b: float, c: float, d: float) -> float:
+    return _lesser(_lesser(a, b), _lesser(c, d))
+
+
 @kernel()
 def _min_plus_square(w: Any, out: Any) -> None:
-    """Two rows meet four middle nodes at a time, so that each load serves several sums."""
+    """out[u, v] = min(out[u, v], w[u, x] + w[x, v]) over all x.
+
+    Two rows, u and u + 1, meet four middle nodes at a time, so that each load serves several sums. The arcs
+    into those middle nodes are a0 to a3 and b0 to b3, and the arcs on to v are c0 to c3.
+    """
+    size = len(w)
     # Each sum is cast to `kind`, since numba would otherwise widen it.
-    size, kind = len(w), w.dtype.type
+    kind = w.dtype.type
     for left in range(0, size, _TILE_COLUMNS):
         right = min(size, left + _TILE_COLUMNS)
         for top in range(0, size, _TILE_ROWS):
             for u in range(0, size, 2):
-                first, second = out[u, left:right], out[u + 1, left:right]
-                for x in range(top, min(size, top + _TILE_ROWS), 4):
+                out_a = out[u, left:right]
+                out_b = out[u + 1, left:right]
+                for x in range(top, min(size, top + _TILE_ROWS), _UNROLLED):
                     a0, a1, a2, a3 = w[u, x], w[u, x + 1], w[u, x + 2], w[u, x + 3]
                     b0, b1, b2, b3 = w[u + 1, x], w[u + 1, x + 1], w[u + 1, x + 2], w[u + 1, x + 3]
-                    r0, r1 = w[x, left:right], w[x + 1, left:right]
-                    r2, r3 = w[x + 2, left:right], w[x + 3, left:right]
+                    row0 = w[x, left:right]
+                    row1 = w[x + 1, left:right]
+                    row2 = w[x + 2, left:right]
+                    row3 = w[x + 3, left:right]
                     for v in range(right - left):
-                        c0, c1, c2, c3 = r0[v], r1[v], r2[v], r3[v]
-                        a = _lesser(
-                            _lesser(kind(a0 + c0), kind(a1 + c1)), _lesser(kind(a2 + c2), kind(a3 + c3))
-                        )
-                        b = _lesser(
-                            _lesser(kind(b0 + c0), kind(b1 + c1)), _lesser(kind(b2 + c2), kind(b3 + c3))
-                        )
-                        first[v] = _lesser(a, first[v])
-                        second[v] = _lesser(b, second[v])
+                        c0, c1, c2, c3 = row0[v], row1[v], row2[v], row3[v]
+                        a = _least(kind(a0 + c0), kind(a1 + c1), kind(a2 + c2), kind(a3 + c3))
+                        b = _least(kind(b0 + c0), kind(b1 + c1), kind(b2 + c2), kind(b3 + c3))
+                        out_a[v] = _lesser(a, out_a[v])
+                        out_b[v] = _lesser(b, out_b[v])
 
 
 @kernel(error_model="numpy")
-def _steepest_arc(weights: Weights, detours: Weights) -> tuple[float, int, int]:
-    steepest, tail, head = 0.0, -1, -1
-    for u in range(len(weights)):
-        for v in range(len(weights)):
+def _steepest_triple(weights: Weights, detours: Weights) -> tuple[float, int, int, int]:
+    """The greatest steepness, and its u, x and v. Those are −1 if all weights are zero."""
+    n = len(weights)
+    steepest = 0.0
+    tail, head = -1, -1
+    for u in range(n):
+        for v in range(n):
             # 0/0 is NaN and fails the comparison; positive/0 is infinite.
-            ratio = weights[u, v] / detours[u, v]
-            if ratio > steepest:
-                steepest, tail, head = ratio, u, v
-    return steepest, tail, head
+            steepness = weights[u, v] / detours[u, v]
+            if steepness > steepest:
+                steepest = steepness
+                tail, head = u, v
+    for x in range(n):
+        if x != tail and x != head and weights[tail, x] + weights[x, head] == detours[tail, head]:
+            return steepest, tail, x, head
+    return steepest, -1, -1, -1

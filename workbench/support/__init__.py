@@ -1,5 +1,6 @@
-"""Helpers that know nothing of tours.
+"""Helpers that know nothing of tours. Open `checks.py` first: it holds the stated limits.
 
-`checks.py` checks single arguments and holds the stated limits. `memory.py` says what the machine has free.
-`compiling.py` compiles hot loops, and `clock.py` times work without that compiling. `digests.py` hashes.
+`checks.py` checks single arguments, and `matrices.py` a matrix. `memory.py` says what the machine has free.
+`compiling.py` compiles hot loops, and times work without that compiling. `text.py` reads and writes files
+safely, and `digests.py` hashes.
 """

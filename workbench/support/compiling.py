@@ -1,9 +1,20 @@
-"""How hot loops are compiled."""
+"""Hot loops, called kernels, which numba compiles on first use; and a clock that leaves that time out.
 
+numba holds a lock while it compiles a function or loads one from its cache on disk, and tells listeners when
+it takes and frees that lock. So no caller needs to know which kernels it may meet.
+"""
+
+import threading
+import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 from numba import njit
+from numba.core import event
+
+from workbench.errors import Notice, notify
 
 
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -16,3 +27,79 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
             return njit(**options)(function)
 
     return compiled
+
+
+def work_clock() -> float:
+    """Seconds on a clock that stands still while this thread compiles or loads a kernel."""
+    return time.perf_counter() - _this_thread.paused_seconds
+
+
+@cache
+def announce_compiling() -> None:
+    """Tell the user, once in a process, why nothing seems to happen."""
+    # A program that turns notices into errors must not fail on a new machine alone.
+    with suppress(Notice):
+        notify(
+            "compiling kernels on first use; that can take half a minute, and counts against no time limit"
+        )
+
+
+class Observer:
+    """Is told when a thread's work clock stops and goes on. A worker's passes that on to its supervisor."""
+
+    def paused(self) -> None:
+        """The clock has stopped."""
+
+    def resumed(self, seconds: float) -> None:
+        """The clock goes on, after standing still for this long."""
+
+    def compiling(self) -> None:
+        """One of our kernels is not in the cache."""
+        announce_compiling()
+
+
+def observe_this_thread(observer: Observer) -> None:
+    """From now on tell `observer`, in place of the default one."""
+    _this_thread.observer = observer
+
+
+class _ThreadState(threading.local):
+    def __init__(self) -> None:
+        self.observer = Observer()
+        self.paused_seconds = 0.0
+        self.paused_at = 0.0
+        # numba takes its lock again for each function that the first one calls.
+        self.lock_depth = 0
+
+
+class _LockListener(event.Listener):
+    def on_start(self, started: Any) -> None:
+        _this_thread.lock_depth += 1
+        if _this_thread.lock_depth == 1:
+            _this_thread.paused_at = time.perf_counter()
+            _this_thread.observer.paused()
+
+    def on_end(self, ended: Any) -> None:
+        # This module may have been imported while the lock was held.
+        if _this_thread.lock_depth == 0:
+            return
+        _this_thread.lock_depth -= 1
+        if _this_thread.lock_depth == 0:
+            seconds = time.perf_counter() - _this_thread.paused_at
+            _this_thread.paused_seconds += seconds
+            _this_thread.observer.resumed(seconds)
+
+
+class _CompileListener(event.Listener):
+    def on_start(self, started: Any) -> None:
+        module = getattr(started.data["dispatcher"].py_func, "__module__", None) or ""
+        if module.startswith("workbench."):
+            _this_thread.observer.compiling()
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+_this_thread = _ThreadState()
+event.register("numba:compiler_lock", _LockListener())
+event.register("numba:compile", _CompileListener())

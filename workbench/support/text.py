@@ -3,6 +3,7 @@
 import codecs
 import csv
 import gzip
+import json
 import os
 import re
 import tempfile
@@ -12,6 +13,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from workbench.errors import InputError, located
 from workbench.support.checks import MAX_TEXT_BYTES
@@ -32,6 +34,10 @@ _BINARY = {
 }
 _GZIP_MAGIC = b"\x1f\x8b"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+_PIECE_BYTES = 2**22
+# DOS ended a text file with this.
+_END_OF_FILE_MARK = "\x1a"
+_LONGEST_STEM = 80
 
 
 FileName = str | PathLike[str]
@@ -46,6 +52,7 @@ class Text:
 
 
 def check_text_size(size: int) -> None:
+    """Raise `InputError` if this many bytes are too many to read."""
     if size > MAX_TEXT_BYTES:
         raise InputError(
             f"its content is past the limit of {MAX_TEXT_BYTES // 2**20} MiB; use an unpacked .npy file"
@@ -60,8 +67,9 @@ def read_bytes(path: Path) -> bytes:
         pieces: list[bytes] = []
         size = 0
         try:
-            while piece := source.read(2**22):
-                check_text_size(size := size + len(piece))
+            while piece := source.read(_PIECE_BYTES):
+                size += len(piece)
+                check_text_size(size)
                 pieces.append(piece)
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             raise InputError(f"the gzip file is damaged: {error}") from None
@@ -69,38 +77,63 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path, encoding: str | None = None) -> Text:
+    """A file's text, unpacked and `decoded`."""
     return decoded(read_bytes(path), encoding)
 
 
 def decoded(data: bytes, encoding: str | None = None) -> Text:
+    """Without an `encoding` it is the one that the bytes mark, or else UTF-8, or else Windows-1252."""
     for start, kind in _BINARY.items():
         if data.startswith(start):
             raise InputError(f"the file is {kind}")
-    notes: tuple[str, ...] = ()
-    marked = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked_utf16(data))
-    try:
-        content = data.decode(marked or "utf-8")
-    except LookupError:
-        raise InputError(f"unknown encoding {encoding!r}") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        try:
-            content = data.decode(marked or "cp1252")
-        except UnicodeDecodeError:
-            tried = marked or "UTF-8 or Windows-1252"
-            raise InputError(
-                f"line {line}: not text in {tried}; save it as UTF-8 or give its encoding"
-            ) from None
-        notes = (
-            f"line {line} is not UTF-8, so the file was read as Windows-1252; if names look wrong, "
-            "give its encoding",
-        )
-    content = content.replace("\ufeff", "").rstrip("\x1a").replace("\r\r\n", "\n")
+    encoding = encoding or _marked_encoding(data) or _unmarked_utf16(data)
+    text = _in_encoding(data, encoding) if encoding else _in_likely_encoding(data)
+
+    content = text.content.replace("\ufeff", "").rstrip(_END_OF_FILE_MARK)
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        content = content.replace(line_end, "\n")
     if "\0" in content:
         raise InputError("the file is not text: it holds zero bytes")
     if not content.strip():
         raise InputError("the file is empty")
-    return Text(content.replace("\r\n", "\n").replace("\r", "\n"), notes)
+    return Text(content, text.notes)
+
+
+def _in_encoding(data: bytes, encoding: str) -> Text:
+    try:
+        return Text(data.decode(encoding))
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        raise _not_text(_line_of(error, data), encoding) from None
+
+
+def _in_likely_encoding(data: bytes) -> Text:
+    try:
+        return Text(data.decode("utf-8"))
+    except UnicodeDecodeError as error:
+        line = _line_of(error, data)
+    try:
+        content = data.decode("cp1252")
+    except UnicodeDecodeError:
+        raise _not_text(line, "UTF-8 or Windows-1252") from None
+    note = (
+        f"line {line} is not UTF-8, so the file was read as Windows-1252; "
+        "if names look wrong, give its encoding"
+    )
+    return Text(content, (note,))
+
+
+def _line_of(error: UnicodeDecodeError, data: bytes) -> int:
+    return data.count(b"\n", 0, error.start) + 1
+
+
+def _not_text(line: int, tried: str) -> InputError:
+    return InputError(f"line {line}: not text in {tried}; save it as UTF-8 or give its encoding")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -110,6 +143,25 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) <= len(sample) / 4:
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def parse_json(content: str) -> Any:
+    """As `json.loads`, but a key may not be repeated, and every flaw is an `InputError`."""
+    try:
+        return json.loads(content, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not JSON: {error.msg}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not usable JSON: {error!s:.100}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    merged: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in merged:
+            raise ValueError(f"the key {key!r} is given twice")
+        merged[key] = value
+    return merged
 
 
 @contextmanager
@@ -137,6 +189,7 @@ def check_writable(path: Path, inputs: Iterable[FileName] = ()) -> None:
 
 
 def write_text(path: Path, content: str) -> None:
+    """Write UTF-8 with Unix line ends, whole or not at all."""
     with replacing(path) as draft:
         draft.write_text(content, encoding="utf-8", newline="\n")
 
@@ -155,6 +208,7 @@ def csv_writer(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Sequenc
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a whole table, as `csv_writer` does."""
     with csv_writer(path, columns) as write:
         for row in rows:
             write(row)
@@ -162,8 +216,11 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object
 
 def file_stem(text: str) -> str:
     """Any text as a harmless part of a file's name. A checksum makes up for lost characters."""
-    plain = re.sub(r"[^A-Za-z0-9.+-]+", "_", text).lstrip(".")[:80]
-    return plain if plain == text else f"{plain}-{zlib.crc32(text.encode(errors='replace')):08x}"
+    plain = re.sub(r"[^A-Za-z0-9.+-]+", "_", text).lstrip(".")[:_LONGEST_STEM]
+    if plain == text:
+        return text
+    checksum = zlib.crc32(text.encode(errors="replace"))
+    return f"{plain}-{checksum:08x}"
 
 
 def as_spreadsheet_text(text: str) -> str:
@@ -172,7 +229,9 @@ def as_spreadsheet_text(text: str) -> str:
 
 
 def from_spreadsheet_text(text: str) -> str:
-    return text[1:] if text.startswith("'") and text.lstrip("' ").startswith(_FORMULA_STARTS) else text
+    """The inverse of `as_spreadsheet_text`."""
+    was_escaped = text.startswith("'") and text.lstrip("' ").startswith(_FORMULA_STARTS)
+    return text[1:] if was_escaped else text
 
 
 def exact_number(value: float) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.errors import InputError
 from workbench.formats.tables.cells import Row, Sheet, has_even_diagonal
-from workbench.formats.tables.listings import Columns, are_arcs, kind_of, read_listing
+from workbench.formats.tables.listings import Columns, Reading, are_arcs, kind_of, read_listing
 from workbench.formats.tables.matrix import read_matrix
 from workbench.formats.tables.numbers import (
     decimal_mark,
@@ -18,15 +18,13 @@ from workbench.formats.tables.numbers import (
     without_unit,
 )
 from workbench.formats.tables.tidying import bare_numbers
-from workbench.instance import Instance
 from workbench.tours import Weights
 
 _HEADER_WITHIN = 30
 
 
-def read_sheet(
-    sheet: Sheet, name: str, labelled: bool | None, decimal: str | None, weight: str | None
-) -> Instance:
+def read_sheet(sheet: Sheet, labelled: bool | None, decimal: str | None, weight: str | None) -> Reading:
+    """The weights in a table of any kind. The options are those of `wb.read`."""
     found = (
         None
         if labelled is not None and _is_square(sheet.rows)
@@ -35,7 +33,7 @@ def read_sheet(
     if found is None:
         if weight is not None:
             raise InputError(f"weight = {weight!r} names a column, but no header has the columns from and to")
-        return _matrix(sheet, name, labelled, decimal)
+        return _matrix(sheet, labelled, decimal)
     names, rows, notes = found
     listed = {row.line for row in rows}
     others = [row for row in sheet.rows if row.line not in listed and row.cells[-len(names) :] != names]
@@ -58,7 +56,7 @@ def read_sheet(
     )
     listing = read_listing(columns, weight)
     assumed = dict.fromkeys([*sheet.notes, *notes, *listing.notes])
-    return Instance(listing.weights, name, listing.labels, assumed, listing.coordinates)
+    return Reading(listing.weights, listing.labels, list(assumed), listing.coordinates)
 
 
 _Found = tuple[list[str], list[Row], list[str]]
@@ -170,10 +168,10 @@ def _numbers(
     return np.array(parsed, dtype=float)
 
 
-def _matrix(sheet: Sheet, name: str, labelled: bool | None, decimal: str | None) -> Instance:
+def _matrix(sheet: Sheet, labelled: bool | None, decimal: str | None) -> Reading:
     """A refusal offers an option only after trying that it helps."""
     try:
-        return read_matrix(sheet, name, labelled, decimal)
+        return read_matrix(sheet, labelled, decimal)
     except InputError as error:
         if "not square" not in str(error):
             raise
@@ -182,7 +180,7 @@ def _matrix(sheet: Sheet, name: str, labelled: bool | None, decimal: str | None)
     is_narrow = len(rows) > 2 and len(rows[-1].cells) < min(8, len(rows))
     if labelled is None and (not is_narrow or has_even_diagonal(rows[1:])):
         with suppress(InputError):
-            read_matrix(sheet, name, True, decimal)
+            read_matrix(sheet, True, decimal)
             refusal, is_narrow = (
                 f"{refusal}. If a first row or column of numbers holds "
                 "labels, say labelled = true (--labelled)",

@@ -40,9 +40,11 @@ class Columns:
 
 
 @dataclass(frozen=True)
-class Listing:
+class Reading:
+    """What a table holds, and in `notes` what had to be assumed. `Instance` checks the weights and labels."""
+
     weights: Weights
-    labels: list[Hashable] | None
+    labels: Sequence[Hashable] | None
     notes: list[str] = field(default_factory=list)
     coordinates: Weights | None = None
 
@@ -76,7 +78,7 @@ def are_arcs(tails: Sequence[Hashable], heads: Sequence[Hashable]) -> bool:
     return len(first) < count and len(nodes) <= count and 2 * len(first & second) >= len(nodes)
 
 
-def read_listing(columns: Columns, weight: str | None) -> Listing:
+def read_listing(columns: Columns, weight: str | None) -> Reading:
     kind, roles = kind_of(columns.names), roles_of(columns.names)
     if not columns.values[0]:
         raise InputError(f"the header names {kind}, and no line follows it")
@@ -120,7 +122,7 @@ def _is_absent(label: Any) -> bool:
     return label is None or label == "" or label != label
 
 
-def _arcs(columns: Columns, tail: int, head: int, weight: int) -> Listing:
+def _arcs(columns: Columns, tail: int, head: int, weight: int) -> Reading:
     tails, heads, values = columns.values[tail], columns.values[head], columns.numbers(weight)
     names = list(dict.fromkeys([*tails, *heads]))
     for name in filter(_is_absent, names):
@@ -158,10 +160,10 @@ def _arcs(columns: Columns, tail: int, head: int, weight: int) -> Listing:
             f"{np.isnan(weights).sum():,} of {n * (n - 1):,} arcs "
             "are missing. List each, and give a forbidden one a large weight"
         )
-    return Listing(weights, [label_of[name] for name in names], notes)
+    return Reading(weights, [label_of[name] for name in names], notes)
 
 
-def _points(columns: Columns, roles: dict[str, int], on_earth: bool) -> Listing:
+def _points(columns: Columns, roles: dict[str, int], on_earth: bool) -> Reading:
     check_size(len(columns.values[0]))
     used = [roles[role] for role in (("lon", "lat") if on_earth else "xyz") if role in roles]
     points = np.column_stack([columns.numbers(at) for at in used])
@@ -194,11 +196,11 @@ def _points(columns: Columns, roles: dict[str, int], on_earth: bool) -> Listing:
         (at for at in others if at == roles.get("id") or not columns.is_numeric(at)), key=columns.is_numeric
     ):
         if len(set(labels := columns.values[at])) == len(labels) and not any(map(_is_absent, labels)):
-            return Listing(weights, _as_labels(labels), [note], points[:, :2])
-    return Listing(weights, None, [note], points[:, :2])
+            return Reading(weights, _as_labels(labels), [note], points[:, :2])
+    return Reading(weights, None, [note], points[:, :2])
 
 
-def frame_listing(frame: Any, weight: str | None = None) -> Listing | None:
+def frame_listing(frame: Any, weight: str | None = None) -> Reading | None:
     """What a DataFrame lists; None if it is a matrix, whose nodes may well be named x and y."""
     names, (height, width) = list(map(str, frame.columns)), frame.shape
     kind = kind_of(names)

@@ -6,19 +6,19 @@ import numpy as np
 
 from workbench.errors import InputError
 from workbench.formats.tables.cells import WHITESPACE, Sheet, has_even_diagonal
-from workbench.formats.tables.listings import TOTALS
+from workbench.formats.tables.listings import TOTALS, Reading
 from workbench.formats.tables.margins import find_body
 from workbench.formats.tables.numbers import decimal_mark, is_blank, parse_number, rough_value
 from workbench.formats.tables.shapes import Square, lay_out
 from workbench.formats.tables.tidying import with_one_label_column, without_units
-from workbench.instance import Instance
 from workbench.support.text import from_spreadsheet_text
 from workbench.tours import Weights
 
 _PLAIN = re.compile(r"[0-9.eE+\- ]*")
 
 
-def read_matrix(sheet: Sheet, name: str, labelled: bool | None, decimal: str | None) -> Instance:
+def read_matrix(sheet: Sheet, labelled: bool | None, decimal: str | None) -> Reading:
+    """The weights in a table that is a matrix. The options are those of `wb.read`."""
     notes, delimiter = list(sheet.notes), sheet.delimiter
     rows = with_one_label_column(without_units(sheet.rows, notes), notes)
     body = find_body(rows, labelled)
@@ -42,7 +42,7 @@ def read_matrix(sheet: Sheet, name: str, labelled: bool | None, decimal: str | N
     if not square.labels and labelled is None:
         notes += _doubts(square, weights)
     labels = square.labels and [from_spreadsheet_text(label) for label in square.labels]
-    return Instance(weights, name, labels, notes)
+    return Reading(weights, labels, notes)
 
 
 def _check_no_gaps(lengths: list[int], lines: list[int]) -> None:
