@@ -5,9 +5,9 @@ from .adversary.certificates.verification import verify as verify
 from .adversary.worst_case import WorstCase as WorstCase
 from .adversary.worst_case import worst_case as worst_case
 from .algorithms.algorithm import algorithm_names as algorithm_names
-from .algorithms.algorithm import crossover as crossover
-from .algorithms.algorithm import guarantee as guarantee
 from .algorithms.algorithm import with_polish as with_polish
+from .algorithms.claims import crossover as crossover
+from .algorithms.claims import guarantee as guarantee
 from .algorithms.decisions import Decisions as Decisions
 from .algorithms.recording import Recording as Recording
 from .analysis.results import compare as compare

@@ -4,14 +4,15 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from workbench.algorithms import running
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.algorithms.decisions import MatrixDecisions, RecordingDecisions
 from workbench.algorithms.recording import Recording
 from workbench.errors import InputError, RunFailed, TimedOut
 from workbench.formats.graphs import as_instance
 from workbench.instance import Instance
+from workbench.isolation.limits import Limits, limited_run
 from workbench.isolation.sandbox import Pool
-from workbench.isolation.timed import Limits, timed_run
 from workbench.plugins.plugin import Parameters
 from workbench.solution import Solution
 from workbench.support.checks import check_seconds, check_whole
@@ -37,8 +38,8 @@ def solve(
         A built-in name, "my_file.py:my_function", "my_module:my_function" or a function. A name may hold
         parameters, as in "nearest-neighbour(start=3)", and may end in "+polish".
     time_limit
-        Seconds. `exact` then returns its best tour with a lower bound. An algorithm that cannot stop by
-        itself runs in a process of its own, and `TimedOut` is raised if it needs longer.
+        Seconds, without any compiling. `exact` then returns its best tour with a lower bound. An algorithm
+        that cannot stop by itself runs in a process of its own.
     seed
         Fixes `rng`, the polish, and what a function draws from `random` and `numpy.random`. Without it, `rng`
         and the polish take seed 0.
@@ -47,38 +48,65 @@ def solve(
     parameters
         The algorithm's own, such as {"k": 4}.
 
+    Returns
+    -------
+    Solution
+        The tour, with its weight, a lower bound and the guarantees that hold.
+
+    Raises
+    ------
+    InputError
+        If the instance, a name or a parameter is bad.
+    Declined
+        If the algorithm does not take this instance.
+    InvalidTour
+        If the algorithm returns no tour.
+    TimedOut
+        If it needs longer than `time_limit`, and cannot stop by itself.
+    RunFailed
+        If it raises or dies in a process of its own.
+
     Examples
     --------
-    >>> solution = solve([[0, 9, 1], [1, 0, 9], [9, 1, 0]], "held-karp")
+    >>> import workbench as wb
+    >>> solution = wb.solve([[0, 9, 1], [1, 0, 9], [9, 1, 0]], "held-karp")
     >>> solution.tour, solution.weight, solution.optimal
     ((0, 2, 1), 3.0, True)
     """
-    instance, time_limit = as_instance(instance, weight), check_seconds("time_limit", time_limit)
-    seed = None if seed is None else check_whole("seed", seed, 0)
-    resolved = Algorithm.resolve(algorithm, parameters=parameters).chosen_for(instance)
-    if time_limit and not (resolved.facts.deadline and resolved.is_built_in):
-        return _solve_apart(instance, resolved, time_limit, seed or 0)
-    return resolved.solution(instance, resolved.run(instance.weights, seed, time_limit))
+    instance = as_instance(instance, weight)
+    time_limit = check_seconds("time_limit", time_limit)
+    if seed is not None:
+        seed = check_whole("seed", seed, 0)
+    chosen = Algorithm.resolve(algorithm, parameters=parameters).chosen_for(instance)
+    if time_limit:
+        is_trusted_to_stop = chosen.is_built_in and chosen.facts.deadline
+        if not is_trusted_to_stop:
+            return _solve_apart(instance, chosen, time_limit, seed or 0)
+        running.warm_up(chosen)
+    timed = running.run(chosen, instance.weights, seed, time_limit)
+    return chosen.solution(instance, timed.outcome)
 
 
 def _solve_apart(instance: Instance, algorithm: Algorithm, time_limit: float | None, seed: int) -> Solution:
     """As `solve`, in a process of its own. Whatever goes wrong there is raised as `RunFailed`."""
     try:
         with Pool() as pool:
-            (outcome,) = pool.stream(_run, algorithm, instance, seed, time_limit)
+            (outcome,) = pool.stream(_run_in_sandbox, algorithm, instance, seed, time_limit)
     except TimedOut:
         raise TimedOut(f"{algorithm.name} exceeded the time limit of {time_limit:g} s") from None
     return algorithm.solution(instance, outcome)
 
 
-def _run(algorithm: Algorithm, instance: Instance, seed: int, time_limit: float | None) -> Iterator[object]:
-    outcome, _ = yield from timed_run(algorithm, instance.weights, seed, Limits(time_limit))
-    yield outcome
+def _run_in_sandbox(
+    algorithm: Algorithm, instance: Instance, seed: int, time_limit: float | None
+) -> Iterator[object]:
+    timed = yield from limited_run(algorithm, instance.weights, seed, Limits(time_limit))
+    yield timed.outcome
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """What came of asking for one algorithm. `algorithm` is the one that ran."""
+    """What came of asking for the algorithm named `requested`. `algorithm` is the one that ran."""
 
     requested: str
     algorithm: Algorithm
@@ -90,40 +118,73 @@ def attempts(
     instance: Instance, algorithms: Sequence[Algorithm], time_limit: float | None, seed: int
 ) -> Iterator[Attempt]:
     """Each algorithm in turn. Users' own run apart, so that none can print, hang or die in this process."""
-    for wanted in algorithms:
-        algorithm = wanted
+    for requested in algorithms:
+        chosen = requested
         try:
-            algorithm = wanted.chosen_for(instance)
-            if algorithm.is_built_in:
-                yield Attempt(
-                    wanted.name, algorithm, solve(instance, algorithm, time_limit=time_limit, seed=seed)
-                )
+            chosen = requested.chosen_for(instance)
+            if chosen.is_built_in:
+                solution = solve(instance, chosen, time_limit=time_limit, seed=seed)
             else:
-                yield Attempt(wanted.name, algorithm, _solve_apart(instance, algorithm, time_limit, seed))
+                solution = _solve_apart(instance, chosen, time_limit, seed)
         except (InputError, RunFailed) as error:
-            yield Attempt(wanted.name, algorithm, error=error)
+            yield Attempt(requested.name, chosen, error=error)
+        else:
+            yield Attempt(requested.name, chosen, solution)
 
 
 def networkx_method(algorithm: AlgorithmLike = "shortcut", **options: Any) -> Callable[..., list[Hashable]]:
-    """An algorithm as the `method=` of networkx's `traveling_salesman_problem`. `options` go to `solve`."""
+    """An algorithm as the `method=` of networkx's `traveling_salesman_problem`.
+
+    Parameters
+    ----------
+    algorithm
+        A name or a function, as for `solve`.
+    **options
+        `seed`, `time_limit` or `parameters`, which go to `solve`.
+
+    Returns
+    -------
+    function
+        It takes a complete graph, and returns a closed tour as a list of the graph's nodes.
+
+    Raises
+    ------
+    InputError
+        If the name or a parameter is unknown.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import workbench as wb
+    >>> graph = wb.to_networkx(wb.Instance([[0, 9, 1], [1, 0, 9], [9, 1, 0]], labels="abc"))
+    >>> nx.approximation.traveling_salesman_problem(graph, method=wb.networkx_method("held-karp"))
+    ['a', 'c', 'b', 'a']
+    """
     resolved = Algorithm.resolve(algorithm, parameters=options.pop("parameters", None))
 
     def method(
-        graph: Any, weight: str = "weight", source: Hashable | None = None, **more: Any
+        graph: Any, weight: str = "weight", source: Hashable | None = None, **from_networkx: Any
     ) -> list[Hashable]:
-        merged = options | {name: value for name, value in more.items() if value is not None}
-        # networkx also passes generators as seeds.
-        for draw in ("integers", "randrange", "randint"):
-            if hasattr(merged.get("seed"), draw):
-                merged["seed"] = int(getattr(merged["seed"], draw)(0, 2**31))
-        solution = solve(graph, resolved, weight=weight, **merged)
+        keywords = options | {name: value for name, value in from_networkx.items() if value is not None}
+        seed = _whole_seed(keywords.pop("seed", None))
+        solution = solve(graph, resolved, weight=weight, seed=seed, **keywords)
         labels = solution.instance.labels
         if source is not None and source not in labels:
             raise InputError(f"the source {source!r} is not a node of the graph")
-        tour = rotated(solution.tour, 0 if source is None else labels.index(source))
-        return [labels[node] for node in [*tour, tour[0]]]
+        start = 0 if source is None else labels.index(source)
+        closed_tour = [*rotated(solution.tour, start), start]
+        return [labels[node] for node in closed_tour]
 
     return method
+
+
+def _whole_seed(seed: Any) -> Any:
+    """networkx also passes generators as seeds: numpy's new one, Python's, or numpy's old one."""
+    for method_name in ("integers", "randrange", "randint"):
+        if hasattr(seed, method_name):
+            draw = getattr(seed, method_name)
+            return int(draw(0, 2**31))
+    return seed
 
 
 def record(
@@ -133,11 +194,34 @@ def record(
     seed: int | None = None,
     parameters: Parameters | None = None,
 ) -> Recording:
-    """Run an algorithm that is written against `Decisions`, and keep every step."""
-    instance, resolved = (
-        as_instance(instance),
-        Algorithm.resolve(algorithm, parameters=parameters).traceable(),
-    )
+    """Run an algorithm that is written against `Decisions`, and keep every step.
+
+    Parameters
+    ----------
+    instance, algorithm, seed, parameters
+        As for `solve`.
+
+    Returns
+    -------
+    Recording
+        The tour, each question with its answer, and the results that the algorithm noted.
+        `plotting.draw_steps` draws it.
+
+    Raises
+    ------
+    InputError
+        If the algorithm does not take the decision object, or for the causes that `solve` has.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> recording = wb.record(wb.generate("pairs", n=4, gamma=0.75), "shortcut")
+    >>> recording.trace[0]
+    CoverDecision(cycles=((0, 1), (2, 3)))
+    """
+    instance = as_instance(instance)
+    resolved = Algorithm.resolve(algorithm, parameters=parameters)
+    resolved.check_traceable()
     recorder = RecordingDecisions(MatrixDecisions(instance.weights))
-    tour = resolved.decide(recorder, seed)
+    tour = running.decide(resolved, recorder, seed)
     return Recording(tuple(tour), recorder.trace, recorder.notes, instance, resolved.label)

@@ -1,1 +1,9 @@
-"""One algorithm a file, and the decisions and steps that they share."""
+"""What an algorithm is, and how it is run. To see one, open `builtin/shortcut.py` first.
+
+`algorithm.py` gives a function its name, label and guarantees, and `running.py` runs it. `requirements.py`
+says which instances it declines. `decisions.py` is the decision object, through which an algorithm asks about
+the weights if it is to be recorded (`recording.py`) or searched for its worst case. `claims.py` compares
+guarantees.
+
+`builtin/` holds one algorithm a file, `steps/` what several of them share, and `polish/` the local search.
+"""

@@ -1,217 +1,183 @@
-"""An algorithm as a plug-in: how it is run, what it declines and what it guarantees."""
+"""An algorithm as a plug-in: its name, its label and what it guarantees. `running.py` runs it."""
 
-import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from numbers import Real
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Self
 
-import numpy as np
-
-from workbench.algorithms.decisions import DECISIONS_REVISION, Decisions, MatrixDecisions
-from workbench.algorithms.lemmas import EVERY_TOUR
-from workbench.algorithms.polish.polisher import POLISH_REVISION, polish
-from workbench.errors import Declined, InputError, InvalidTour, located, unknown_name
-from workbench.guarantees import RELATIVE_TOLERANCE, Against, Bounds, Guarantee, least
-from workbench.instance import Instance, asymmetric_arc
+from workbench.algorithms.decisions import DECISIONS_REVISION
+from workbench.algorithms.polish.polisher import POLISH_REVISION
+from workbench.errors import InputError, located
+from workbench.guarantees import EVERY_TOUR, Against, Bounds, Guarantee, least
+from workbench.instance import Instance
 from workbench.plugins.declaration import as_guarantee, check_against
 from workbench.plugins.names import POLISH, joined_polish, spelled, split_polish
 from workbench.plugins.plugin import Parameters, Plugin
-from workbench.plugins.randomness import generator
 from workbench.plugins.revisions import mark
 from workbench.solution import Outcome, Solution
-from workbench.support.checks import check_memory, check_number, check_size
-from workbench.tours import Weights, checked_tour, tour_weight
+from workbench.support.checks import check_number
 
-# The polish stops at this share of a time limit, to deliver its tour within it.
-POLISH_SHARE = 0.8
+# What a label gets whose steps are not the published ones.
 MARKS = {"reconstruction": "†", "recalled": "‡"}
 
+# The one parameter of the polish.
 _EFFORT = "effort"
+_DEFAULT_POLISH = {_EFFORT: 1}
 
 
 @dataclass(frozen=True)
 class Algorithm(Plugin):
-    """Anything that turns weights into a tour. `polish` holds the parameters of a "+polish"."""
+    """Anything that turns weights into a tour.
+
+    `polish` holds the parameters of a "+polish", if it has one.
+    """
 
     polish: Parameters | None = None
 
-    KIND, PACKAGE, ARGUMENTS = "algorithm", "workbench.algorithms.builtin", ("weights",)
+    KIND = "algorithm"
+    PACKAGE = "workbench.algorithms.builtin"
+    ARGUMENTS = ("weights",)
+
+    # Its name and parameters
 
     @classmethod
     def find(cls, wanted: Any, folder: Path = Path()) -> Self:
-        name, after = split_polish(wanted) if isinstance(wanted, str) else (wanted, None)
+        """As for any plug-in, but a name may end in "+polish"."""
+        if not isinstance(wanted, str):
+            return super().find(wanted, folder)
+        name, polish = split_polish(wanted)
         found = super().find(name, folder)
-        return found if after is None else replace(found, polish={}).with_parameters(after)
+        if polish is None:
+            return found
+        return replace(found, polish={}).with_parameters(polish)
 
     @classmethod
-    def _suggestions(cls, wanted: str) -> list[str]:
-        return [name + POLISH * ("+" in wanted) for name in cls.built_in()]
+    def _suggestions(cls, misspelt: str) -> list[str]:
+        suffix = POLISH if "+" in misspelt else ""
+        return [name + suffix for name in cls.built_in()]
 
     def with_parameters(self, parameters: Parameters | None) -> Self:
+        """As for any plug-in, but `effort` goes to the polish if there is one."""
         if self.polish is None or not isinstance(parameters, dict) or _EFFORT not in parameters:
             return super().with_parameters(parameters)
-        rest = dict(parameters)
-        effort = check_number(_EFFORT, rest.pop(_EFFORT), 0)
-        return replace(
-            super().with_parameters(rest), polish={_EFFORT: int(effort) if effort.is_integer() else effort}
-        )
+        own = dict(parameters)
+        effort = check_number(_EFFORT, own.pop(_EFFORT), 0)
+        # "effort=2" and "effort=2.0" must be one name.
+        polish = {_EFFORT: int(effort) if effort.is_integer() else effort}
+        return replace(super().with_parameters(own), polish=polish)
 
     def check(self) -> None:
+        """As for any plug-in. A claim that was set without the decorator is first seen here."""
         with located(self.base):
-            _ = self.guarantee, self.against
+            _ = self.guarantee
+            _ = self.against
         super().check()
 
     @property
     def _offered(self) -> tuple[str, ...]:
         return (*self.OFFERED, "deadline") if self.facts.deadline else self.OFFERED
 
-    @property
+    @cached_property
     def name(self) -> str:
-        return joined_polish(super().name, self.polish)
+        """The name that rows have, with the parameters that were set and any "+polish"."""
+        return joined_polish(spelled(self.base, self.parameters), self.polish)
 
     @property
     def label(self) -> str:
         """Its name in figures and tables, marked unless its steps are the published ones."""
         marked = (self.facts.label or self.base) + MARKS.get(self.facts.steps, "")
-        label = spelled(marked + " ", self.parameters).strip()
-        return label if self.polish is None else spelled(f"{label} + polish ", self.polish).strip()
+        label = spelled(f"{marked} ", self.parameters).strip()
+        if self.polish is None:
+            return label
+        return spelled(f"{label} + polish ", self.polish).strip()
 
     @property
     def settings(self) -> dict[str, Any]:
-        return super().settings | ({} if self.polish is None else {_EFFORT: 1, **self.polish})
+        """The parameters that were set and the defaults of the others, those of the polish included."""
+        if self.polish is None:
+            return super().settings
+        return {**super().settings, **_DEFAULT_POLISH, **self.polish}
 
     @property
     def set_names(self) -> list[str]:
+        """The names of the parameters that were set, those of the polish included."""
         return [*self.parameters, *(self.polish or ())]
 
-    @cached_property
-    def guarantee(self) -> Guarantee | None:
-        return as_guarantee(getattr(self.function, "guarantee", None))
-
-    @cached_property
-    def refined(self) -> Guarantee | None:
-        return as_guarantee(self.facts.refined)
-
-    @cached_property
-    def against(self) -> Against:
-        return check_against(getattr(self.function, "against", "optimum"))
+    # What kind of algorithm it is
 
     @cached_property
     def takes_decisions(self) -> bool:
+        """Whether the function takes the decision object in place of the weights."""
         return getattr(self.function, "decisions", False) is True
 
     @property
     def is_traceable(self) -> bool:
+        """Whether all that it knows of the weights comes through the decision object."""
         return self.takes_decisions and self.polish is None
 
-    @property
-    def is_approximation(self) -> bool:
-        return not self.facts.chooses and not (self.guarantee and self.guarantee.always == 1)
-
-    def traceable(self) -> Self:
+    def check_traceable(self) -> None:
+        """Raise `InputError` unless it can be recorded and searched for its worst case."""
         if not self.is_traceable:
             names = ", ".join(name for name, known in self.built_in().items() if known.is_traceable)
             raise InputError(
                 f"{self.name} cannot be traced, because it does not ask the decision object for all that it "
                 f"knows of the weights. These can: {names}, and your own under @wb.algorithm(decisions=True)"
             )
-        return self
+
+    @property
+    def is_approximation(self) -> bool:
+        """Whether it is neither an exact method nor one that only chooses another."""
+        is_exact = self.guarantee is not None and self.guarantee.always == 1
+        return not is_exact and not self.facts.chooses
 
     def chosen_for(self, instance: Instance) -> "Algorithm":
-        """The algorithm that really runs on this instance."""
+        """The algorithm that really runs on this instance: itself, unless it declares `chooses`."""
         if not self.facts.chooses:
             return self
-        return replace(self.resolve(self.function(instance, **self.parameters)), polish=self.polish)
+        name = self.function(instance, **self.parameters)
+        return replace(self.resolve(name), polish=self.polish)
 
-    def check_applies(self, weights: Weights) -> None:
-        facts, n = self.facts, len(weights)
-        if facts.symmetric and (arc := asymmetric_arc(weights)):
-            u, v = arc
-            raise Declined(
-                f"{self.base} needs symmetric weights, but w({u},{v}) = {weights[u, v]:.12g} "
-                f"and w({v},{u}) = {weights[v, u]:.12g} (nodes counted from 0)"
-            )
-        if facts.largest is not None and n > facts.largest:
-            why = f": {facts.remark}" if facts.remark else ""
-            raise Declined(f"{self.base} takes at most {facts.largest:,} nodes, and there are {n:,}{why}")
-        self.check_fits(n)
+    # What it guarantees
 
-    def check_fits(self, n: int, available: int | None = None) -> None:
-        try:
-            check_memory(self.base, n, self.facts.memory(n) if self.facts.memory else 0, available)
-        except Declined as error:
-            raise Declined(f'{error}; "exact" finds an optimum with far less') from None
+    @cached_property
+    def guarantee(self) -> Guarantee | None:
+        """The published guarantee."""
+        return as_guarantee(getattr(self.function, "guarantee", None))
 
-    def decide(self, decisions: Decisions, seed: int | None = None) -> list[int]:
-        return list(self._answer(decisions, seed).tour)
+    @cached_property
+    def refined(self) -> Guarantee | None:
+        """A sharper guarantee against the optimum."""
+        return as_guarantee(self.facts.refined)
 
-    def run(self, weights: Weights, seed: int | None = None, time_limit: float | None = None) -> Outcome:
-        """A checked tour from node 0. Only the polish, and one that declares it, look at `time_limit`."""
-        deadline = time.monotonic() + (time_limit or math.inf)
-        self.check_applies(weights)
-        # A user's function may scribble on its matrix.
-        given = (
-            MatrixDecisions(weights)
-            if self.takes_decisions
-            else weights
-            if self.is_built_in
-            else weights.copy()
-        )
-        outcome = self._answer(given, seed, deadline=deadline)
-        tour, bound = list(outcome.tour), outcome.lower_bound
-        if self.polish is not None and not outcome.optimal:
-            deadline -= (1 - POLISH_SHARE) * (time_limit or 0)
-            tour = polish(weights, tour, generator(seed or 0, "polish"), deadline=deadline, **self.polish)
-        if outcome.optimal:
-            bound = tour_weight(weights, tour)
-        elif bound is not None and not bound <= tour_weight(weights, tour) * (1 + RELATIVE_TOLERANCE):
-            raise InvalidTour(f"the lower bound {bound!r} is above the weight of the tour that came with it")
-        depth = max(given.covered) if isinstance(given, MatrixDecisions) else outcome.depth
-        return Outcome(tour, None if bound is None else float(bound), bool(outcome.optimal), depth)
-
-    def _answer(self, given: Any, seed: int | None, **offered: Any) -> Outcome:
-        n = given.n if self.takes_decisions else len(given)
-        keywords = self.keywords(seed, **offered)
-
-        def checked_answer() -> Outcome:
-            answer = self.function(given, **keywords)
-            if isinstance(answer, Outcome):
-                return replace(answer, tour=checked_tour(answer.tour, n))
-            return Outcome(checked_tour(answer, n))
-
-        return self.in_own_world(checked_answer, seed)
-
-    def solution(self, instance: Instance, outcome: Outcome) -> Solution:
-        tour = tuple(outcome.tour)
-        # Without a claim of its own, a solution need not hold on to the function.
-        bounds = self.bounds if self.guarantee or self.refined else None
-        return Solution(
-            instance, tour, self.name, outcome.optimal, outcome.lower_bound, bounds, outcome.depth
-        )
+    @cached_property
+    def against(self) -> Against:
+        """What the published guarantee is relative to."""
+        return check_against(getattr(self.function, "against", "optimum"))
 
     def bounds(self, gamma: float, n: int | None = None, optimal: bool = True) -> Bounds:
         """The guarantees at a measured gamma. One that stops at a deadline has its own only if `optimal`."""
-        published = refined = None
-        if optimal or not self.facts.deadline:
-            with self.active():
-                published = self.guarantee.at(gamma, n) if self.guarantee else None
-                refined = self.refined.at(gamma, n) if self.refined else None
-        return Bounds(published, least(published, refined, EVERY_TOUR.at(gamma)), self.against)
+        if self.facts.deadline and not optimal:
+            return _bounds(None, None, self.against, gamma, n)
+        if self.is_built_in:
+            return _remembered_bounds(self.guarantee, self.refined, self.against, gamma, n)
+        with self.active():
+            return _bounds(self.guarantee, self.refined, self.against, gamma, n)
 
-    def warm_up(self) -> None:
-        """Compile or load the kernels, so that it is not counted as running time."""
-        line = np.abs(np.subtract.outer(np.arange(8.0) ** 2, np.arange(8.0) ** 2))
-        line.flags.writeable = False
-        if self.facts.warm_up:
-            with self.active():
-                self.facts.warm_up()
-        if self.is_built_in or self.polish is not None or self.takes_decisions:
-            stand_in = self.built_in()[self.base if self.is_built_in else "shortcut"]
-            replace(stand_in, polish=self.polish and {}).run(line)
+    def solution(self, instance: Instance, outcome: Outcome) -> Solution:
+        """One of its outcomes, as users get it."""
+        return Solution(
+            instance,
+            tuple(outcome.tour),
+            self.name,
+            optimal=outcome.optimal,
+            _proved_bound=outcome.lower_bound,
+            # Without a claim of its own, a solution need not hold on to the function.
+            _bounds_at=self.bounds if self.guarantee or self.refined else None,
+            depth=outcome.depth,
+        )
+
+    # What its rows depend on
 
     def _marks(self) -> object:
         return super()._marks(), self._mark_of_helpers()
@@ -227,58 +193,76 @@ class Algorithm(Plugin):
             helpers["with decisions"] = DECISIONS_REVISION
         if self.polish is not None:
             helpers["with polish"] = POLISH_REVISION
-        return mark("a run " + (" ".join(helpers) or "alone"), helpers)
+        how = " ".join(helpers) or "alone"
+        return mark(f"a run {how}", helpers)
 
+
+def _bounds(
+    guarantee: Guarantee | None, refined: Guarantee | None, against: Against, gamma: float, n: int | None
+) -> Bounds:
+    published = guarantee.at(gamma, n) if guarantee else None
+    sharper = refined.at(gamma, n) if refined else None
+    return Bounds(published, least(published, sharper, EVERY_TOUR.at(gamma)), against)
+
+
+# A sweep meets the same few gammas again and again. Only our own formulas are known to depend on nothing
+# else.
+_remembered_bounds = lru_cache(maxsize=4096)(_bounds)
 
 AlgorithmLike = str | Callable[..., Any] | Algorithm
 
 
 def algorithm_names() -> list[str]:
-    """The names of the built-in algorithms."""
+    """The built-in algorithms.
+
+    Returns
+    -------
+    list of str
+        Their names, as `solve` and a config's `algorithms` take them.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.algorithm_names()[:3]
+    ['shortcut', 'chandran-ram', 'fgm']
+    """
     return list(Algorithm.built_in())
 
 
 def with_polish(algorithm: AlgorithmLike, effort: float | None = None) -> Algorithm:
-    """The algorithm followed by local search: what the suffix `+polish` does, also for a function."""
-    base = Algorithm.find(algorithm, Path())
-    polished = base if base.polish is not None else replace(base, polish={})
-    return polished if effort is None else polished.with_parameters({_EFFORT: effort})
+    """An algorithm followed by local search: what the suffix "+polish" does, also for a function.
 
+    The polished tour is never heavier, so the guarantee still holds.
 
-def guarantee(
-    algorithm: AlgorithmLike, gamma: float, n: int | None = None, refined: bool = False
-) -> float | None:
-    """An algorithm's published ratio on instances of this gamma, or None. With `n` it may be lower.
+    Parameters
+    ----------
+    algorithm
+        A name or a function, as for `solve`.
+    effort
+        Scales the work of the local search. The default is 1, and 0 makes one descent.
 
-    With `refined`, the best ratio to the optimum that the project can prove, which is not peer-reviewed.
+    Returns
+    -------
+    algorithm
+        An object that `solve` and a config's `algorithms` take.
 
-    >>> round(guarantee("shortcut", 0.9), 3), round(guarantee("shortcut", 0.9, refined=True), 3)
-    (5.121, 2.959)
+    Raises
+    ------
+    InputError
+        If the name is unknown, or `effort` is negative.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> def in_order(weights):
+    ...     return range(len(weights))
+    >>> solution = wb.solve([[0, 9, 1], [1, 0, 9], [9, 1, 0]], wb.with_polish(in_order))
+    >>> solution.algorithm, solution.weight
+    ('in_order+polish', 3.0)
     """
-    if not isinstance(gamma, Real) or not float(gamma) >= 0.5:
-        raise InputError(f"gamma must be at least 0.5, not {gamma!r}")
-    bounds = Algorithm.find(algorithm, Path()).bounds(float(gamma), None if n is None else check_size(n))
-    return bounds.refined if refined else bounds.guarantee
-
-
-def crossover(first: str, second: str) -> float:
-    """The γ in (1/2, 1) at which the published guarantees of two built-in algorithms cross.
-
-    >>> round(crossover("shortcut", "chandran-ram"), 6)
-    0.543689
-    """
-    from scipy.optimize import brentq
-
-    known = {name: each.guarantee for name, each in Algorithm.built_in().items() if each.guarantee}
-    formulas = {name: claim.strengthened for name, claim in known.items() if claim.strengthened}
-    for name in (first, second):
-        if name not in formulas:
-            raise unknown_name("guarantee in γ", name, formulas)
-
-    def difference(gamma: float) -> float:
-        return formulas[first](gamma) - formulas[second](gamma)
-
-    low, high = 0.5 + 1e-6, 1 - 1e-6
-    if np.sign(difference(low)) == np.sign(difference(high)):
-        raise InputError(f"the guarantees of {first} and {second} do not cross between 1/2 and 1")
-    return float(brentq(difference, low, high, xtol=1e-14))
+    polished = Algorithm.find(algorithm)
+    if polished.polish is None:
+        polished = replace(polished, polish={})
+    if effort is not None:
+        polished = polished.with_parameters({_EFFORT: effort})
+    return polished

@@ -12,13 +12,17 @@ from typing import Any
 
 from workbench.errors import InputError
 from workbench.numerics.covers import minimum_cover
-from workbench.tours import Weights, cycles_of
+from workbench.tours import Weights
 
 # Raise it when `MatrixDecisions` gives other answers. That outdates the rows of every algorithm that asks it.
 DECISIONS_REVISION = 1
 
 # A signed sum of arcs. The term (u, v) adds w(u,v), and (u, v, k) adds k·w(u,v) for a whole number k.
 Option = Sequence[tuple[int, ...]]
+
+# The sign of a choice.
+LIGHTEST = 1
+HEAVIEST = -1
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,27 @@ Decision = CoverDecision | ChoiceDecision
 
 
 class Decisions(ABC):
-    """What an algorithm may ask about an instance on the nodes 0 to `n` − 1."""
+    """What an algorithm may ask about an instance, under `@algorithm(decisions=True)`.
+
+    The workbench makes this object and hands it over. An algorithm that learns about the weights in no other
+    way can be recorded, drawn and searched for its worst case.
+
+    Attributes
+    ----------
+    n
+        The nodes are 0 to n − 1.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> @wb.algorithm(decisions=True)
+    ... def better_way_round(decisions):
+    ...     forwards = [(0, 1), (1, 2), (2, 0)]
+    ...     backwards = [(0, 2), (2, 1), (1, 0)]
+    ...     return [[0, 1, 2], [0, 2, 1]][decisions.lightest([forwards, backwards])]
+    >>> wb.solve([[0, 9, 1], [1, 0, 9], [9, 1, 0]], better_way_round).tour
+    (0, 2, 1)
+    """
 
     def __init__(self, n: int) -> None:
         self.n = n
@@ -49,7 +73,7 @@ class Decisions(ABC):
     def cycle_cover(self, nodes: Iterable[int]) -> list[list[int]]:
         """A minimum cycle cover of `nodes`: each cycle from its lowest node, in the order of those nodes.
 
-        A single node is its own cycle.
+        A single node is its own cycle. Raises `InputError` unless the nodes are distinct and exist.
         """
         ordered = sorted(nodes)
         if len(ordered) < 2:
@@ -61,25 +85,27 @@ class Decisions(ABC):
     def lightest(self, options: Iterable[Option]) -> int:
         """The index of the lightest option; the first of several. An option is a list of arcs.
 
-        An arc is (u, v), or (u, v, −1) to subtract it.
+        An arc is (u, v), or (u, v, −1) to subtract it. Raises `InputError` if there is no option.
         """
-        return self._choose(_some(options), 1)
+        return self._choose(_at_least_one(options), LIGHTEST)
 
     def heaviest(self, options: Iterable[Option]) -> int:
         """As `lightest`, for the heaviest option."""
-        return self._choose(_some(options), -1)
+        return self._choose(_at_least_one(options), HEAVIEST)
 
     def note(self, **facts: Any) -> None:  # noqa: B027 (only a recorder listens)
         """Name intermediate results, for a recorder to keep. They have no effect on the run."""
 
     @abstractmethod
-    def _cover(self, nodes: list[int]) -> list[list[int]]: ...
+    def _cover(self, nodes: list[int]) -> list[list[int]]:
+        """Answers `cycle_cover`, for two or more nodes in ascending order."""
 
     @abstractmethod
-    def _choose(self, options: list[Option], sign: int) -> int: ...
+    def _choose(self, options: list[Option], sign: int) -> int:
+        """The index of the option whose weight, times `sign`, is least."""
 
 
-def _some(options: Iterable[Option]) -> list[Option]:
+def _at_least_one(options: Iterable[Option]) -> list[Option]:
     listed = list(options)
     if not listed:
         raise InputError("there is no option to choose from")
@@ -87,28 +113,41 @@ def _some(options: Iterable[Option]) -> list[Option]:
 
 
 class MatrixDecisions(Decisions):
-    """Answers from a weight matrix. `covered` counts the covers that each node took part in."""
+    """Answers from a weight matrix."""
 
     def __init__(self, weights: Weights) -> None:
         super().__init__(len(weights))
         self._weights = weights
-        self.covered = [0] * self.n
+        self._times_covered = [0] * self.n
+
+    @property
+    def depth(self) -> int:
+        """The most covers that one node has taken part in."""
+        return max(self._times_covered)
 
     def _cover(self, nodes: list[int]) -> list[list[int]]:
         for node in nodes:
-            self.covered[node] += 1
+            self._times_covered[node] += 1
         if len(nodes) == 2:
             return [nodes]
-        successor = minimum_cover(self._weights, nodes).successor.tolist()
-        return [[nodes[place] for place in cycle] for cycle in cycles_of(successor)]
+        cycles = minimum_cover(self._weights, nodes).cycles
+        return [[nodes[place] for place in cycle] for cycle in cycles]
 
     def _choose(self, options: list[Option], sign: int) -> int:
-        weight = self._weights.item
-        totals = [
-            sign * math.fsum([weight(arc) if len(arc) == 2 else arc[2] * weight(arc[:2]) for arc in option])
-            for option in (map(tuple, option) for option in options)
-        ]
+        totals = [sign * self._total(option) for option in options]
         return totals.index(min(totals))
+
+    def _total(self, option: Option) -> float:
+        terms = []
+        for term in option:
+            if len(term) == 2:
+                u, v = term
+                terms.append(self._weights.item(u, v))
+            else:
+                u, v, factor = term
+                terms.append(factor * self._weights.item(u, v))
+        # Summed exactly, so that the order of the arcs never decides a choice.
+        return math.fsum(terms)
 
 
 class RecordingDecisions(Decisions):
@@ -121,6 +160,7 @@ class RecordingDecisions(Decisions):
         self.notes: list[dict[str, Any]] = []
 
     def note(self, **facts: Any) -> None:
+        """Keep these results in `notes`."""
         self.notes.append(facts)
 
     def _cover(self, nodes: list[int]) -> list[list[int]]:
@@ -130,7 +170,6 @@ class RecordingDecisions(Decisions):
 
     def _choose(self, options: list[Option], sign: int) -> int:
         chosen = self._source._choose(options, sign)
-        self.trace.append(
-            ChoiceDecision(tuple(tuple(map(tuple, option)) for option in options), chosen, sign)
-        )
+        frozen_options = tuple(tuple(map(tuple, option)) for option in options)
+        self.trace.append(ChoiceDecision(frozen_options, chosen, sign))
         return chosen

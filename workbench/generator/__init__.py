@@ -1,1 +1,5 @@
-"""Families of metrics, and the sharpenings that make Δ(γ) instances of them."""
+"""Instances from a name and a seed. Open `family.py` first.
+
+A *family* in `families/` draws weights. A *sharpening* (`sharpening.py`, `closure.py`) then changes them
+until they obey the triangle inequality with the γ asked for.
+"""

@@ -12,11 +12,13 @@ from workbench.errors import Declined
 from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
+# A weight that would fall by less than this share has only been rounded.
 _SETTLED = 4e-16
 _ADVICE = 'use the sharpening "shift" instead'
 
 
 def closure(weights: Weights, gamma: float) -> Weights:
+    """Raises `Declined` if arcs of weight zero would pull every weight down to zero."""
     n = len(weights)
     closed = weights.copy()
     np.fill_diagonal(closed, np.inf)
@@ -60,7 +62,8 @@ def _full_pass(w: Weights, middles: Indices, gamma: float) -> bool:
         detour[:] = np.inf
         middle = middles[u]
         for x in range(n):
-            first, onward = w[u, x], w[x]
+            first = w[u, x]
+            onward = w[x]
             for v in range(n):
                 through = first + onward[v]
                 better = through < detour[v]
@@ -75,6 +78,7 @@ def _full_pass(w: Weights, middles: Indices, gamma: float) -> bool:
 
 @kernel()
 def _sweep(w: Weights, middles: Indices, gamma: float, most: int) -> None:
+    """Relax each arc over its noted middle node, until none falls or `most` times."""
     n = len(w)
     for _ in range(most):
         fell = False

@@ -8,5 +8,8 @@ from workbench.solution import Solution
 
 @measure(revision=1)
 def assignment_gap(instance: Instance, solution: Solution, optimum: float | None) -> float | None:
+    """None where the optimum is not known, or the bound is 0."""
     bound = assignment_bound(instance.weights)
-    return max(0.0, optimum / bound - 1) if optimum is not None and bound > 0 else None
+    if optimum is None or bound == 0:
+        return None
+    return max(0.0, optimum / bound - 1)

@@ -8,4 +8,5 @@ from workbench.solution import Solution
 
 @measure(revision=1)
 def cover_cycles(instance: Instance, solution: Solution) -> int:
+    """It depends on the instance alone."""
     return len(cover_of(instance.weights))

@@ -11,5 +11,8 @@ def excess_share(instance: Instance, solution: Solution, optimum: float | None) 
     if optimum is None or instance.n < 3:
         return None
     # A random tour holds each arc with probability 1/(n − 1).
-    excess = float(instance.weights.sum()) / (instance.n - 1) - optimum
-    return max(0.0, solution.weight - optimum) / excess if excess > 1e-12 * optimum else None
+    random_excess = float(instance.weights.sum()) / (instance.n - 1) - optimum
+    if random_excess <= 1e-12 * optimum:
+        # All tours weigh the same.
+        return None
+    return max(0.0, solution.weight - optimum) / random_excess

@@ -8,5 +8,7 @@ from workbench.solution import Solution
 
 @measure(revision=1)
 def two_cycle_share(instance: Instance, solution: Solution) -> float:
+    """It depends on the instance alone."""
     cycles = cover_of(instance.weights)
-    return sum(len(cycle) == 2 for cycle in cycles) / len(cycles)
+    two_cycles = [cycle for cycle in cycles if len(cycle) == 2]
+    return len(two_cycles) / len(cycles)

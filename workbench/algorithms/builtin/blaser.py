@@ -1,8 +1,8 @@
 """A reconstruction of Bläser's algorithm (ICALP 2003)."""
 
 from workbench.algorithms.decisions import Decisions
-from workbench.algorithms.lemmas import halvings, unrolled
 from workbench.algorithms.steps.cycles import spliced
+from workbench.algorithms.steps.lemmas import halvings, unrolled
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
 from workbench.tours import tour_arcs
@@ -48,7 +48,10 @@ def _blaser(decisions: Decisions, nodes: list[int]) -> list[int]:
     cover = decisions.cycle_cover(nodes)
     if len(cover) == 1:
         return cover[0]
-    tours = [_blaser(decisions, [sorted(cycle)[rank] for cycle in cover]) for rank in (0, 1)]
-    tour = spliced(tours[decisions.lightest(map(tour_arcs, tours))], cover)
+    lowest_nodes = [sorted(cycle)[0] for cycle in cover]
+    second_nodes = [sorted(cycle)[1] for cycle in cover]
+    tours = [_blaser(decisions, lowest_nodes), _blaser(decisions, second_nodes)]
+    lighter = tours[decisions.lightest(map(tour_arcs, tours))]
+    tour = spliced(lighter, cover)
     decisions.note(nodes=nodes, C=cover, T=tours, tour=tour)
     return tour

@@ -45,7 +45,8 @@ def chandran_ram(decisions: Decisions) -> list[int]:
     for cycle in further:
         v = paths[-1][0]
         arcs = sorted(tour_arcs(cycle))
-        _, successor = arcs[decisions.lightest([(u, v), (u, after, -1)] for u, after in arcs)]
+        exchanges = [[(u, v), (u, after, -1)] for u, after in arcs]
+        _, successor = arcs[decisions.lightest(exchanges)]
         paths.append(rotated(cycle, successor))
     tour = [node for path in reversed(paths) for node in path]
     decisions.note(nodes=sorted(tour), C=[first, *further], paths=paths, tour=tour)

@@ -1,5 +1,7 @@
 """Christofides' algorithm (1976), through networkx."""
 
+from itertools import combinations
+
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
 from workbench.tours import Weights
@@ -36,5 +38,6 @@ def christofides(weights: Weights) -> list[int]:
         return list(range(n))
     # from_numpy_array would drop the edges of weight zero.
     graph = nx.Graph()
-    graph.add_weighted_edges_from((u, v, weights.item(u, v)) for u in range(n) for v in range(u + 1, n))
-    return list(nx.approximation.christofides(graph)[:-1])
+    graph.add_weighted_edges_from((u, v, weights.item(u, v)) for u, v in combinations(range(n), 2))
+    closed_tour = nx.approximation.christofides(graph)
+    return list(closed_tour[:-1])

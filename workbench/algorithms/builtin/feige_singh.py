@@ -1,6 +1,7 @@
 """Repeated double covers that are split more cleverly, after Feige and Singh (2007)."""
 
 import heapq
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,29 +42,60 @@ def feige_singh(weights: Weights) -> list[int]:
 
 
 def spare_cycles_and_rest(Y: Multigraph) -> list[Multigraph]:
-    thick = ((Y == 2) & (Y.T == 1)).astype(np.int64)
+    """Z and Y − Z, for a connected double cover Y."""
+    # A doubled arc with one arc back: that 2-cycle can go, and the arc stays.
+    is_doubled_in_2_cycle = (Y == 2) & (Y.T == 1)
     if is_ring(Y):
         Z = one_way_round(Y)
+    elif is_doubled_in_2_cycle.sum() > 1:
+        Z = (is_doubled_in_2_cycle | is_doubled_in_2_cycle.T).astype(np.int64)
     else:
-        Z = thick + thick.T if thick.sum() > 1 else _cycle_off_a_tree(Y, int(thick.sum(axis=1).argmax()))
+        # The tail of the one such arc, or else node 0.
+        root = int(is_doubled_in_2_cycle.any(axis=1).argmax())
+        Z = _cycle_reached_from(root, Y - _tree_into(root, Y))
     return [Z, Y - Z]
 
 
-def _cycle_off_a_tree(Y: Multigraph, root: int) -> Multigraph:
-    """The tree points to its root, and takes arcs of 2-cycles first, so that no 2-cycle is left beside it."""
-    rest, inside, offers = Y.copy(), set(), [(False, root, root)]
+class _Offer(NamedTuple):
+    """An arc by which its tail could join the tree. The least offer is taken first."""
+
+    is_one_way: bool
+    tail: int
+    head: int
+
+
+def _tree_into(root: int, Y: Multigraph) -> Multigraph:
+    """A spanning tree that points to its root.
+
+    It takes arcs of 2-cycles first, so that it leaves none whole.
+    """
+    tree = np.zeros_like(Y)
+    joined = {root}
+    offers = _offers_into(root, Y)
+    heapq.heapify(offers)
     while offers:
-        _, u, v = heapq.heappop(offers)
-        if u not in inside:
-            inside.add(u)
-            rest[u, v] -= u != v
-            for tail in np.flatnonzero(Y[:, u]).tolist():
-                heapq.heappush(offers, (not Y[u, tail], tail, u))
-    path, node = dict[int, int](), root
-    while node not in path:
-        path[node] = int(rest[node].argmax())
-        node = path[node]
-    Z = np.zeros_like(Y)
-    while not Z[node].any():
-        Z[node, path[node]], node = 1, path[node]
-    return Z
+        offer = heapq.heappop(offers)
+        if offer.tail not in joined:
+            joined.add(offer.tail)
+            tree[offer.tail, offer.head] = 1
+            for further in _offers_into(offer.tail, Y):
+                heapq.heappush(offers, further)
+    return tree
+
+
+def _offers_into(head: int, Y: Multigraph) -> list[_Offer]:
+    return [_Offer(not Y[head, tail], tail, head) for tail in np.flatnonzero(Y[:, head]).tolist()]
+
+
+def _cycle_reached_from(start: int, F: Multigraph) -> Multigraph:
+    """Follow arcs of F until a node comes again. Some arc must leave each node."""
+    successor: dict[int, int] = {}
+    node = start
+    while node not in successor:
+        successor[node] = int(F[node].argmax())
+        node = successor[node]
+    cycle = np.zeros_like(F)
+    while not cycle[node].any():
+        cycle[node, successor[node]] = 1
+        node = successor[node]
+    return cycle

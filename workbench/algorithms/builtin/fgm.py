@@ -1,8 +1,8 @@
 """Repeated cycle covers, by Frieze, Galbiati and Maffioli (1982)."""
 
 from workbench.algorithms.decisions import Decisions
-from workbench.algorithms.lemmas import halvings
 from workbench.algorithms.steps.cycles import spliced
+from workbench.algorithms.steps.lemmas import halvings
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
 

@@ -2,14 +2,18 @@
 
 import numpy as np
 
-from workbench.algorithms.lemmas import any_tour
 from workbench.exact.programmes import Programme
-from workbench.guarantees import Guarantee
+from workbench.guarantees import Guarantee, any_tour
 from workbench.plugins.declaration import algorithm
 from workbench.tours import Arc, Weights, tour_arcs, undirected_cycles
 
 # How a pair on a cycle of F points: along the cycle, against it, or either way.
-FORWARD, BACKWARD, TWO_WAY = 1, -1, 0
+FORWARD = 1
+BACKWARD = -1
+TWO_WAY = 0
+
+# Of a pair on a cycle: whether the half-arc at its first node leaves that node, and the same at its second.
+Halves = tuple[bool, bool]
 
 
 @algorithm(
@@ -37,52 +41,96 @@ def half_arcs(weights: Weights) -> list[int]:
     n = len(weights)
     if n < 3:
         return list(range(n))
-    savings = weights.max(axis=1, keepdims=True) - weights
+    savings = _savings(weights)
+
+    def saving(arcs: list[Arc]) -> float:
+        return sum(savings.item(arc) for arc in arcs)
+
     successor: dict[int, int] = {}
-    for cycle, ways in half_arc_cover(weights):
-        successor |= dict(max(three_path_sets(cycle, ways), key=lambda arcs: sum(map(savings.item, arcs))))
+    for cycle, halves in half_arc_cover(weights):
+        successor.update(max(three_path_sets(cycle, halves), key=saving))
+
     tour = []
-    for start in sorted(set(range(n)) - set(successor.values())):
+    path_starts = set(range(n)) - set(successor.values())
+    for start in sorted(path_starts):
         tour.append(start)
         while tour[-1] in successor:
             tour.append(successor[tour[-1]])
     return tour
 
 
-def half_arc_cover(weights: Weights) -> list[tuple[list[int], list[tuple[bool, bool]]]]:
-    """The cycles of F. For each pair on one, in order, whether its first and second end are out."""
-    n = len(weights)
-    savings = weights.max(axis=1, keepdims=True) - weights
+def _savings(weights: Weights) -> Weights:
+    return weights.max(axis=1, keepdims=True) - weights
+
+
+def half_arc_cover(weights: Weights) -> list[tuple[list[int], list[Halves]]]:
+    """Step 1: each cycle of F, with the halves of its pairs in order."""
+    leaves = _best_halves(weights)
+    cover = []
+    for cycle in undirected_cycles((u, v) for u, v in leaves if u < v):
+        halves = [(leaves[u, v], leaves[v, u]) for u, v in tour_arcs(cycle)]
+        cover.append((cycle, halves))
+    return cover
+
+
+def _best_halves(weights: Weights) -> dict[Arc, bool]:
+    """For each pair {u, v} of F, at (u, v) whether its half at u leaves u, and at (v, u) the same for v."""
+    savings = _savings(weights)
     np.fill_diagonal(savings, np.inf)
     savings -= savings.min()
-    u, v = np.triu_indices(n, 1)
-    # The four labellings of a pair: is its end at u out, and its end at v?
-    out_u, out_v = np.repeat([[1, 1, 0, 0], [1, 0, 1, 0]], len(u), axis=1)
-    pair, u, v = np.tile(np.arange(len(u)), 4), np.tile(u, 4), np.tile(v, 4)
-    earned = np.where(out_u, savings[u, v], savings[v, u]) + np.where(out_v, savings[v, u], savings[u, v])
-    programme, variables = Programme(-earned, whole=len(pair)), np.arange(len(pair))
-    programme.require([2 * u + out_u, 2 * v + out_v], [variables, variables], 1, 1)
+
+    # A variable stands for a pair {u, v} and one of the four ways in which its halves can point.
+    lower, higher = np.triu_indices(len(weights), 1)
+    pairs = len(lower)
+    pair = np.tile(np.arange(pairs), 4)
+    u, v = lower[pair], higher[pair]
+    leaves_u = np.repeat([1, 1, 0, 0], pairs)
+    leaves_v = np.repeat([1, 0, 1, 0], pairs)
+    saved_at_u = np.where(leaves_u, savings[u, v], savings[v, u])
+    saved_at_v = np.where(leaves_v, savings[v, u], savings[u, v])
+
+    variables = np.arange(len(pair))
+    programme = Programme(-(saved_at_u + saved_at_v), whole=len(variables))
+    # Row 2u counts the halves that enter u, and row 2u + 1 those that leave it.
+    programme.require([2 * u + leaves_u, 2 * v + leaves_v], [variables, variables], 1, 1)
     programme.require(pair, variables, 0, 1)
-    is_out = {}
+
+    leaves = {}
     for k in np.flatnonzero(programme.solve()):
-        is_out[int(u[k]), int(v[k])], is_out[int(v[k]), int(u[k])] = bool(out_u[k]), bool(out_v[k])
-    cycles = undirected_cycles(edge for edge in is_out if edge[0] < edge[1])
-    return [(cycle, [(is_out[a, b], is_out[b, a]) for a, b in tour_arcs(cycle)]) for cycle in cycles]
+        leaves[int(u[k]), int(v[k])] = bool(leaves_u[k])
+        leaves[int(v[k]), int(u[k])] = bool(leaves_v[k])
+    return leaves
 
 
-def three_path_sets(cycle: list[int], labels: list[tuple[bool, bool]]) -> list[list[Arc]]:
-    """Together they hold each arc at least twice, and each two-way pair once in each direction."""
-    ways = [first - second for first, second in labels]
-    pairs, two_way = tour_arcs(cycle), [k for k, way in enumerate(ways) if way == TWO_WAY]
-    turned = {FORWARD: pairs, BACKWARD: [(v, u) for u, v in pairs]}
-    arcs = [turned[way][k] for k, way in enumerate(ways) if way != TWO_WAY]
+def three_path_sets(cycle: list[int], halves: list[Halves]) -> list[list[Arc]]:
+    """Step 2.
+
+    Together the sets hold each arc at least twice, and each two-way pair once in each direction.
+    """
+    ways = [_way(*each) for each in halves]
+    pairs = tour_arcs(cycle)
+    arcs_towards = {FORWARD: pairs, BACKWARD: [(v, u) for u, v in pairs]}
+    one_way_arcs = [arcs_towards[way][k] for k, way in enumerate(ways) if way != TWO_WAY]
+    two_way = [k for k, way in enumerate(ways) if way == TWO_WAY]
     if not two_way:
-        return [arcs[:k] + arcs[k + 1 :] for k in range(3)]
+        # It is a directed cycle, and each set lacks another of its arcs.
+        return [one_way_arcs[:k] + one_way_arcs[k + 1 :] for k in range(3)]
+
     sets = []
+    third_set = list(one_way_arcs)
     for direction in (FORWARD, BACKWARD):
-        taken = {k: turned[direction][k] for k, way in enumerate(ways) if way in (direction, TWO_WAY)}
+        taken = {k: arcs_towards[direction][k] for k, way in enumerate(ways) if way in (direction, TWO_WAY)}
         if len(taken) == len(cycle):
-            # If all pairs are two-way, their number is even, so the first and the third share no node.
-            arcs.append(taken.pop(two_way[2 if direction == BACKWARD and len(two_way) == len(cycle) else 0]))
+            # That would be a cycle, so one arc moves to the third set. If all pairs are two-way, both
+            # directions give one. Their number is then even, so the first and the third share no node.
+            is_second_to_give = direction == BACKWARD and len(two_way) == len(cycle)
+            given = two_way[2] if is_second_to_give else two_way[0]
+            third_set.append(taken.pop(given))
         sets.append(list(taken.values()))
-    return [*sets, arcs]
+    return [*sets, third_set]
+
+
+def _way(leaves_first: bool, leaves_second: bool) -> int:
+    if leaves_first == leaves_second:
+        return TWO_WAY
+    return FORWARD if leaves_first else BACKWARD

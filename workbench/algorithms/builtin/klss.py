@@ -42,9 +42,11 @@ def klss(weights: Weights) -> list[int]:
 
 
 def two_covers_and_both(Y: Multigraph) -> list[Multigraph]:
+    """Two cycle covers whose sum is the connected double cover Y, and Y."""
     if is_ring(Y):
         first = one_way_round(Y)
     else:
         first = np.zeros_like(Y)
-        first[np.arange(len(Y)), maximum_bipartite_matching(csr_array(Y), perm_type="column")] = 1
+        successor = maximum_bipartite_matching(csr_array(Y), perm_type="column")
+        first[np.arange(len(Y)), successor] = 1
     return [first, Y - first, Y]

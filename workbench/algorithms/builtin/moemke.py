@@ -5,11 +5,22 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from workbench.algorithms.steps.programme_costs import above_lightest
-from workbench.algorithms.steps.walks import degrees, euler_tour, perfect_matching, spanning_tree, thinned
+from workbench.algorithms.steps.walks import (
+    degrees,
+    euler_tour,
+    lightest_thinning,
+    perfect_matching,
+    spanning_tree,
+    thinned,
+)
 from workbench.exact.programmes import Programme
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
-from workbench.tours import Arc, Weights, tour_weight
+from workbench.tours import Arc, Indices, Mask, Weights
+
+_MOST_TREE_DEGREE = 3
+# scipy's maximum flow needs whole capacities, so a flow of 1 becomes this many units.
+_UNIT = 2**20
 
 
 @algorithm(
@@ -37,53 +48,71 @@ def moemke(weights: Weights) -> list[int]:
     """
     if len(weights) < 4:
         return list(range(len(weights)))
-    walk = euler_tour([edge for part in degree_four(weights) for edge in part])
-    return min(
-        ([walk[at] for at in kept] for kept in thinned(walk)), key=lambda tour: tour_weight(weights, tour)
-    )
+    T, J = degree_four(weights)
+    walk = euler_tour(T + J)
+    return lightest_thinning(weights, walk, thinned(walk))
 
 
 def degree_four(weights: Weights) -> tuple[list[Arc], list[Arc]]:
+    """Steps 1 and 2: the edges of T, and those of J."""
     T = spanning_tree(weights)
-    if max(degrees(T).values()) > 3:
+    if max(degrees(T).values()) > _MOST_TREE_DEGREE:
         T = _bounded_tree(weights)
-    copies = [node for node, degree in sorted(degrees(T).items()) for _ in range(2 - degree % 2)]
-    return T, [(u, v) for u, v in perfect_matching(weights, copies) if u != v]
+    to_match = []
+    for node, degree in sorted(degrees(T).items()):
+        to_match += [node, node] if degree == 2 else [node]
+    J = [(u, v) for u, v in perfect_matching(weights, to_match) if u != v]
+    return T, J
 
 
 def _bounded_tree(weights: Weights) -> list[Arc]:
     """As an arborescence from node 0, whose LP is far tighter. Cuts are added as they are violated."""
     n = len(weights)
-    u, v = np.nonzero(~np.eye(n, dtype=bool) & (np.arange(n) > 0))
-    arcs, costs, cuts = np.arange(len(u)), above_lightest(weights)[u, v], list[np.ndarray]()
-    for whole in (0, len(arcs)):
-        programme = Programme(costs, whole=whole)
-        programme.require(v - 1, arcs, 1, 1)
-        programme.require([u, v], [arcs, arcs], 0, 3)
-        programme.require(
-            np.unique(np.minimum(u, v) * n + np.maximum(u, v), return_inverse=True)[1], arcs, 0, 1
-        )
-        new = cuts
+    # No arc enters node 0.
+    tails, heads = np.nonzero(~np.eye(n, dtype=bool) & (np.arange(n) > 0))
+    costs = above_lightest(weights)[tails, heads]
+    cuts: list[Mask] = []
+    # The LP finds most cuts cheaply, and the MIP then starts with them.
+    for whole in (0, len(tails)):
+        programme = _degree_programme(n, tails, heads, costs, whole)
+        new_cuts = list(cuts)
         while True:
-            for inside in new:
-                entering = arcs[~inside[u] & inside[v]]
+            for inside in new_cuts:
+                entering = np.flatnonzero(~inside[tails] & inside[heads])
                 programme.require(np.zeros_like(entering), entering, 1, np.inf)
             x = programme.solve()
-            if not (new := _unreached(n, u, v, x)):
+            new_cuts = _unreached(n, tails, heads, x)
+            if not new_cuts:
                 break
-            cuts += new
-    return list(zip(u[x > 0.5].tolist(), v[x > 0.5].tolist(), strict=True))
+            cuts += new_cuts
+    is_taken = x > 0.5
+    return list(zip(tails[is_taken].tolist(), heads[is_taken].tolist(), strict=True))
 
 
-def _unreached(n: int, u: np.ndarray, v: np.ndarray, x: Weights) -> list[np.ndarray]:
-    """Sets of nodes that less than one unit can enter, each as small as can be."""
-    unit, found = 2**20, {}
+def _degree_programme(n: int, tails: Indices, heads: Indices, costs: Weights, whole: int) -> Programme:
+    """One arc enters each node but 0, at most three touch it, and no edge is taken both ways."""
+    arcs = np.arange(len(tails))
+    edge_numbers = np.minimum(tails, heads) * n + np.maximum(tails, heads)
+    _, edge_of = np.unique(edge_numbers, return_inverse=True)
+    programme = Programme(costs, whole=whole)
+    programme.require(heads - 1, arcs, 1, 1)
+    programme.require([tails, heads], [arcs, arcs], 0, _MOST_TREE_DEGREE)
+    programme.require(edge_of, arcs, 0, 1)
+    return programme
+
+
+def _unreached(n: int, tails: Indices, heads: Indices, x: Weights) -> list[Mask]:
+    """Sets of nodes that less than one unit of x can enter, each as small as can be."""
     # Arcs are turned round, so that a set's own side of a minimum cut is what its flow still reaches.
     # An older scipy takes only 32-bit indices.
-    capacities = csr_array(((x * unit).round().astype(np.int32), np.array([v, u], np.int32)), shape=(n, n))
+    turned = np.array([heads, tails], np.int32)
+    capacities = csr_array(((x * _UNIT).round().astype(np.int32), turned), shape=(n, n))
     capacities.eliminate_zeros()
+    distinct_sets = {}
     for node in range(1, n):
-        if (most := maximum_flow(capacities, node, 0)).flow_value < 0.999 * unit:
-            inside = np.isin(np.arange(n), breadth_first_order(capacities - most.flow > 0, node)[0])
-            found[inside.tobytes()] = inside
-    return list(found.values())
+        most = maximum_flow(capacities, node, 0)
+        if most.flow_value < 0.999 * _UNIT:
+            reached, _ = breadth_first_order(capacities - most.flow > 0, node)
+            inside = np.isin(np.arange(n), reached)
+            distinct_sets[inside.tobytes()] = inside
+    return list(distinct_sets.values())

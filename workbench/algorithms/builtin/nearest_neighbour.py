@@ -26,6 +26,8 @@ def nearest_neighbour(weights: Weights, start: int = 0) -> list[int]:
     barred = np.zeros(len(weights))
     tour = [start]
     for _ in range(len(weights) - 1):
-        barred[tour[-1]] = np.inf
-        tour.append(int((weights[tour[-1]] + barred).argmin()))
+        here = tour[-1]
+        barred[here] = np.inf
+        nearest = (weights[here] + barred).argmin()
+        tour.append(int(nearest))
     return tour

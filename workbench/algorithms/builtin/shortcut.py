@@ -1,8 +1,10 @@
 """SHORTCUT, by Bläser, Manthey and Sgall (2004)."""
 
+from itertools import pairwise
+
 from workbench.algorithms.decisions import Decisions
-from workbench.algorithms.lemmas import halvings, unrolled
 from workbench.algorithms.steps.cycles import opened
+from workbench.algorithms.steps.lemmas import halvings, unrolled
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
 from workbench.tours import rotated, tour_arcs
@@ -64,7 +66,9 @@ def _shortcut(decisions: Decisions, nodes: list[int]) -> list[int]:
     T = [_shortcut(decisions, V_p) for V_p in V]
 
     # Steps 4 and 5
-    H = [H_pq for p in (0, 1) for H_pq in _two_tours(_from_u1(decisions, T[p], V_bar[p]), V_bar[p])]
+    H = []
+    for T_p, V_bar_p in zip(T, V_bar, strict=True):
+        H += _two_tours(_from_u1(decisions, T_p, V_bar_p), V_bar_p)
 
     # Step 6
     tour = H[decisions.lightest(map(tour_arcs, H))]
@@ -79,7 +83,7 @@ def _from_u1(decisions: Decisions, T_p: list[int], V_bar_p: dict[int, list[int]]
         return rotated(T_p, min(T_p))
     from_u = rotated(T_p, u)
     incident = sorted([(from_u[-1], u), (u, from_u[1])])
-    _, u_1 = incident[decisions.lightest([arc] for arc in incident)]
+    _, u_1 = incident[decisions.lightest([[arc] for arc in incident])]
     return rotated(T_p, u_1)
 
 
@@ -97,8 +101,18 @@ def _two_tours(T_p: list[int], V_bar_p: dict[int, list[int]]) -> list[list[int]]
 
     # Step 5(c). The tour that keeps the tail of (u_{i−1}, u_i) omits the occurrence of u_i that the arc
     # enters. For a node of V̄_p that one is left by C; for any other it is the one left by T_p.
-    for before, u in tour_arcs(T_p)[:-1]:
+    for before, u in pairwise(T_p):
         keeps_tail = 1 - omits[before]
         omits[u] = 1 - keeps_tail if u in V_bar_p else keeps_tail
 
-    return [[v for v, left_by_T in E_p if v not in omits or left_by_T != (omits[v] == q)] for q in (0, 1)]
+    # Each occurrence of a node of V_p goes to one tour. The other nodes occur once, and go to both.
+    H_p: list[list[int]] = [[], []]
+    for v, left_by_T in E_p:
+        if v not in omits:
+            H_p[0].append(v)
+            H_p[1].append(v)
+        elif left_by_T:
+            H_p[1 - omits[v]].append(v)
+        else:
+            H_p[omits[v]].append(v)
+    return H_p

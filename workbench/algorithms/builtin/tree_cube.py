@@ -1,9 +1,19 @@
 """A tour in the cube of a spanning tree, by Andreae and Bandelt (1995) and Andreae (2001)."""
 
+from typing import NamedTuple
+
 from workbench.algorithms.steps.walks import spanning_tree
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
 from workbench.tours import Weights
+
+
+class _Subtree(NamedTuple):
+    """Stands for P(root), or for its reverse, until that is written out."""
+
+    root: int
+    parent: int | None
+    is_reversed: bool
 
 
 @algorithm(
@@ -28,19 +38,28 @@ def tree_cube(weights: Weights) -> list[int]:
     >>> list(wb.solve([[abs(u - v) for u in range(5)] for v in range(5)], "tree-cube").tour)
     [0, 2, 4, 3, 1]
     """
-    around: list[list[int]] = [[] for _ in weights]
+    neighbours: list[list[int]] = [[] for _ in weights]
     for u, v in spanning_tree(weights):
-        around[u].append(v)
-        around[v].append(u)
+        neighbours[u].append(v)
+        neighbours[v].append(u)
+
     tour = []
-    # A stack in place of recursion, since the tree may be a long path. An entry is (node, parent, reversed).
-    waiting: list[tuple[int, int, bool] | int] = [(0, -1, False)]
+    # A stack in place of recursion, since the tree may be a long path.
+    waiting: list[_Subtree | int] = [_Subtree(0, parent=None, is_reversed=False)]
     while waiting:
-        if isinstance(entry := waiting.pop(), int):
+        entry = waiting.pop()
+        if isinstance(entry, _Subtree):
+            waiting += reversed(_parts(entry, neighbours[entry.root], weights))
+        else:
             tour.append(entry)
-            continue
-        v, parent, is_reversed = entry
-        children = sorted((-weights.item(v, c), c) for c in around[v] if c != parent)
-        block: list[tuple[int, int, bool] | int] = [v, *((c, v, not is_reversed) for _, c in children)]
-        waiting += block if is_reversed else block[::-1]
     return tour
+
+
+def _parts(subtree: _Subtree, neighbours: list[int], weights: Weights) -> list[_Subtree | int]:
+    """The root and the subtrees of its children, in the order in which the tour takes them."""
+    root = subtree.root
+    children = [node for node in neighbours if node != subtree.parent]
+    children.sort(key=lambda child: (-weights.item(root, child), child))
+    parts: list[_Subtree | int] = [root]
+    parts += [_Subtree(child, root, not subtree.is_reversed) for child in children]
+    return parts[::-1] if subtree.is_reversed else parts

@@ -34,15 +34,18 @@ def two_factor(weights: Weights) -> list[int]:
     """
     if len(weights) < 3:
         return list(range(len(weights)))
-    lightest_heads = (
-        (cycle, min(tour_arcs(cycle), key=weights.item)[1]) for cycle in minimum_two_factor(weights)
-    )
-    return [node for cycle, head in lightest_heads for node in rotated(cycle, head)]
+    tour = []
+    for cycle in minimum_two_factor(weights):
+        _, after_lightest = min(tour_arcs(cycle), key=weights.item)
+        tour += rotated(cycle, after_lightest)
+    return tour
 
 
 def minimum_two_factor(weights: Weights) -> list[list[int]]:
+    """The cycles of the lightest set of edges in which each node has degree 2."""
     u, v = np.triu_indices(len(weights), 1)
-    programme = Programme(above_lightest(weights)[u, v], whole=len(u))
-    programme.require([u, v], [np.arange(len(u))] * 2, 2, 2)
-    chosen = programme.solve() > 0.5
-    return undirected_cycles(zip(u[chosen].tolist(), v[chosen].tolist(), strict=True))
+    edges = np.arange(len(u))
+    programme = Programme(above_lightest(weights)[u, v], whole=len(edges))
+    programme.require([u, v], [edges, edges], 2, 2)
+    is_taken = programme.solve() > 0.5
+    return undirected_cycles(zip(u[is_taken].tolist(), v[is_taken].tolist(), strict=True))

@@ -1,6 +1,7 @@
 """Deep moves, after Nagata's edge assembly: a tour takes over one alternating cycle from another cover.
 
-Such a cycle may exchange any number of arcs. The subtours that it leaves are patched in the cheapest way.
+An *alternating cycle* goes forwards along an arc of the donor, backwards along an arc of the tour, and so on.
+It may exchange any number of arcs. The subtours that it leaves are patched in the cheapest way.
 """
 
 import numpy as np
@@ -22,67 +23,127 @@ _ALL_PAIRS_UP_TO = 2500
 def crossed(costs: Weights, neighbours: Indices, successor: Indices, donor: Indices) -> bool:
     """Make the best such move on the tour `successor`, if one gains. `donor` is a tour or any cycle cover."""
     n = len(successor)
-    before, seen, own = np.empty(n, np.int64), successor == donor, 0.0
-    for u in range(n):
-        before[successor[u]] = u
-        own += costs[u, successor[u]]
-    best, least, tried = successor, own * (1 - _ROUNDING), 0
+    predecessor = _inverse(successor)
+    best = successor
+    least = _cost(costs, successor) * (1 - _ROUNDING)
+    # A node with the same successor in both lies on no alternating cycle.
+    is_done = successor == donor
+    cycles_tried = 0
     for step in range(n):
         # The start varies with the tours, so that all cycles get their turn.
         u = (step + successor[donor[0]]) % n
-        if not seen[u] and tried < _MOST_CYCLES:
-            child, tried = successor.copy(), tried + 1
-            while not seen[u]:
-                child[u], seen[u] = donor[u], True
-                u = before[donor[u]]
-            if not _patched(costs, neighbours, child):
-                continue
-            cost = 0.0
-            for v in range(n):
-                cost += costs[v, child[v]]
+        if is_done[u] or cycles_tried == _MOST_CYCLES:
+            continue
+        cycles_tried += 1
+        child = successor.copy()
+        while not is_done[u]:
+            child[u] = donor[u]
+            is_done[u] = True
+            u = predecessor[donor[u]]
+        if _patch_subtours(costs, neighbours, child):
+            cost = _cost(costs, child)
             if cost < least:
-                best, least = child, cost
+                best = child
+                least = cost
     if best is successor:
         return False
     copy_into(successor, best)
     return True
 
 
+@kernel(inline="always")
+def _inverse(successor: Indices) -> Indices:
+    predecessor = np.empty(len(successor), np.int64)
+    for u in range(len(successor)):
+        predecessor[successor[u]] = u
+    return predecessor
+
+
+@kernel(inline="always")
+def _cost(costs: Weights, successor: Indices) -> float:
+    total = 0.0
+    for u in range(len(successor)):
+        total += costs[u, successor[u]]
+    return total
+
+
 @kernel()
-def _patched(costs: Weights, neighbours: Indices, successor: Indices) -> bool:
-    """Join the smallest subtour to another by exchanging two successors, until one is left; or give up."""
+def _patch_subtours(costs: Weights, neighbours: Indices, successor: Indices) -> bool:
+    """Join the smallest subtour to another until one is left. False if there are too many to try."""
     n = len(successor)
-    cycle_of, before, count = np.full(n, -1), np.empty(n, np.int64), 0
-    firsts, sizes = np.empty(_MOST_SUBTOURS, np.int64), np.full(_MOST_SUBTOURS, n + 1)
+    subtour_of = np.full(n, -1)
+    firsts = np.empty(_MOST_SUBTOURS, np.int64)
+    # A place without a subtour has a size that is never the smallest.
+    sizes = np.full(_MOST_SUBTOURS, n + 1)
+    count = 0
     for first in range(n):
-        before[successor[first]], u = first, first
-        if cycle_of[u] < 0:
-            if count == _MOST_SUBTOURS:
-                return False
-            firsts[count], sizes[count] = first, 0
-            while cycle_of[u] < 0:
-                cycle_of[u], sizes[count], u = count, sizes[count] + 1, successor[u]
-            count += 1
-    everyone = np.arange(n)
+        if subtour_of[first] >= 0:
+            continue
+        if count == _MOST_SUBTOURS:
+            return False
+        firsts[count] = first
+        sizes[count] = _label_subtour(successor, subtour_of, first, count)
+        count += 1
+
+    predecessor = _inverse(successor)
     for _ in range(count - 1):
         small = int(sizes.argmin())
-        least, a, b, tries_all = np.inf, -1, -1, sizes[small] * n <= _ALL_PAIRS_UP_TO
-        while a < 0:
-            u = firsts[small]
-            for _ in range(sizes[small]):
-                for head in everyone if tries_all else neighbours[u]:
-                    if cycle_of[head] != small:
-                        v = before[head]
-                        change = (costs[u, head] - costs[u, successor[u]]) + (
-                            costs[v, successor[u]] - costs[v, head]
-                        )
-                        if change < least:
-                            least, a, b = change, u, v
-                u = successor[u]
-            tries_all = True
-        for _ in range(sizes[small]):
-            cycle_of[u], u = cycle_of[b], successor[u]
-        sizes[cycle_of[b]], sizes[small] = sizes[cycle_of[b]] + sizes[small], n + 1
+        all_arcs = sizes[small] * n <= _ALL_PAIRS_UP_TO
+        while True:
+            a, b = _cheapest_patch(
+                costs, neighbours, successor, predecessor, subtour_of, firsts[small], all_arcs
+            )
+            if a >= 0:
+                break
+            all_arcs = True
+        sizes[subtour_of[b]] += _label_subtour(successor, subtour_of, a, subtour_of[b])
+        sizes[small] = n + 1
         successor[a], successor[b] = successor[b], successor[a]
-        before[successor[a]], before[successor[b]] = a, b
+        predecessor[successor[a]] = a
+        predecessor[successor[b]] = b
     return True
+
+
+@kernel(inline="always")
+def _label_subtour(successor: Indices, subtour_of: Indices, first: int, label: int) -> int:
+    """Give a new label to the subtour through `first`, and return its size."""
+    size = 0
+    u = first
+    while subtour_of[u] != label:
+        subtour_of[u] = label
+        size += 1
+        u = successor[u]
+    return size
+
+
+@kernel()
+def _cheapest_patch(
+    costs: Weights,
+    neighbours: Indices,
+    successor: Indices,
+    predecessor: Indices,
+    subtour_of: Indices,
+    first: int,
+    all_arcs: bool,
+) -> tuple[int, int]:
+    """A node of the subtour through `first` and one outside it, which are to exchange their successors.
+
+    Unless `all_arcs`, the first must go on to one of its neighbours. Both are −1 if none can.
+    """
+    every_node = np.arange(len(successor) if all_arcs else 0)
+    least = np.inf
+    a, b = -1, -1
+    u = first
+    while True:
+        heads = every_node if all_arcs else neighbours[u]
+        for head in heads:
+            if subtour_of[head] != subtour_of[first]:
+                v = predecessor[head]
+                change_at_u = costs[u, head] - costs[u, successor[u]]
+                change_at_v = costs[v, successor[u]] - costs[v, head]
+                if change_at_u + change_at_v < least:
+                    least = change_at_u + change_at_v
+                    a, b = u, v
+        u = successor[u]
+        if u == first:
+            return a, b

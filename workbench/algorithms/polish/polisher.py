@@ -1,4 +1,8 @@
-"""The polish: some runs of local search, whose tours are then crossed. No step reverses a path."""
+"""The polish: some runs of local search, whose tours are then crossed.
+
+A *kick* is a random change that takes the local search out of a local optimum; their number is the budget.
+Between runs, a tour is held as the array of each node's successor.
+"""
 
 import math
 import time
@@ -6,7 +10,7 @@ import time
 import numpy as np
 
 from workbench.algorithms.polish.crossing import crossed
-from workbench.algorithms.polish.local_search import iterate
+from workbench.algorithms.polish.local_search import DRAWS_A_KICK, iterate
 from workbench.numerics.covers import minimum_cover, reduced_costs
 from workbench.numerics.neighbours import nearest
 from workbench.tours import Indices, Weights, cycles_of, tour_weight
@@ -17,10 +21,14 @@ POLISH_REVISION = 1
 _NEIGHBOURS = 10
 _KICKS_A_NODE = 60
 _MOST_KICKS = 100_000
+# The deadline is looked at after this many kicks.
 _KICKS_A_ROUND = 2000
+_FEWEST_NODES_KICKED = 5
+_FEWEST_NODES_FOR_SEVERAL_RUNS = 9
 _MOST_RUNS = 60
 # Crossing takes time like the square of n for each run, so large instances get fewer and longer runs.
 _MOST_NODES_CROSSED = 20_000
+# The share of its arcs at which a tour is cut, to give a run a new start.
 _CUT_SHARE = 0.5
 
 
@@ -28,62 +36,81 @@ class Polisher:
     """Improves tours of one instance. It remembers its best, and crosses each new one with those."""
 
     def __init__(self, weights: Weights, seed: int | np.random.Generator = 0) -> None:
-        self._weights, self._rng = weights, np.random.default_rng(seed)
+        self._weights = weights
+        self._rng = np.random.default_rng(seed)
         # Reduced costs rank neighbours better than weights do, and make a move's partial gains meaningful.
-        self._costs, self._cover = reduced_costs(weights)[0], minimum_cover(weights).successor
+        self._costs = reduced_costs(weights)
+        self._cover = minimum_cover(weights).successor
         self._kept: list[Indices] = []
 
     def improve(self, tour: list[int], kicks: int, deadline: float = math.inf) -> list[int]:
         """The best tour known after `kicks` more kicks, which set out from `tour`."""
-        if not tour_weight(self._costs, tour):
-            # It is a minimum cover.
+        if tour_weight(self._costs, tour) == 0:
+            # It is a minimum cover, and so optimal.
             return tour
-        n = len(tour)
-        runs = max(1, min(_MOST_RUNS, kicks // n, _MOST_NODES_CROSSED // n)) if n > 8 else 1
+        runs = _number_of_runs(len(tour), kicks)
         for run in range(runs):
-            if run == 0 or time.monotonic() < deadline:
-                # Each run breaks ties among neighbours in its own way.
-                neighbours = nearest(self._costs, min(_NEIGHBOURS, n - 1), self._rng.integers(n, size=n))
-                self._kept.append(
-                    self._searched(
-                        self._scrambled(tour) if run else tour, neighbours, kicks // runs, deadline
-                    )
-                )
+            if run > 0 and time.monotonic() >= deadline:
+                break
+            neighbours = self._neighbours()
+            start = tour if run == 0 else self._scrambled(tour)
+            self._kept.append(self._searched(start, neighbours, kicks // runs, deadline))
         self._kept = sorted(self._kept, key=self._cost)[:_MOST_RUNS]
-        # The tours converge on the best as they are crossed, so copies do that, and the kept ones stay
-        # varied.
-        tours, gained = [successor.copy() for successor in self._kept], kicks > 0
-        while gained and time.monotonic() < deadline:
-            gained, order = False, self._rng.permutation(len(tours))
-            for own, other in zip(order, np.roll(order, 1), strict=True):
-                gained |= crossed(self._costs, neighbours, tours[own], tours[other]) or crossed(
-                    self._costs, neighbours, tours[own], self._cover
-                )
-        self._kept[0] = min(tours, key=self._cost)
-        best = cycles_of(self._kept[0].tolist())[0]
+        if kicks > 0:
+            self._kept[0] = self._best_of_crossing(neighbours, deadline)
+        (best,) = cycles_of(self._kept[0].tolist())
         return best if tour_weight(self._weights, best) < tour_weight(self._weights, tour) else tour
 
     def _cost(self, successor: Indices) -> float:
         return float(self._costs[np.arange(len(successor)), successor].sum())
 
+    def _neighbours(self) -> Indices:
+        """Each node's nearest others. Each run breaks ties among them in its own way."""
+        n = len(self._costs)
+        return nearest(self._costs, min(_NEIGHBOURS, n - 1), self._rng.integers(n, size=n))
+
     def _scrambled(self, tour: list[int]) -> list[int]:
         """Short pieces of the tour in a random order, so that runs end in different places."""
-        pieces = np.split(tour, np.flatnonzero(self._rng.random(len(tour)) < _CUT_SHARE))
-        return np.concatenate([pieces[k] for k in self._rng.permutation(len(pieces))]).tolist()
+        cuts = np.flatnonzero(self._rng.random(len(tour)) < _CUT_SHARE)
+        pieces = np.split(tour, cuts)
+        order = self._rng.permutation(len(pieces))
+        return np.concatenate([pieces[k] for k in order]).tolist()
 
     def _searched(self, tour: list[int], neighbours: Indices, kicks: int, deadline: float) -> Indices:
-        best, current = np.array(tour, dtype=np.int64), np.array(tour, dtype=np.int64)
+        """One run: the successors of the best tour that it meets."""
+        current = np.array(tour, dtype=np.int64)
+        best = current.copy()
         while True:
-            iterate(
-                self._costs,
-                neighbours,
-                current,
-                best,
-                self._rng.random((min(kicks, _KICKS_A_ROUND) * (len(tour) > 4), 5)),
-            )
+            round_kicks = min(kicks, _KICKS_A_ROUND) if len(tour) >= _FEWEST_NODES_KICKED else 0
+            draws = self._rng.random((round_kicks, DRAWS_A_KICK))
+            iterate(self._costs, neighbours, current, best, draws)
             kicks -= _KICKS_A_ROUND
             if kicks <= 0 or time.monotonic() >= deadline:
-                return np.roll(best, -1)[np.argsort(best)]
+                break
+        successor = np.empty_like(best)
+        successor[best] = np.roll(best, -1)
+        return successor
+
+    def _best_of_crossing(self, neighbours: Indices, deadline: float) -> Indices:
+        """Each tour learns from a random other, or failing that from the minimum cover, until none gains."""
+        # The tours converge on the best as they are crossed, so copies do that and the kept ones stay varied.
+        tours = [successor.copy() for successor in self._kept]
+        has_gained = True
+        while has_gained and time.monotonic() < deadline:
+            has_gained = False
+            order = self._rng.permutation(len(tours))
+            for learner, partner in zip(order, np.roll(order, 1), strict=True):
+                for donor in (tours[partner], self._cover):
+                    if crossed(self._costs, neighbours, tours[learner], donor):
+                        has_gained = True
+                        break
+        return min(tours, key=self._cost)
+
+
+def _number_of_runs(n: int, kicks: int) -> int:
+    if n < _FEWEST_NODES_FOR_SEVERAL_RUNS:
+        return 1
+    return max(1, min(_MOST_RUNS, kicks // n, _MOST_NODES_CROSSED // n))
 
 
 def polish(
@@ -96,12 +123,14 @@ def polish(
 ) -> list[int]:
     """A tour that is no longer than `tour`, so that its guarantee still holds.
 
-    The result depends only on the arguments, unless `deadline` (of `time.monotonic`) ends the work early.
+    Without `kicks`, their number follows from n and `effort`. The result depends only on the arguments,
+    unless `deadline` (of `time.monotonic`) ends the work early.
 
     >>> polish(np.array([[0.0, 9, 1], [1, 0, 9], [9, 1, 0]]), [0, 1, 2])
     [0, 2, 1]
     """
     if len(weights) < 3:
         return tour
-    kicks = round(effort * min(_KICKS_A_NODE * len(weights), _MOST_KICKS)) if kicks is None else kicks
+    if kicks is None:
+        kicks = round(effort * min(_KICKS_A_NODE * len(weights), _MOST_KICKS))
     return Polisher(weights, seed).improve(tour, kicks, deadline)

@@ -2,19 +2,24 @@
 
 import numpy as np
 
-from workbench.algorithms.builtin.karp_steele import karp_steele
+from workbench.algorithms.steps.patching import patched_cover
 from workbench.tours import Weights, tour_weight
 
-# No structure that is solved for here weighs more than two tours.
-_TOURS = 4
+# No structure that is solved for here weighs more than two tours, so this leaves a wide margin.
+_CAP_IN_TOURS = 4
 
 
-def above_lightest(weights: Weights, floor: bool = True) -> Weights:
-    """The weights less the lightest, for structures with a fixed number of arcs; and capped.
-
-    An arc that is dearer than several tours is in no optimum, and would hide the others in the tolerance.
-    """
-    costs = weights - floor * weights[~np.eye(len(weights), dtype=bool)].min()
+def capped(weights: Weights) -> Weights:
+    """An arc dearer than several tours is in no optimum, and would hide the others in the tolerance."""
+    costs = weights.copy()
     np.fill_diagonal(costs, 0)
-    known = tour_weight(costs, karp_steele(costs))
-    return np.minimum(costs, _TOURS * known) if known > 0 else np.sign(costs)
+    known_tour = tour_weight(costs, patched_cover(costs))
+    if known_tour == 0:
+        return np.sign(costs)
+    return np.minimum(costs, _CAP_IN_TOURS * known_tour)
+
+
+def above_lightest(weights: Weights) -> Weights:
+    """The weights less the lightest, and capped. It suits structures with a fixed number of arcs."""
+    is_arc = ~np.eye(len(weights), dtype=bool)
+    return capped(weights - weights[is_arc].min())

@@ -1,21 +1,16 @@
-"""Trees, matchings and closed walks, which several algorithms share."""
+"""Trees, matchings and closed walks, which several algorithms share.
 
-from collections import Counter
+networkx is imported inside the functions, since it would slow the start of every worker.
+"""
+
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from workbench.tours import Arc, Weights
-
-
-def graph_of(edges: Iterable[Arc], kind: str = "Graph") -> Any:
-    # Imported here, since it would slow the start of every worker.
-    import networkx as nx
-
-    return getattr(nx, kind)(list(edges))
+from workbench.tours import Arc, Weights, tour_weight
 
 
 def spanning_tree(weights: Weights) -> list[Arc]:
@@ -24,10 +19,12 @@ def spanning_tree(weights: Weights) -> list[Arc]:
     upper = np.triu_indices(len(weights), 1)
     ranks = np.zeros(weights.shape)
     ranks[upper] = 1 + weights[upper].argsort(kind="stable").argsort()
-    return sorted(zip(*(ends.tolist() for ends in minimum_spanning_tree(ranks).nonzero()), strict=True))
+    tails, heads = minimum_spanning_tree(ranks).nonzero()
+    return sorted(zip(tails.tolist(), heads.tolist(), strict=True))
 
 
 def degrees(edges: Iterable[Arc]) -> Counter[int]:
+    """How many of the edges end in each node."""
     return Counter(node for edge in edges for node in edge)
 
 
@@ -35,9 +32,10 @@ def perfect_matching(weights: Weights, nodes: Sequence[int]) -> list[Arc]:
     """A minimum perfect matching of `nodes`. A node that is listed twice matches itself for nothing."""
     import networkx as nx
 
-    graph, among = nx.Graph(), weights[np.ix_(nodes, nodes)]
+    among = weights[np.ix_(nodes, nodes)]
     # networkx is exact on whole numbers only.
     whole = np.round(among / (among.max() or 1) * 2**52).astype(np.int64)
+    graph = nx.Graph()
     graph.add_weighted_edges_from((a, b, whole.item(a, b)) for a, b in combinations(range(len(nodes)), 2))
     return sorted((nodes[min(pair)], nodes[max(pair)]) for pair in nx.min_weight_matching(graph))
 
@@ -46,7 +44,7 @@ def euler_tour(edges: Iterable[Arc], directed: bool = False) -> list[int]:
     """A closed walk over all the edges, as its nodes; the return to the first is left out."""
     import networkx as nx
 
-    graph = graph_of(edges, "MultiDiGraph" if directed else "MultiGraph")
+    graph = nx.MultiDiGraph(list(edges)) if directed else nx.MultiGraph(list(edges))
     return [tail for tail, _ in nx.eulerian_circuit(graph, min(graph))]
 
 
@@ -59,15 +57,33 @@ def thinned(walk: Sequence[int]) -> list[list[int]]:
     >>> thinned([0, 1, 0, 2])
     [[1, 2, 3], [0, 1, 3]]
     """
-    places: dict[int, list[int]] = {}
-    for at, node in enumerate(walk):
-        places.setdefault(node, []).append(at)
-    listed = [at for at, node in enumerate(walk) if len(places[node]) == 2]
-    neighbour = {at: listed[k ^ 1] for k, at in enumerate(listed)}
+    positions_of = defaultdict(list)
+    for position, node in enumerate(walk):
+        positions_of[node].append(position)
+    twin = _partners(positions for positions in positions_of.values() if len(positions) == 2)
+    repeated = sorted(twin)
+    neighbour = _partners(zip(repeated[0::2], repeated[1::2], strict=True))
+
     colour: dict[int, int] = {}
-    for at in listed:
-        while at not in colour:
-            twin = sum(places[walk[at]]) - at
-            colour[at], colour[twin] = 0, 1
-            at = neighbour[twin]
-    return [[at for at in range(len(walk)) if colour.get(at) != dropped] for dropped in (0, 1)]
+    for position in repeated:
+        while position not in colour:
+            colour[position] = 0
+            colour[twin[position]] = 1
+            position = neighbour[twin[position]]
+
+    every_position = range(len(walk))
+    return [[at for at in every_position if colour.get(at) != dropped] for dropped in (0, 1)]
+
+
+def _partners(pairs: Iterable[Sequence[int]]) -> dict[int, int]:
+    partner = {}
+    for first, second in pairs:
+        partner[first] = second
+        partner[second] = first
+    return partner
+
+
+def lightest_thinning(weights: Weights, walk: Sequence[int], ways: Iterable[Sequence[int]]) -> list[int]:
+    """The lightest of the tours that keep, each in its way, some positions of a walk."""
+    tours = [[walk[position] for position in kept] for kept in ways]
+    return min(tours, key=lambda tour: tour_weight(weights, tour))

@@ -12,6 +12,9 @@ from workbench.plugins.declaration import family
 
 @family(rank=4, revision=1)
 def crane(n: int, rng: Generator) -> Instance:
+    """Jobs start at uniform points of the unit square, and move by up to 1/√n along each axis."""
     starts = rng.random((n, 2))
     moves = (2 * rng.random((n, 2)) - 1) / math.sqrt(n)
-    return Instance(distances(starts + moves, starts) + np.sqrt((moves**2).sum(axis=1)), coordinates=starts)
+    empty_trips = distances(starts + moves, starts)
+    move_lengths = np.sqrt((moves**2).sum(axis=1))
+    return Instance(empty_trips + move_lengths, coordinates=starts)

@@ -9,5 +9,6 @@ from workbench.plugins.declaration import family
 
 @family(rank=2, revision=1)
 def euclidean(n: int, rng: Generator) -> Instance:
+    """A symmetric metric."""
     points = rng.random((n, 2))
     return Instance(distances(points, points), coordinates=points)

@@ -10,5 +10,7 @@ from workbench.support.checks import check_number
 
 @family(revision=1)
 def euclidean_power(n: int, rng: Generator, exponent: float = 2) -> Instance:
+    """Symmetric weights between uniform points of the unit square; p is `exponent`."""
+    exponent = check_number("exponent", exponent, 0)
     points = rng.random((n, 2))
-    return Instance(distances(points, points) ** check_number("exponent", exponent, 0), coordinates=points)
+    return Instance(distances(points, points) ** exponent, coordinates=points)

@@ -10,7 +10,9 @@ from workbench.tours import Weights
 
 @family(rank=5, revision=1)
 def flow_shop(n: int, rng: Generator, machines: int = 20) -> Weights:
-    times = rng.random((n, check_whole("machines", machines, 1)))
+    """Each job takes a uniform time on each machine in turn, and may never wait between two."""
+    machines = check_whole("machines", machines, 1)
+    times = rng.random((n, machines))
     leaves = times.cumsum(axis=1)
     reaches = leaves - times
     delays = np.zeros((n, n))

@@ -1,5 +1,7 @@
 """The pattern of SHORTCUT's worst instances, for any even n: a ring that the tour goes round backwards."""
 
+from itertools import count
+
 import numpy as np
 
 from workbench.errors import Declined
@@ -27,17 +29,27 @@ def ring(n: int, gamma: float) -> Weights:
     """
     if gamma >= 1:
         raise Declined("ring needs a gamma below 1")
+    ahead = _ways_forward(n, gamma)
+    nodes = np.arange(n)
+    weights = np.full((n, n), float(n))
+    weights[nodes, (nodes + 1) % n] = 1
+    for level in count(1):
+        # The rings of this level join the nodes that are `stride` apart.
+        stride = 2 ** (level - 1)
+        size = n // stride
+        is_last = size % 2 == 1 or size < _LEAST_PAIRED or gamma**stride < _LEAST_DIFFERENCE
+        heads = nodes if is_last else nodes[nodes // stride % 2 == 0]
+        hair = _TIE_BREAK * level * (2 * gamma - 1)
+        weights[(heads + stride) % n, heads] = ahead[stride] * (1 - hair)
+        if is_last:
+            break
+    return closure(weights, gamma) if n > 2 else weights
+
+
+def _ways_forward(n: int, gamma: float) -> Weights:
+    """At s, the most that an arc may weigh that goes s steps forward on a ring of unit arcs."""
     ahead = np.ones(n + 1)
     for steps in range(2, n + 1):
-        ahead[steps] = gamma * (ahead[1:steps] + ahead[steps - 1 : 0 : -1]).min()
-    weights, nodes = np.full((n, n), float(n)), np.arange(n)
-    weights[nodes, (nodes + 1) % n] = 1
-    stride = level = 1
-    while True:
-        size = n // stride
-        is_last = size % 2 or size < _LEAST_PAIRED or gamma**stride < _LEAST_DIFFERENCE
-        heads = nodes if is_last else nodes[nodes // stride % 2 == 0]
-        weights[(heads + stride) % n, heads] = ahead[stride] * (1 - _TIE_BREAK * level * (2 * gamma - 1))
-        if is_last:
-            return closure(weights, gamma) if n > 2 else weights
-        stride, level = 2 * stride, level + 1
+        shorter = ahead[1:steps]
+        ahead[steps] = gamma * (shorter + shorter[::-1]).min()
+    return ahead

@@ -10,5 +10,7 @@ from workbench.tours import Weights
 
 @family(rank=1, revision=1)
 def shortest_path(n: int, rng: Generator) -> Weights:
+    """An asymmetric metric."""
+    lengths = 1 - rng.random((n, n))
     # scipy reads a weight near zero as a missing arc, unless the graph is a masked array.
-    return floyd_warshall(np.ma.masked_array(1 - rng.random((n, n)), mask=np.eye(n, dtype=bool)))
+    return floyd_warshall(np.ma.masked_array(lengths, mask=np.eye(n, dtype=bool)))

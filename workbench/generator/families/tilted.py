@@ -11,7 +11,10 @@ from workbench.support.checks import check_number
 
 @family(rank=3, revision=1)
 def tilted(n: int, rng: Generator, slope: float = 2) -> Instance:
+    """Between uniform points of the unit square. Climbing costs `slope` a unit, and going down is free."""
+    slope = check_number("slope", slope, 0)
     points = rng.random((n, 2))
     x, y = points.T
-    weights = np.abs(steps(x, x)) + check_number("slope", slope, 0) * np.maximum(steps(y, y), 0)
-    return Instance(weights, coordinates=points)
+    sideways = np.abs(steps(x, x))
+    climb = np.maximum(steps(y, y), 0)
+    return Instance(sideways + slope * climb, coordinates=points)

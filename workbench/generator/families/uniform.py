@@ -10,7 +10,11 @@ from workbench.tours import Weights
 
 @family(revision=1)
 def uniform(n: int, rng: Generator, symmetric: bool = False) -> Weights:
+    """Weights from (0, 1]. If `symmetric`, both arcs of a pair get the same."""
     if not isinstance(symmetric, bool):
         raise InputError(f"symmetric must be true or false, not {symmetric!r}")
     weights = 1 - rng.random((n, n))
-    return np.triu(weights, 1) + np.triu(weights, 1).T if symmetric else weights
+    if not symmetric:
+        return weights
+    upper = np.triu(weights, 1)
+    return upper + upper.T
