@@ -18,7 +18,8 @@ def test_of_several_minimum_covers_the_lowest_is_taken(weights):
 @pytest.mark.parametrize("family", RANDOM_FAMILIES)
 def test_large_covers_match_plain_scipy_and_their_duals_prove_them(family):
     weights = wb.generate(family, 150, 0.6).weights
-    costs, bound = reduced_costs(weights)
+    costs = reduced_costs(weights)
+    bound = wb.assignment_bound(weights)
     assert bound == pytest.approx(
         weights[linear_sum_assignment(weights + np.diag([np.inf] * 150))].sum(), rel=1e-13
     )

@@ -7,8 +7,9 @@ import pytest
 
 from workbench.exact import programmes
 from workbench.exact.cuts import light_cuts
+from workbench.exact.graph import Graph
 from workbench.exact.sparsening import sparsening_multipliers
-from workbench.exact.zero_half import Graph, zero_half_cuts
+from workbench.exact.zero_half import zero_half_cuts
 
 N = 8
 ORDERS = np.array([(0, *rest) for rest in permutations(range(1, N))])

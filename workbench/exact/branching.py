@@ -2,21 +2,27 @@
 
 Where many nodes are nearly interchangeable, the LP evades a barred arc at no cost. It cannot evade the
 question how often a tour enters their cluster.
+
+A *candidate* is an arc or a cluster with a fractional flow; the arcs are numbered first. It has two sides,
+down and up to the next whole number. A side's *gain* is how much it raises the LP's value.
 """
 
 import numpy as np
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
 
-from workbench.exact.cut_lp import CutLp, Relaxation, Split
-from workbench.exact.cuts import NodeSets, smaller_sides
+from workbench.exact.cut_lp import AT_MOST, CutLp, Relaxation, Split
+from workbench.exact.cuts import smaller_sides
+from workbench.exact.graph import NodeSets
 from workbench.tours import Indices, Weights
 
-_PROBED = 8
-_RELIABLE = 2
+# The best few candidates are probed by a short run of the simplex method, until that has been done enough.
+_PROBED_CANDIDATES = 8
+_ENOUGH_PROBES = 2
 _PROBE_ITERATIONS = 30
+# A cluster's flow must be at least this far from a whole number.
 _FRACTIONAL = 0.05
-# A cluster that was never probed is expected to gain this much more than an arc.
+# A cluster that was never probed is expected to gain this many times as much as an arc.
 _CLUSTER_BONUS = 2
 
 
@@ -24,56 +30,76 @@ class Brancher:
     """Reliability branching: a candidate's two sides are probed until its mean gains can be trusted."""
 
     def __init__(self, lp: CutLp, costs: Weights) -> None:
-        self._lp, self._clusters = lp, _clusters(costs)
-        # The arcs come first, and then the clusters.
-        self._gains, self._probes = (
-            np.zeros((2, len(lp.costs) + len(self._clusters))),
-            np.zeros(len(lp.costs) + len(self._clusters)),
-        )
+        self._lp = lp
+        self._arcs = len(lp.costs)
+        self._clusters = _clusters(costs)
+        candidates = self._arcs + len(self._clusters)
+        # For each side and candidate, the sum over its probes of the gain for a unit of flow.
+        self._unit_gains = np.zeros((2, candidates))
+        self._probes = np.zeros(candidates)
 
-    def choose(self, relaxation: Relaxation, fractional: Indices, slack: float) -> int | Split:
-        graph, arcs = self._lp.graph, len(self._lp.costs)
+    def choose(self, relaxation: Relaxation, fractional_arcs: Indices, gap: float) -> int | Split:
+        """An arc, or the lower side of a cluster. A gain of `gap` would reach the cutoff."""
+        cluster_flows = self._cluster_flows(relaxation)
+        fractional_clusters = np.flatnonzero(np.abs(cluster_flows % 1 - 0.5) < 0.5 - _FRACTIONAL)
+        candidates = np.concatenate((fractional_arcs, self._arcs + fractional_clusters))
+        fractions = np.concatenate(
+            (relaxation.flows[fractional_arcs], cluster_flows[fractional_clusters] % 1)
+        )
+        distances = np.maximum(np.array([fractions, 1 - fractions]), 1e-6)
+        gains = self._expected_unit_gains(candidates, gap) * distances
+
+        finalists = np.argsort(-_score(gains, gap), kind="stable")[:_PROBED_CANDIDATES]
+        for k in finalists:
+            candidate = int(candidates[k])
+            if self._probes[candidate] < _ENOUGH_PROBES:
+                values = self._probed_values(self._branch_of(candidate, cluster_flows))
+                gains[:, k] = np.clip(values - relaxation.bound, 0, gap)
+                self._unit_gains[:, candidate] += gains[:, k] / distances[:, k]
+                self._probes[candidate] += 1
+        winner = finalists[_score(gains[:, finalists], gap).argmax()]
+        return self._branch_of(int(candidates[winner]), cluster_flows)
+
+    def _cluster_flows(self, relaxation: Relaxation) -> Weights:
         support = np.flatnonzero(relaxation.flows > 0)
-        inside = self._clusters[:, graph.tails[support]] & self._clusters[:, graph.heads[support]]
-        totals = np.einsum("ca,a->c", inside, relaxation.flows[support])
-        split = np.flatnonzero(np.abs(totals % 1 - 0.5) < 0.5 - _FRACTIONAL)
-        candidates = np.concatenate((fractional, arcs + split))
-        parts = np.concatenate((relaxation.flows[fractional], totals[split] % 1))
-        distance, known = np.maximum(np.array([parts, 1 - parts]), 1e-6), self._probes[candidates]
-        typical = self._gains.sum(axis=1, keepdims=True) / max(self._probes.sum(), 1) + 1e-6 * slack
-        typical = typical * np.where(candidates < arcs, 1, _CLUSTER_BONUS)
-        gains = np.where(known > 0, self._gains[:, candidates] / np.maximum(known, 1), typical) * distance
-        ranked = np.argsort(-_score(gains, slack), kind="stable")[:_PROBED]
-        for k in ranked[known[ranked] < _RELIABLE]:
-            at = int(candidates[k])
-            if at < arcs:
-                counted, below = np.arange(arcs) == at, 0
-            else:
-                counted, below = (
-                    self._clusters[at - arcs][graph.tails] & self._clusters[at - arcs][graph.heads],
-                    int(totals[at - arcs]),
-                )
-            gains[:, k] = np.clip(
-                np.array(self._lp.estimates(counted, below, _PROBE_ITERATIONS)) - relaxation.bound, 0, slack
-            )
-            self._gains[:, at] += gains[:, k] / distance[:, k]
-            self._probes[at] += 1
-        best = int(candidates[ranked[_score(gains[:, ranked], slack).argmax()]])
-        return (
-            best if best < arcs else Split(self._clusters[best - arcs].tobytes(), 1, int(totals[best - arcs]))
-        )
+        inside = self._lp.graph.part(support).inside(self._clusters)
+        return np.einsum("ca,a->c", inside, relaxation.flows[support])
+
+    def _expected_unit_gains(self, candidates: Indices, gap: float) -> Weights:
+        """Each candidate's own mean, or the mean of all for one that was never probed."""
+        probes = self._probes[candidates]
+        own_means = self._unit_gains[:, candidates] / np.maximum(probes, 1)
+        overall_mean = self._unit_gains.sum(axis=1, keepdims=True) / max(self._probes.sum(), 1) + 1e-6 * gap
+        bonus = np.where(candidates < self._arcs, 1, _CLUSTER_BONUS)
+        return np.where(probes > 0, own_means, overall_mean * bonus)
+
+    def _branch_of(self, candidate: int, cluster_flows: Weights) -> int | Split:
+        if candidate < self._arcs:
+            return candidate
+        cluster = candidate - self._arcs
+        return Split(self._clusters[cluster].tobytes(), AT_MOST, int(cluster_flows[cluster]))
+
+    def _probed_values(self, branch: int | Split) -> Weights:
+        if isinstance(branch, Split):
+            counted = self._lp.graph.inside(branch.nodes)
+            return self._lp.estimates(counted, branch.arcs, _PROBE_ITERATIONS)
+        return self._lp.estimates(np.arange(self._arcs) == branch, 0, _PROBE_ITERATIONS)
 
 
-def _score(gains: Weights, slack: float) -> Weights:
-    return np.prod(np.clip(gains, 1e-4 * slack, slack), axis=0)
+def _score(gains: Weights, gap: float) -> Weights:
+    """The product of both sides' gains, since a branch is only as good as its weaker side."""
+    return np.prod(np.clip(gains, 1e-4 * gap, gap), axis=0)
 
 
 def _clusters(costs: Weights) -> NodeSets:
     """The sets of hierarchical clusterings, by the cost of round trips, which no potential changes."""
-    n, apart, sets = len(costs), squareform(costs + costs.T, checks=False), []
+    n = len(costs)
+    round_trips = squareform(costs + costs.T, checks=False)
+    clusters = []
     for method in ("average", "single", "complete"):
-        merged = list(np.eye(n, dtype=bool))
-        for first, second, *_ in linkage(apart, method)[:-1]:
-            merged.append(merged[int(first)] | merged[int(second)])
-        sets += merged[n:]
-    return smaller_sides(np.array(sets))
+        # scipy numbers the single nodes first, and then each merged set. The last merge gives all nodes.
+        sets = list(np.eye(n, dtype=bool))
+        for first, second, *_ in linkage(round_trips, method)[:-1]:
+            sets.append(sets[int(first)] | sets[int(second)])
+        clusters += sets[n:]
+    return smaller_sides(np.array(clusters))

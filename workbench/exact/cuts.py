@@ -1,22 +1,28 @@
-"""Separation of subtour constraints, by minimum cuts."""
+"""Sets of nodes whose subtour constraints an LP's flows violate, found by minimum cuts.
+
+The search merges nodes into *groups*, each named by one of its nodes. `group_of` has each node's group,
+`alive` lists the groups, and `between[a, b]` is the mean of the flows from group a to group b and back.
+"""
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
+from workbench.exact.graph import NodeSets
 from workbench.support.compiling import kernel
-from workbench.tours import Indices, Weights
+from workbench.tours import Indices, Mask, Weights
 
-NodeSets = NDArray[np.bool_]
-
+# The phases take cubic time, so with more groups than this any sets found so far will do.
 _ALWAYS_CUT_UP_TO = 300
 
 
 def smaller_sides(sets: NodeSets) -> NodeSets:
     """Without repeats. A set and its complement give the same constraint, and the smaller has fewer arcs."""
-    sets = sets ^ ((2 * sets.sum(axis=1) - sets[:, 0]) >= sets.shape[1])[:, None]
-    return np.array(list({row.tobytes(): row for row in sets}.values()))
+    _, n = sets.shape
+    doubled_sizes = 2 * sets.sum(axis=1)
+    # Of two equal halves, the one with node 0 is taken.
+    is_larger = (doubled_sizes > n) | ((doubled_sizes == n) & ~sets[:, 0])
+    smaller = np.where(is_larger[:, None], ~sets, sets)
+    distinct = {members.tobytes(): members for members in smaller}
+    return np.array(list(distinct.values()))
 
 
 @kernel()
@@ -26,117 +32,67 @@ def light_cuts(n: int, tails: Indices, heads: Indices, flows: Weights, below: fl
     What leaves a set also enters it, so the undirected algorithm of Stoer and Wagner applies. Each of its
     phases ends with a cut, and all the light ones are kept.
     """
-    joined = np.zeros((n, n))
+    between = np.zeros((n, n))
     for arc in range(len(flows)):
-        joined[tails[arc], heads[arc]] += flows[arc] / 2
-        joined[heads[arc], tails[arc]] += flows[arc] / 2
-    group = np.arange(n)
+        between[tails[arc], heads[arc]] += flows[arc] / 2
+        between[heads[arc], tails[arc]] += flows[arc] / 2
+    group_of = np.arange(n)
     alive = list(range(n))
     found = np.zeros((2 * n, n), dtype=np.bool_)
     count = 0
 
     # Two sets that are not light, and exchange a flow of 1, lie on one side of some lightest cut.
-    leaving, merged = joined.sum(axis=1), True
-    while merged:
-        merged = False
+    leaving = between.sum(axis=1)
+    has_merged = True
+    while has_merged:
+        has_merged = False
         for arc in range(len(flows)):
-            a, b = group[tails[arc]], group[heads[arc]]
-            if a != b and len(alive) > 2 and joined[a, b] > max(leaving[a], leaving[b]) / 2 - 1e-9:
-                leaving[a] += leaving[b] - 2 * joined[a, b]
-                _merge(joined, group, alive, a, b)
-                merged = True
+            a, b = group_of[tails[arc]], group_of[heads[arc]]
+            if a != b and len(alive) > 2 and between[a, b] > max(leaving[a], leaving[b]) / 2 - 1e-9:
+                leaving[a] += leaving[b] - 2 * between[a, b]
+                _merge(between, group_of, alive, a, b)
+                has_merged = True
                 if leaving[a] < below:
-                    _mark(found[count], group, a)
+                    _mark(found[count], group_of, a)
                     count += 1
 
+    # A phase takes the groups one by one, always the one most attached to those taken. The last is its cut.
     attachment = np.empty(n)
-    # The phases take cubic time, so on a large graph the sets found so far will do.
-    while len(alive) > 1 and not (count and len(alive) > _ALWAYS_CUT_UP_TO):
+    while len(alive) > 1 and (count == 0 or len(alive) <= _ALWAYS_CUT_UP_TO):
         attachment[:] = 0
-        before, last = alive[0], alive[0]
+        before = alive[0]
+        last = alive[0]
         for _ in range(len(alive) - 1):
             attachment[last] = -np.inf
-            before, strongest = last, -1.0
-            for node in alive:
-                attachment[node] += joined[before, node]
-                if attachment[node] > strongest:
-                    strongest, last = attachment[node], node
+            before = last
+            strongest = -1.0
+            for group in alive:
+                attachment[group] += between[before, group]
+                if attachment[group] > strongest:
+                    strongest = attachment[group]
+                    last = group
         if attachment[last] < below:
-            _mark(found[count], group, last)
+            _mark(found[count], group_of, last)
             count += 1
-        _merge(joined, group, alive, before, last)
+        _merge(between, group_of, alive, before, last)
     return found[:count]
 
 
 @kernel()
-def _mark(members: NodeSets, group: Indices, which: int) -> None:
-    for node in range(len(group)):
-        members[node] = group[node] == which
+def _mark(members: Mask, group_of: Indices, group: int) -> None:
+    for node in range(len(group_of)):
+        members[node] = group_of[node] == group
 
 
 @kernel()
-def _merge(joined: Weights, group: Indices, alive: list[int], into: int, gone: int) -> None:
+def _merge(between: Weights, group_of: Indices, alive: list[int], into: int, gone: int) -> None:
     alive.remove(gone)
-    for node in alive:
-        if node != into:
-            joined[into, node] += joined[gone, node]
-            joined[node, into] = joined[into, node]
-        joined[node, gone] = 0
-    joined[into, into] = 0
-    for node in range(len(group)):
-        if group[node] == gone:
-            group[node] = into
-
-
-def nearly_tight_sets(
-    n: int, tails: Indices, heads: Indices, flows: Weights, below: float, most: int
-) -> NodeSets:
-    """Sets S with |S| − 1 − x(S) under `below`: such pairs, and the `most` tightest larger ones found.
-
-    From each path of full edges, a set grows by the path that is joined to it most strongly.
-    """
-    pairs, pair_of = np.unique(np.minimum(tails, heads) * n + np.maximum(tails, heads), return_inverse=True)
-    edges = np.bincount(pair_of, flows)
-    u, v = np.divmod(pairs[edges > 1 - 1e-6], n)
-    full = csr_array((np.ones(len(u)), v, np.searchsorted(u, np.arange(n + 1))), shape=(n, n))
-    count, path_of = connected_components(full, directed=False)
-    joined = np.bincount(path_of[tails] * count + path_of[heads], flows, count**2).reshape(count, count)
-    steps, slacks, keys = _grown(
-        joined + joined.T, np.bincount(path_of), np.random.default_rng(0).integers(2**40, size=count)
-    )
-    found = np.flatnonzero(slacks < below)
-    found = found[np.unique(keys.ravel()[found], return_index=True)[1]]
-    starts, ends = np.divmod(found[np.argsort(slacks.ravel()[found], kind="stable")[:most]], count)
-    u, v = np.divmod(pairs[edges > 1 - below], n)
-    return np.vstack(
-        (
-            (np.arange(n) == u[:, None]) | (np.arange(n) == v[:, None]),
-            steps[starts][:, path_of] <= ends[:, None],
-        )
-    )
-
-
-@kernel()
-def _grown(joined: Weights, sizes: Indices, marks: Indices) -> tuple[Indices, Weights, Indices]:
-    """By start: the step at which each path joined, and after each step the slack and the sum of marks."""
-    count, n = len(sizes), sizes.sum()
-    steps, slacks, keys = (
-        np.full((count, count), count),
-        np.full((count, count), np.inf),
-        np.full((count, count), 0),
-    )
-    for start in range(count):
-        attachment, last, slack, size, key = np.zeros(count), start, 0.0, 0, 0
-        for step in range(count):
-            steps[start, last], size, key = step, size + sizes[last], key + marks[last]
-            if 2 * size > n or slack > 1.5:
-                break
-            if size > 2:
-                # Of sets that are equally tight, the smaller rank first.
-                slacks[start, step], keys[start, step] = slack + 1e-3 * size / n, key
-            attachment[last] = -np.inf
-            for path in range(count):
-                attachment[path] += joined[last, path]
-            last = int(attachment.argmax())
-            slack += 1 - attachment[last]
-    return steps, slacks, keys
+    for group in alive:
+        if group != into:
+            between[into, group] += between[gone, group]
+            between[group, into] = between[into, group]
+        between[group, gone] = 0
+    between[into, into] = 0
+    for node in range(len(group_of)):
+        if group_of[node] == gone:
+            group_of[node] = into

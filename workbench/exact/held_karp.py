@@ -1,15 +1,20 @@
 """The Held–Karp dynamic programme, vectorised over the low bits of the visited set.
 
-Node 0 is the start. The next `_LOW` nodes are *low* and the rest *high*. A set is a pair (high bits, low
-bits), and all sets with the same high bits form a block of `_LANES` lanes, so that one step of the recurrence
-is one pass over a contiguous row. Only paths that end in a high node are stored. Those that end in a low node
-are needed by their own block alone, and are computed again on the way back.
+For each set S and each node v in it, the programme finds the lightest path that starts at node 0, visits S
+and ends in v.
+
+The `_LOW` nodes after node 0 are *low* and the rest *high*. A set is a pair of bit masks: its *block* says
+which high nodes it holds, and its *lane* which low ones. A *row* has the paths of one block to one end, with
+an entry for each lane, so that one step of the recurrence is one pass over a row.
+
+`table` stores only the rows that end in a high node; those of a block begin at table[starts[block]]. The rows
+that end in a low node are needed by their own block alone, and are computed again on the way back.
 """
 
 import numpy as np
 
-from workbench.support.checks import check_memory
 from workbench.support.compiling import kernel
+from workbench.support.memory import check_memory
 from workbench.tours import Indices, Weights
 
 _LOW = 6
@@ -19,7 +24,10 @@ _LANES = 1 << _LOW
 def table_bytes(n: int) -> int:
     """The memory that Held–Karp takes on n nodes."""
     high = max(0, n - 1 - _LOW)
-    return (high * 2**high // 2 * _LANES + 2**high) * 8
+    blocks = 2**high
+    # A block has a row for each of its nodes, and half of the high nodes are in an average one.
+    rows = high * blocks // 2
+    return 8 * (rows * _LANES + blocks)
 
 
 def held_karp(weights: Weights) -> list[int]:
@@ -34,14 +42,27 @@ def held_karp(weights: Weights) -> list[int]:
     check_memory("held-karp", n, table_bytes(n))
     if n < 3:
         return list(range(n))
+    # A small instance gets further low nodes, which no path can reach.
     size = max(n, _LOW + 1)
     padded = np.full((size, size), np.inf)
     padded[:n, :n] = weights
-    high = size - 1 - _LOW
-    starts = np.concatenate(([0], np.bitwise_count(np.arange(2**high)).cumsum(dtype=np.int64)))
+    blocks = 2 ** (size - 1 - _LOW)
+    starts = np.zeros(blocks + 1, dtype=np.int64)
+    np.cumsum(np.bitwise_count(np.arange(blocks)), dtype=np.int64, out=starts[1:])
     table = np.empty((starts[-1], _LANES))
     _fill(padded, starts, table)
     return _trace_back(padded, starts, table, n).tolist()
+
+
+@kernel(inline="always")
+def _has_bit(mask: int, bit: int) -> bool:
+    return (mask >> bit) & 1 == 1
+
+
+@kernel(inline="always")
+def _workspace(n: int) -> tuple[Indices, Weights, Weights]:
+    """Room for `_load_block`: its `ends`, its `rows` and its `entry`."""
+    return np.empty(n, np.int64), np.empty((n, _LANES)), np.empty((_LOW, _LANES))
 
 
 @kernel()
@@ -49,6 +70,7 @@ def _arrive(w: Weights, ends: Indices, rows: Weights, count: int, target: int, o
     """out = the lightest way to extend the first `count` rows, paths to `ends`, by an arc to `target`."""
     for lane in range(_LANES):
         out[lane] = np.inf
+    # Two rows at a time, which halves the passes over `out`.
     for k in range(0, count - 1, 2):
         first, second = w[ends[k], target], w[ends[k + 1], target]
         for lane in range(_LANES):
@@ -66,10 +88,13 @@ def _arrive(w: Weights, ends: Indices, rows: Weights, count: int, target: int, o
 def _load_block(
     w: Weights, starts: Indices, table: Weights, block: int, ends: Indices, rows: Weights, entry: Weights
 ) -> int:
-    """Put the block's path weights into `rows`, one row for each node of `ends`, and count the rows."""
+    """Put the block's path weights into `rows`, one row for each node of `ends`, and count the rows.
+
+    `entry` gets, for each low node, the lightest ways to enter it from a high node or from the start.
+    """
     count = 0
     for bit in range(len(w) - 1 - _LOW):
-        if block >> bit & 1:
+        if _has_bit(block, bit):
             ends[count] = 1 + _LOW + bit
             stored = table[starts[block] + count]
             for lane in range(_LANES):
@@ -84,7 +109,7 @@ def _load_block(
     lows[:] = np.inf
     for lane in range(_LANES - 1):
         for low in range(_LOW):
-            if not lane >> low & 1:
+            if not _has_bit(lane, low):
                 best = entry[low, lane]
                 for before in range(_LOW):
                     through = lows[before, lane] + w[1 + before, 1 + low]
@@ -95,33 +120,41 @@ def _load_block(
 
 @kernel()
 def _fill(w: Weights, starts: Indices, table: Weights) -> None:
-    ends, rows, entry = np.empty(len(w), np.int64), np.empty((len(w), _LANES)), np.empty((_LOW, _LANES))
+    """Each block extends its paths to each high node that it lacks, and so fills a row of a later block."""
+    ends, rows, entry = _workspace(len(w))
     for block in range(len(starts) - 1):
         count = _load_block(w, starts, table, block, ends, rows, entry)
-        rank = 0
+        lower_members = 0
         for bit in range(len(w) - 1 - _LOW):
-            if block >> bit & 1:
-                rank += 1
+            if _has_bit(block, bit):
+                lower_members += 1
                 continue
-            out = table[starts[block | 1 << bit] + rank]
-            _arrive(w, ends, rows, count, 1 + _LOW + bit, out)
+            target = 1 + _LOW + bit
+            out = table[starts[block | 1 << bit] + lower_members]
+            _arrive(w, ends, rows, count, target, out)
             if block == 0:
-                out[0] = w[0, 1 + _LOW + bit]
+                out[0] = w[0, target]
 
 
 @kernel()
 def _trace_back(w: Weights, starts: Indices, table: Weights, n: int) -> Indices:
-    ends, rows, entry = np.empty(len(w), np.int64), np.empty((len(w), _LANES)), np.empty((_LOW, _LANES))
-    block, lane = len(starts) - 2, (1 << min(n - 1, _LOW)) - 1
+    """From the set of all nodes, take away the best last node again and again. Of equal ones, the highest."""
+    ends, rows, entry = _workspace(len(w))
+    block = len(starts) - 2
+    lane = (1 << min(n - 1, _LOW)) - 1
     tour = np.zeros(n, dtype=np.int64)
     for place in range(n - 1, 0, -1):
+        following = tour[(place + 1) % n]
         best = np.inf
+        last = 0
         for k in range(_load_block(w, starts, table, block, ends, rows, entry)):
-            through = rows[k, lane] + w[ends[k], tour[(place + 1) % n]]
-            if through < best or (through == best and ends[k] > tour[place]):
-                best, tour[place] = through, ends[k]
-        if tour[place] > _LOW:
-            block ^= 1 << (tour[place] - 1 - _LOW)
+            through = rows[k, lane] + w[ends[k], following]
+            if through < best or (through == best and ends[k] > last):
+                best = through
+                last = ends[k]
+        tour[place] = last
+        if last > _LOW:
+            block ^= 1 << (last - 1 - _LOW)
         else:
-            lane ^= 1 << (tour[place] - 1)
+            lane ^= 1 << (last - 1)
     return tour

@@ -1,15 +1,20 @@
 """A thin layer over highspy, for LPs that grow and are solved again warm."""
 
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
+from workbench.tours import Mask
+
 Status = highspy.HighsModelStatus
 INFINITY = float("inf")
-DEVEX, STEEPEST_EDGE = 1, 2
+NO_ITERATION_LIMIT = 2**31 - 1
+# Values of the option simplex_dual_edge_weight_strategy.
+DEVEX = 1
+STEEPEST_EDGE = 2
 
 
 class OutOfTime(Exception):
@@ -18,24 +23,26 @@ class OutOfTime(Exception):
 
 def simplex_solver(tolerance: float) -> Any:
     """A silent, one-threaded dual simplex without presolve, which would discard the basis."""
-    solver = highspy.Highs()
-    options = {
-        "output_flag": False,
-        "solver": "simplex",
-        "presolve": "off",
-        "parallel": "off",
-        "simplex_scale_strategy": 0,
+    return new_solver(
+        presolve="off",
+        simplex_scale_strategy=0,
         # Devex: the exact steepest-edge weights would be computed anew after each change to the rows.
-        "simplex_dual_edge_weight_strategy": DEVEX,
-        "primal_feasibility_tolerance": tolerance,
-        "dual_feasibility_tolerance": tolerance,
-    }
-    for name, value in options.items():
+        simplex_dual_edge_weight_strategy=DEVEX,
+        primal_feasibility_tolerance=tolerance,
+        dual_feasibility_tolerance=tolerance,
+    )
+
+
+def new_solver(**options: object) -> Any:
+    """A silent simplex solver with an empty LP, and with these further options of HiGHS."""
+    solver = highspy.Highs()
+    for name, value in {"output_flag": False, "solver": "simplex", "parallel": "off", **options}.items():
         solver.setOptionValue(name, value)
     return solver
 
 
 def int32(values: ArrayLike) -> Any:
+    """Indices as HiGHS takes them."""
     return np.ascontiguousarray(values, dtype=np.int32)
 
 
@@ -51,7 +58,8 @@ def add_rows(
 ) -> None:
     """Append rows, given by their numbers of entries and by those entries in row order."""
     ends = np.cumsum(lengths)
-    count, entries = len(ends), len(columns)
+    count = len(ends)
+    entries = len(columns)
     status = solver.addRows(
         count,
         floats(lower, count),
@@ -65,17 +73,57 @@ def add_rows(
         raise RuntimeError("HiGHS refused the rows of an LP")
 
 
+def add_empty_equations(solver: Any, count: int, side: float) -> None:
+    """Append rows that must equal `side`. Their entries come later, with the columns."""
+    add_rows(solver, side, side, lengths=np.zeros(count, dtype=int), columns=np.empty(0), values=1)
+
+
+def delete_rows(solver: Any, rows: ArrayLike) -> None:
+    """The later rows move up."""
+    numbers = int32(rows)
+    solver.deleteRows(len(numbers), numbers)
+
+
 def add_columns(
     solver: Any, costs: Any, lower: ArrayLike, upper: ArrayLike, rows: Any, columns: Any, values: ArrayLike
 ) -> None:
     """Append columns, given by their entries in any order."""
-    count, order = len(costs), np.argsort(columns, kind="stable")
-    starts = int32(np.searchsorted(columns[order], np.arange(count)))
-    entries = len(rows), starts, int32(rows[order]), floats(values, len(rows))[order]
-    solver.addCols(count, costs, floats(lower, count), floats(upper, count), *entries)
+    count = len(costs)
+    entries = len(rows)
+    by_column = np.argsort(columns, kind="stable")
+    starts = np.searchsorted(columns[by_column], np.arange(count))
+    solver.addCols(
+        count,
+        costs,
+        floats(lower, count),
+        floats(upper, count),
+        entries,
+        int32(starts),
+        int32(rows[by_column]),
+        floats(values, entries)[by_column],
+    )
+
+
+class Basis(NamedTuple):
+    """Which variables are basic. A row whose own slack variable is basic can go without harm to the basis."""
+
+    is_row_slack: Mask
+    is_column_basic: Mask
+
+
+def basis_of(solver: Any) -> Basis:
+    """The basis of the LP that was solved."""
+    # HiGHS lists a column as its number, and row r as −1 − r.
+    _, basic = solver.getBasicVariables()
+    is_row_slack = np.zeros(solver.getNumRow(), dtype=bool)
+    is_row_slack[-1 - basic[basic < 0]] = True
+    is_column_basic = np.zeros(solver.getNumCol(), dtype=bool)
+    is_column_basic[basic[basic >= 0]] = True
+    return Basis(is_row_slack, is_column_basic)
 
 
 def check_time(deadline: float) -> None:
+    """Raise `OutOfTime` if `deadline`, of `time.monotonic`, has passed."""
     if time.monotonic() >= deadline:
         raise OutOfTime
 
@@ -87,6 +135,7 @@ def run_until(solver: Any, deadline: float) -> object:
         # HiGHS counts its time limit over all runs of one solver.
         solver.setOptionValue("time_limit", solver.getRunTime() + max(deadline - time.monotonic(), 0.0))
     solver.run()
-    if (status := solver.getModelStatus()) == Status.kTimeLimit:
+    status = solver.getModelStatus()
+    if status == Status.kTimeLimit:
         raise OutOfTime
     return status

@@ -1,46 +1,59 @@
 """A cut less some degree equations is the same cut, and may have far fewer entries.
 
 The arcs inside a set become those across its border. The simplex method's time goes with the entries.
+Multipliers may be halves, so they are computed doubled.
 """
 
 import numpy as np
 
-from workbench.exact.zero_half import Coefficients, Graph
+from workbench.exact.graph import Coefficients, Graph
 from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
+# Votes are counted for this many doubled multipliers, from −64 to 63, each modulo this number.
 _RANGE = 128
+_SWEEPS = 3
 
 
 def sparsening_multipliers(cuts: Coefficients, graph: Graph) -> Weights:
     """For each cut, how much of each degree row to subtract."""
-    ends, others = (
-        np.concatenate((graph.tails, graph.head_rows)),
-        np.concatenate((graph.head_rows, graph.tails)),
-    )
-    order = np.argsort(ends, kind="stable")
-    starts = np.searchsorted(ends[order], np.arange(graph.degree_rows + 1))
-    return _doubled(cuts, starts, order % len(graph.tails), others[order], graph.directed) / 2
+    # Each arc is listed twice, once under each of its degree rows.
+    rows = np.concatenate((graph.tails, graph.head_rows))
+    other_rows = np.concatenate((graph.head_rows, graph.tails))
+    by_row = np.argsort(rows, kind="stable")
+    starts = np.searchsorted(rows[by_row], np.arange(graph.degree_rows + 1))
+    arcs = by_row % len(graph.tails)
+    return _doubled(cuts, starts, arcs, other_rows[by_row], graph.directed) / 2
 
 
 @kernel()
-def _doubled(cuts: Coefficients, starts: Indices, arcs: Indices, others: Indices, directed: bool) -> Indices:
-    """Each degree row in turn takes the multiplier that cancels the most of its arcs."""
-    multipliers, votes = np.zeros((len(cuts), len(starts) - 1), np.int64), np.zeros(_RANGE, np.int64)
-    for c in range(len(cuts)):
-        own = multipliers[c]
-        for sweep in range(3):
-            for row in range(len(own)):
-                # An edge has its two ends in one sweep, so at first each takes half.
-                is_half = sweep == 0 and not directed
-                best = own[row] % _RANGE
+def _doubled(
+    cuts: Coefficients, starts: Indices, arcs: Indices, other_rows: Indices, directed: bool
+) -> Indices:
+    """Each degree row in turn takes the multiplier that cancels the most of its arcs.
+
+    The arcs of row r are arcs[starts[r] : starts[r + 1]], and `other_rows` has the row of each one's other
+    end.
+    """
+    multipliers = np.zeros((len(cuts), len(starts) - 1), np.int64)
+    votes = np.zeros(_RANGE, np.int64)
+    wishes = np.empty(len(arcs), np.int64)
+    for cut in range(len(cuts)):
+        doubled = multipliers[cut]
+        for sweep in range(_SWEEPS):
+            # An edge has its two ends in one sweep, so at first each takes half.
+            takes_half = sweep == 0 and not directed
+            for row in range(len(doubled)):
+                winner = doubled[row] % _RANGE
                 for k in range(starts[row], starts[row + 1]):
-                    wish = (cuts[c, arcs[k]] if is_half else 2 * cuts[c, arcs[k]] - own[others[k]]) % _RANGE
+                    coefficient = cuts[cut, arcs[k]]
+                    cancelling = coefficient if takes_half else 2 * coefficient - doubled[other_rows[k]]
+                    wish = cancelling % _RANGE
+                    wishes[k] = wish
                     votes[wish] += 1
-                    best = wish if votes[wish] > votes[best] else best
+                    if votes[wish] > votes[winner]:
+                        winner = wish
                 for k in range(starts[row], starts[row + 1]):
-                    votes[
-                        (cuts[c, arcs[k]] if is_half else 2 * cuts[c, arcs[k]] - own[others[k]]) % _RANGE
-                    ] = 0
-                own[row] = best - _RANGE * (best >= _RANGE // 2)
+                    votes[wishes[k]] = 0
+                doubled[row] = winner if winner < _RANGE // 2 else winner - _RANGE
     return multipliers

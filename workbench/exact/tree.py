@@ -1,211 +1,213 @@
-"""The search tree of branch and cut, and the best tour that it knows."""
+"""The search tree of branch and cut.
+
+Each *part* of the search is a set of tours with a bound on their cost.
+"""
 
 import heapq
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.exact.branching import Brancher
-from workbench.exact.cut_lp import CutLp, Mask, Relaxation, Split
+from workbench.exact.cut_lp import CutLp, Relaxation, Split
 from workbench.exact.highs import INFINITY
-from workbench.exact.subtour_lp import scaled
-from workbench.tours import Indices, Weights, cycles_of, tour_weight, undirected_cycles
+from workbench.exact.incumbent import Incumbent
+from workbench.tours import Indices, Mask, cycles_of, undirected_cycles
 
-# No tour is lighter than one called optimal by more than this share of its excess over the assignment bound.
-# With that of `is_reversible`, it makes the 10⁻⁹ that the manual promises.
-TOLERANCE = 9e-10
-
-
+# A flow that is further than this from 0 and from 1 is fractional.
 _FRACTIONAL = 1e-6
-# With more arcs a node than this in HiGHS, the dearest leave it.
-_CORE_ARCS = 5
-_ROUND_EVERY = 32
-# Cutting goes on while a round closes this share of the gap that is left, at the root and below it.
-_ROOT_PROGRESS, _PROGRESS = 0.003, 0.05
+# With more arcs a node than this in HiGHS, the dearest leave it, until this share is left.
+_CORE_ARCS_A_NODE = 5
+_CORE_SHARE_KEPT = 0.7
+# How often the LP's flows are made into a tour: in rounds of cuts at the root, and in parts below it.
+_ROUNDS_A_ROUNDING = 8
+_PARTS_A_ROUNDING = 32
 
 
-class Incumbent:
-    """The best tour so far. `costs` are the reduced costs in the LP's unit, and `cost` is the tour's."""
+class _Patience(NamedTuple):
+    """Cutting goes on while the last few `rounds` closed, on average, this `share` of the gap left."""
 
-    def __init__(
-        self, weights: Weights, costs: Weights, tour: list[int], guided: Callable[[Weights], list[int]]
-    ) -> None:
-        self.costs, self._exponent = scaled(costs, tour_weight(costs, tour))
-        self.weights, self.tour, self._guided = weights, tour, guided
-        self._first_cost = self.cost = tour_weight(self.costs, tour)
-        self._step = math.ldexp(_step(weights), min(-self._exponent, 99))
-
-    @property
-    def cutoff(self) -> float:
-        """No better tour lies in a part whose bound reaches this."""
-        return self.cost - max(self._step, TOLERANCE * self.cost)
-
-    @property
-    def needs_finer_scale(self) -> bool:
-        """The LP's precision is relative to the first tour. If that proves very poor, a new search begins."""
-        return self.cost < self._first_cost / 100
-
-    def as_weight(self, cost: float) -> float:
-        return math.ldexp(cost, self._exponent)
-
-    def offer(self, tour: list[int]) -> None:
-        if (cost := tour_weight(self.costs, tour)) < self.cost:
-            self.tour, self.cost = tour, cost
-
-    def round(self, tails: Indices, heads: Indices, flows: Weights) -> None:
-        matrix = np.zeros(self.costs.shape)
-        matrix[tails, heads] = flows
-        self.offer(self._guided(matrix))
+    rounds: int
+    share: float
 
 
-def _step(weights: Weights) -> float:
-    """Nearly 1 if the weights differ by whole numbers, as tours then do, even after a shift. Otherwise 0."""
-    n = len(weights)
-    differences = weights - weights[0, 1]
-    np.fill_diagonal(differences, 0)
-    drift = 2 * n * np.abs(differences - np.round(differences)).max()
-    # Only rounding may be taken for a whole number: weights like 1e-9 are near whole numbers too.
-    is_whole = weights.max() >= 1 and drift <= min(8 * n * math.ulp(weights.max()), 2.0**-9)
-    return (
-        0.99
-        if is_whole
-        and (weights.max() * n <= 2.0**40 or (weights.max() < 2.0**53 and not (weights % 1).any()))
-        else 0.0
-    )
+_AT_THE_ROOT = _Patience(rounds=3, share=0.003)
+_BELOW_THE_ROOT = _Patience(rounds=1, share=0.05)
+
+
+class _Restrictions(NamedTuple):
+    """The tours of a part use the arcs `ones`, use `allowed` arcs only, and keep to the `splits`."""
+
+    ones: Mask
+    allowed: Mask
+    splits: tuple[Split, ...]
 
 
 @dataclass(order=True)
-class _Node:
+class _Part:
+    """Parts are taken in order of their bound, and of equal ones the newest first."""
+
     bound: float
-    depth_first: int
-    # Packed masks of the arcs that are fixed to 1, and of those that are not fixed to 0.
-    ones: np.ndarray = field(compare=False)
-    allowed: np.ndarray = field(compare=False)
-    splits: tuple[Split, ...] = field(compare=False, default=())
+    age: int
+    # Eight arcs to a byte, since the queue may grow long.
+    packed_ones: np.ndarray = field(compare=False)
+    packed_allowed: np.ndarray = field(compare=False)
+    splits: tuple[Split, ...] = field(compare=False)
+
+    @classmethod
+    def of(cls, bound: float, age: int, restrictions: _Restrictions) -> "_Part":
+        return cls(
+            bound, age, np.packbits(restrictions.ones), np.packbits(restrictions.allowed), restrictions.splits
+        )
+
+    def restrictions(self, arcs: int) -> _Restrictions:
+        ones = np.unpackbits(self.packed_ones, count=arcs).view(bool)
+        allowed = np.unpackbits(self.packed_allowed, count=arcs).view(bool)
+        return _Restrictions(ones, allowed, self.splits)
 
 
 class Tree:
-    """Looks for tours that cost less than both the incumbent and `ceiling`."""
+    """Looks for tours that cost less than both the incumbent and `ceiling`.
 
-    def __init__(self, lp: CutLp, best: Incumbent, twins: Indices, ceiling: float) -> None:
-        self._lp, self._best, self._twins, self._ceiling = lp, best, twins, ceiling
+    `twins` are the `twin_classes`.
+    """
+
+    def __init__(self, lp: CutLp, incumbent: Incumbent, twins: Indices, ceiling: float) -> None:
+        self._lp = lp
+        self._incumbent = incumbent
+        self._twins = twins
+        self._ceiling = ceiling
         self._visited = 0
 
     @property
     def _cutoff(self) -> float:
-        return min(self._best.cutoff, self._ceiling)
+        return min(self._incumbent.cutoff, self._ceiling)
 
     def bounds(self) -> Iterator[float]:
         """Ever higher bounds on such tours. The last is infinite, unless a finer scale is needed."""
         lp = self._lp
-        for rounds, root in enumerate(self._cut(_ROOT_PROGRESS, 3)):
+        for rounds, root in enumerate(self._rounds_of_cuts(_AT_THE_ROOT), 1):
             yield root.bound
-            if rounds % 8 == 7 and root.bound < self._cutoff:
-                self._round(root)
+            if rounds % _ROUNDS_A_ROUNDING == 0 and root.bound < self._cutoff:
+                self._offer_rounded(root)
         if root.bound < self._cutoff:
-            self._round(root)
+            self._offer_rounded(root)
+        # The rounding may have lowered the cutoff.
         if root.bound < self._cutoff:
             lp.keep_only(root.bound + root.reduced < self._cutoff)
-            self._brancher = Brancher(lp, self._best.costs)
-            queue = [_Node(root.bound, 0, np.packbits(lp.ones), np.packbits(lp.allowed))]
+            brancher = Brancher(lp, self._incumbent.costs)
+            queue = [_Part.of(root.bound, 0, _Restrictions(lp.ones, lp.allowed, ()))]
             while queue and queue[0].bound < self._cutoff:
                 yield queue[0].bound
-                if self._best.needs_finer_scale:
+                if self._incumbent.needs_finer_scale:
                     return
-                for child in self._branch(heapq.heappop(queue)):
+                for child in self._visit(heapq.heappop(queue), brancher):
                     heapq.heappush(queue, child)
         yield INFINITY
 
-    def _cut(self, progress: float, patience: int) -> Iterator[Relaxation]:
-        """Rounds of cuts, until `patience` rounds together have closed too little of the gap."""
-        lp, bounds = self._lp, []
+    def _rounds_of_cuts(self, patience: _Patience) -> Iterator[Relaxation]:
+        """The LP's solution after each round, until cutting no longer pays."""
+        lp = self._lp
+        bounds = []
         while True:
-            yield (relaxation := lp.solve(self._cutoff))
+            relaxation = lp.solve(self._cutoff)
+            yield relaxation
             bounds.append(relaxation.bound)
             gap = self._cutoff - relaxation.bound
             if gap <= 0 or not len(_fractional(relaxation)):
                 return
-            if len(bounds) > patience and bounds[-1] - bounds[-1 - patience] < patience * progress * gap:
-                return
-            crowded = len(lp.core) > _CORE_ARCS * lp.graph.n
-            lp.drop_idle(
-                relaxation,
-                float(np.sort(relaxation.reduced[lp.core])[int(0.7 * _CORE_ARCS * lp.graph.n)])
-                if crowded
-                else None,
-            )
-            if not any(lp.strengthen(relaxation.flows) for _ in range(patience)):
+            if len(bounds) > patience.rounds:
+                closed = bounds[-1] - bounds[-1 - patience.rounds]
+                if closed < patience.rounds * patience.share * gap:
+                    return
+            lp.drop_idle(relaxation, self._dear_reduced_cost(relaxation))
+            # The search for cuts is random, so a second try may succeed.
+            if not any(lp.strengthen(relaxation.flows) for _ in range(patience.rounds)):
                 yield lp.solve(self._cutoff)
                 return
 
-    def _branch(self, node: _Node) -> list[_Node]:
+    def _dear_reduced_cost(self, relaxation: Relaxation) -> float | None:
+        """Arcs above this are to leave HiGHS. None while it is not crowded."""
+        lp = self._lp
+        if len(lp.core) <= _CORE_ARCS_A_NODE * lp.graph.n:
+            return None
+        kept = int(_CORE_SHARE_KEPT * _CORE_ARCS_A_NODE * lp.graph.n)
+        return float(np.sort(relaxation.reduced[lp.core])[kept])
+
+    def _visit(self, part: _Part, brancher: Brancher) -> list[_Part]:
+        """Bound a part. Returns the parts that it splits into, or none if it is settled."""
         lp = self._lp
         self._visited += 1
-        ones, allowed = (
-            np.unpackbits(mask, count=len(lp.costs)).view(bool) for mask in (node.ones, node.allowed)
-        )
-        lp.restrict(ones, allowed, node.splits)
-        *_, relaxation = self._cut(_PROGRESS, 1)
+        lp.restrict(*part.restrictions(len(lp.costs)))
+        *_, relaxation = self._rounds_of_cuts(_BELOW_THE_ROOT)
         if relaxation.bound >= self._cutoff:
             return []
-        if not len(fractional := _fractional(relaxation)):
-            self._best.offer(self._tour(relaxation.flows > 0.5))
+
+        candidates = _fractional(relaxation)
+        if not len(candidates):
+            is_used = relaxation.flows > 0.5
+            self._incumbent.offer(self._tour(is_used))
             # The tour settles this part only if the safe bound agrees; otherwise branch on one of its arcs.
-            fractional = np.flatnonzero((relaxation.flows > 0.5) & ~lp.ones)[:1]
-        elif self._visited % _ROUND_EVERY == 0:
-            self._round(relaxation)
-        if (slack := self._cutoff - relaxation.bound) <= 0 or not len(fractional):
+            candidates = np.flatnonzero(is_used & ~lp.ones)[:1]
+        elif self._visited % _PARTS_A_ROUNDING == 0:
+            self._offer_rounded(relaxation)
+        gap = self._cutoff - relaxation.bound
+        if gap <= 0 or not len(candidates):
             return []
-        choice, bound = (
-            self._brancher.choose(relaxation, fractional, slack),
-            max(node.bound, relaxation.bound),
-        )
-        allowed = lp.allowed & ((relaxation.reduced < slack) | lp.ones)
-        ones = lp.ones | ((relaxation.reduced <= -slack) & lp.allowed)
+
+        choice = brancher.choose(relaxation, candidates, gap)
+        # An arc whose reduced cost would close the gap is fixed in both children.
+        allowed = lp.allowed & ((relaxation.reduced < gap) | lp.ones)
+        ones = lp.ones | ((relaxation.reduced <= -gap) & lp.allowed)
+        children = self._children(_Restrictions(ones, allowed, part.splits), choice)
+        bound = max(part.bound, relaxation.bound)
+        return [_Part.of(bound, k - 2 * self._visited, child) for k, child in enumerate(children)]
+
+    def _children(self, parent: _Restrictions, choice: int | Split) -> list[_Restrictions]:
+        """The tours with more arcs in a set and with fewer; or those with an arc and without it."""
         if isinstance(choice, Split):
-            parts = [
-                (ones, allowed, (*node.splits, split))
-                for split in (choice._replace(sign=-1, arcs=choice.arcs + 1), choice)
-            ]
-        else:
-            with_arc, without = (
-                ones | (np.arange(len(ones)) == choice),
-                allowed & ~self._orbit(choice, ones, node.splits),
-            )
-            parts = [(with_arc, allowed, node.splits)] * bool(allowed[choice]) + [
-                (ones, without, node.splits)
-            ] * (not ones[choice])
-        return [
-            _Node(bound, k - 2 * self._visited, np.packbits(a), np.packbits(b), splits)
-            for k, (a, b, splits) in enumerate(parts)
-        ]
+            return [parent._replace(splits=(*parent.splits, split)) for split in (choice.opposite, choice)]
+        children = []
+        if parent.allowed[choice]:
+            with_arc = parent.ones.copy()
+            with_arc[choice] = True
+            children.append(parent._replace(ones=with_arc))
+        if not parent.ones[choice]:
+            children.append(parent._replace(allowed=parent.allowed & ~self._orbit(choice, parent)))
+        return children
 
-    def _tour(self, used: Mask) -> list[int]:
-        part = self._lp.graph.part(np.flatnonzero(used))
-        if part.directed:
-            (tour,) = cycles_of(part.heads[np.argsort(part.tails)].tolist())
-        else:
-            (tour,) = undirected_cycles(zip(part.tails.tolist(), part.heads.tolist(), strict=True))
-        return tour
-
-    def _orbit(self, arc: int, ones: Mask, splits: tuple[Split, ...]) -> Mask:
+    def _orbit(self, arc: int, restrictions: _Restrictions) -> Mask:
         """The arcs that twins off the fixed arcs, and alike in each split, turn `arc` into.
 
         A tour with one of them has a mirror image with `arc`, so the branch without `arc` can drop them all.
         """
-        graph, classes = self._lp.graph, self._twins.copy()
-        for split in splits:
-            classes = np.unique(2 * classes + split.nodes, return_inverse=True)[1]
-        fixed = np.concatenate((graph.tails[ones], graph.heads[ones]))
+        graph = self._lp.graph
+        classes = self._twins.copy()
+        for split in restrictions.splits:
+            _, classes = np.unique(2 * classes + split.nodes, return_inverse=True)
+        # An end of a fixed arc gets a class of its own.
+        fixed = np.concatenate((graph.tails[restrictions.ones], graph.heads[restrictions.ones]))
         classes[fixed] = -1 - fixed
         tails, heads = classes[graph.tails], classes[graph.heads]
-        alike = (tails == tails[arc]) & (heads == heads[arc])
-        return alike if graph.directed else alike | ((tails == heads[arc]) & (heads == tails[arc]))
+        is_alike = (tails == tails[arc]) & (heads == heads[arc])
+        if not graph.directed:
+            is_alike |= (tails == heads[arc]) & (heads == tails[arc])
+        return is_alike
 
-    def _round(self, relaxation: Relaxation) -> None:
-        self._best.round(self._lp.graph.tails, self._lp.graph.heads, relaxation.flows)
+    def _tour(self, is_used: Mask) -> list[int]:
+        used = self._lp.graph.part(np.flatnonzero(is_used))
+        if used.directed:
+            successor = used.heads[np.argsort(used.tails)]
+            (tour,) = cycles_of(successor.tolist())
+        else:
+            (tour,) = undirected_cycles(zip(used.tails.tolist(), used.heads.tolist(), strict=True))
+        return tour
+
+    def _offer_rounded(self, relaxation: Relaxation) -> None:
+        graph = self._lp.graph
+        self._incumbent.offer_rounded(graph.tails, graph.heads, relaxation.flows)
 
 
 def _fractional(relaxation: Relaxation) -> Indices:

@@ -6,234 +6,192 @@ it is computed in whole numbers. So the search below decides only how useful a c
 valid.
 
 A sum cuts the LP's solution x off if its right side is odd, and the slacks of its rows and the x of its odd
-columns add up to less than 1. Gaussian elimination modulo 2, heaviest columns first, finds such sums.
+columns add up to less than 1. `parity.py` finds such sums.
 """
 
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.random import Generator
-from numpy.typing import NDArray
 
-from workbench.exact.cuts import NodeSets, nearly_tight_sets
+from workbench.exact.graph import Coefficients, Graph, NodeSets
+from workbench.exact.parity import odd_sums, unpacked
+from workbench.exact.tight_sets import nearly_tight_sets
 from workbench.support.compiling import kernel
-from workbench.tours import Indices, Weights
+from workbench.tours import Indices, Mask, Weights
 
-Coefficients = NDArray[np.int8]
-
+# A flow or a slack below this counts as zero.
 _TIGHT = 1e-6
+# A row with more slack is in no sum.
 _MOST_SLACK = 0.6
 _LEAST_VIOLATION = 0.02
 _MOST_SUMS = 250
 _MOST_SETS_A_NODE = 5
+# Larger ones make the LP hard to solve accurately.
 _LARGEST_COEFFICIENT = 12
+# Two cuts whose directions have a larger cosine count as parallel.
+_PARALLEL = 0.9
 
 
-@dataclass(frozen=True)
-class Graph:
-    """The arcs, or if not `directed` the edges, that a tour may use. Degree row v is the arcs out of v."""
+class Cuts(NamedTuple):
+    """Cut k reads coefficients[k]·x ≤ sides[k]."""
 
-    n: int
-    tails: Indices
-    heads: Indices
-    directed: bool
-
-    @property
-    def head_rows(self) -> Indices:
-        return self.heads + self.n * self.directed
-
-    @property
-    def degree_rows(self) -> int:
-        return self.n * (1 + self.directed)
-
-    @property
-    def degree(self) -> int:
-        return 2 - self.directed
-
-    def part(self, arcs: Indices) -> "Graph":
-        return Graph(self.n, self.tails[arcs], self.heads[arcs], self.directed)
+    coefficients: Coefficients
+    sides: Indices
 
 
-def zero_half_cuts(
-    graph: Graph, x: Weights, core: Indices, most: int, rng: Generator
-) -> list[tuple[Coefficients, Indices]]:
-    """Of each kind at most `most` cuts that `x` violates, as coefficients for every arc and right sides.
+class _Sums(NamedTuple):
+    """A row for each sum: which degree rows it takes, and which sets' subtour constraints."""
 
-    One kind takes a node's two degree rows together, which gives the cuts of the symmetric TSP; on arcs, the
-    other does not. Cuts are ranked by their depth among the arcs `core`.
+    of_degree_rows: Mask
+    of_sets: Mask
+
+
+def zero_half_cuts(graph: Graph, x: Weights, core: Indices, most: int, rng: Generator) -> list[Cuts]:
+    """Of each kind at most `most` cuts that `x` violates, ranked by their depth among the arcs `core`.
+
+    On arcs there are two kinds. The first takes any degree rows. The second takes a node's two together,
+    which gives the cuts of the symmetric TSP. On edges a node has one row, and so there is one kind.
     """
-    used, n = graph.part(np.flatnonzero(x > _TIGHT)), graph.n
-    sets = nearly_tight_sets(n, used.tails, used.heads, x[x > _TIGHT], _MOST_SLACK, _MOST_SETS_A_NODE * n)
-    return [_of_kind(graph, x, core, sets, by_node, most, rng) for by_node in {True, not graph.directed}]
-
-
-def _of_kind(
-    graph: Graph, x: Weights, core: Indices, sets: NodeSets, by_node: bool, most: int, rng: Generator
-) -> tuple[Coefficients, Indices]:
     support = np.flatnonzero(x > _TIGHT)
-    used, flows, n = graph.part(support), x[support], graph.n
-    nodes = np.eye(graph.degree_rows, dtype=np.int8)
-    if by_node and graph.directed:
-        nodes = nodes[:n] + nodes[n:]
-    inside = (sets[:, used.tails] & sets[:, used.heads]).view(np.int8)
-    rows = np.vstack((nodes[:, used.tails] + nodes[:, used.head_rows], inside))
-    sides = np.concatenate((graph.degree * nodes.sum(axis=1), sets.sum(axis=1) - 1))
+    used = graph.part(support)
+    sets = nearly_tight_sets(used, x[support], _MOST_SLACK, _MOST_SETS_A_NODE * graph.n)
+
+    # Each row of a kind's matrix marks degree rows that go together.
+    single_rows = np.eye(graph.degree_rows, dtype=np.int8)
+    kinds = [single_rows]
+    if graph.directed:
+        kinds.append(single_rows[: graph.n] + single_rows[graph.n :])
+
+    found = []
+    for row_groups in kinds:
+        sums = _violated_sums(used, x[support], row_groups, sets, rng)
+        found.append(_deepest_cuts(graph, x, core, sets, sums, most))
+    return found
+
+
+def _violated_sums(
+    used: Graph, flows: Weights, row_groups: Coefficients, sets: NodeSets, rng: Generator
+) -> _Sums:
+    """Sums whose halves the flows violate. `used` holds the arcs that have a flow."""
+    groups = len(row_groups)
+    group_rows = row_groups[:, used.tails] + row_groups[:, used.head_rows]
+    rows = np.vstack((group_rows, used.inside(sets).view(np.int8)))
+    sides = np.concatenate((used.degree * row_groups.sum(axis=1), sets.sum(axis=1) - 1))
     slacks = np.maximum(sides - _product(np.ascontiguousarray(rows), flows), 0)
-    # Small rows go first, so that sums are made of them where they can be. Chance varies the rest.
+
+    # Tight rows go first, and small ones, so that sums are made of them where they can be. Degree rows come
+    # before all. Chance varies the rest.
     sizes = np.count_nonzero(rows, axis=1) * rng.uniform(1, 1.5, len(rows))
-    sizes[: len(nodes)] = rng.random(len(nodes)) - 1
+    sizes[:groups] = rng.random(groups) - 1
     order = np.lexsort((sizes, slacks > _TIGHT))
     order = order[slacks[order] < _MOST_SLACK]
+
+    # An arc's column weighs its flow, and a row's own column its slack.
     weights = np.concatenate((flows, np.where(slacks > _TIGHT, slacks, 0)[order]))
-    columns = np.argsort(-weights * rng.uniform(0.8, 1, len(weights)), kind="stable")
-    place = np.argsort(columns)
-    bits, totals = _odd_sums(
-        np.ascontiguousarray(rows[order]), sides[order] % 2 == 1, weights[columns], place
+    heaviest_first = np.argsort(-weights * rng.uniform(0.8, 1, len(weights)), kind="stable")
+    bit_of = np.argsort(heaviest_first)
+    is_odd = sides[order] % 2 == 1
+    bits, totals = odd_sums(
+        np.ascontiguousarray(rows[order]), is_odd, weights[heaviest_first], bit_of, _TIGHT / 2
     )
-    sums = np.argsort(totals, kind="stable")[
-        : min(_MOST_SUMS, int((totals < 1 - 2 * _LEAST_VIOLATION).sum()))
-    ]
-    chosen, found = np.zeros((len(sums), len(rows)), dtype=np.bool_), len(sums)
-    chosen[:, order] = np.unpackbits(bits[sums].astype("<u8").view(np.uint8), axis=1, bitorder="little")[
-        :, place[len(flows) :]
-    ]
-    of_nodes, of_sets = np.split(chosen, [len(nodes)], axis=1)
-    multipliers = np.tile(of_nodes, graph.degree_rows // len(nodes))
-    # All degree rows together are even, and the smaller side gives the sparser cut.
-    multipliers ^= (2 * multipliers.sum(axis=1) > graph.degree_rows)[:, None]
-    rights = (graph.degree * multipliers.sum(axis=1) + of_sets @ (sets.sum(axis=1) - 1)) // 2
 
-    def halved(which: Indices, arcs: Indices) -> Coefficients:
-        part = graph.part(arcs)
-        return _halved_sums(multipliers[which], of_sets[which], sets, part.tails, part.heads, part.head_rows)
+    # Half of a sum is violated by (1 − total)/2.
+    violated = int((totals < 1 - 2 * _LEAST_VIOLATION).sum())
+    best = np.argsort(totals, kind="stable")[: min(_MOST_SUMS, violated)]
+    takes_row = np.zeros((len(best), len(rows)), dtype=np.bool_)
+    takes_row[:, order] = unpacked(bits[best])[:, bit_of[len(flows) :]]
+    of_groups, of_sets = np.split(takes_row, [groups], axis=1)
 
-    on_core = halved(np.arange(found), core)
-    best = _deepest(on_core, _product(on_core, x[core]) - rights, most)
-    cuts = halved(best, np.arange(len(x)))
-    is_tame = cuts.max(axis=1, initial=0) <= _LARGEST_COEFFICIENT
-    return cuts[is_tame], rights[best][is_tame]
+    of_degree_rows = np.tile(of_groups, used.degree_rows // groups)
+    # All degree rows together are even, so the others would do as well. The fewer give the sparser cut.
+    takes_most = 2 * of_degree_rows.sum(axis=1) > used.degree_rows
+    of_degree_rows[takes_most] = ~of_degree_rows[takes_most]
+    return _Sums(of_degree_rows, of_sets)
+
+
+def _deepest_cuts(graph: Graph, x: Weights, core: Indices, sets: NodeSets, sums: _Sums, most: int) -> Cuts:
+    """The halves that reach furthest past x, but none that is nearly parallel to a better one."""
+
+    def halves(which: Indices, part: Graph) -> Coefficients:
+        of_degree_rows = sums.of_degree_rows[which]
+        return _halved_sums(of_degree_rows, sums.of_sets[which], sets, part.tails, part.heads, part.head_rows)
+
+    sides_of_sums = graph.degree * sums.of_degree_rows.sum(axis=1) + sums.of_sets @ (sets.sum(axis=1) - 1)
+    sides = sides_of_sums // 2
+
+    # Most arcs lie outside the core, so only the chosen cuts are written out for them.
+    on_core = halves(np.arange(len(sides)), graph.part(core))
+    violations = _product(on_core, x[core]) - sides
+    norms = np.sqrt(np.einsum("ca,ca->c", on_core, on_core, dtype=np.int32) + 1e-9)
+    deepest_first = np.argsort(-violations / norms, kind="stable")
+    deepest_first = deepest_first[violations[deepest_first] > _LEAST_VIOLATION]
+    chosen = _not_parallel(on_core, norms, deepest_first, most)
+
+    coefficients = halves(chosen, graph)
+    is_tame = coefficients.max(axis=1, initial=0) <= _LARGEST_COEFFICIENT
+    return Cuts(coefficients[is_tame], sides[chosen][is_tame])
 
 
 @kernel(fastmath=True)
 def _product(rows: Coefficients, x: Weights) -> Weights:
+    """rows @ x, without a copy in floats and without BLAS's threads."""
     totals = np.zeros(len(rows))
-    for r in range(len(rows)):
+    for row in range(len(rows)):
         total = 0.0
         for k in range(len(x)):
-            total += rows[r, k] * x[k]
-        totals[r] = total
+            total += rows[row, k] * x[k]
+        totals[row] = total
     return totals
 
 
 @kernel()
-def _odd_sums(rows: Coefficients, odd: NodeSets, weights: Weights, place: Indices) -> tuple[Any, Weights]:
-    """Sums of rows as bits, and the weight of each whose side is odd. Column k has the bit `place[k]`.
-
-    Each row gets one more column, whose weight is its slack, and which so records the sums that it is in.
-    """
-    (count, arcs), heavy = rows.shape, 0
-    while heavy < len(weights) and weights[heavy] > _TIGHT / 2:
-        heavy += 1
-    words, one = (len(place) + 63) // 64, np.uint64(1)
-    bits, pivots = np.zeros((count, words), np.uint64), np.full(heavy, -1)
-    for r in range(count):
-        row = bits[r]
-        for k in range(arcs + 1):
-            if k == arcs or rows[r, k] & 1:
-                at = place[k + r * (k == arcs)]
-                row[at >> 6] |= one << np.uint64(at & 63)
-        at = _next_bit(row, 0)
-        while at < heavy and pivots[at] >= 0:
-            for word in range(at >> 6, words):
-                row[word] ^= bits[pivots[at], word]
-            odd[r] ^= odd[pivots[at]]
-            at = _next_bit(row, at)
-        if at < heavy:
-            pivots[at] = r
-    for first in range(heavy - 1, -1, -1):
-        r = pivots[first]
-        if r >= 0:
-            at = _next_bit(bits[r], first + 1)
-            while at < heavy:
-                if pivots[at] >= 0:
-                    for word in range(at >> 6, words):
-                        bits[r, word] ^= bits[pivots[at], word]
-                    odd[r] ^= odd[pivots[at]]
-                at = _next_bit(bits[r], at + 1)
-    totals = np.full(count, np.inf)
-    for r in range(count):
-        if odd[r]:
-            totals[r], at = 0, _next_bit(bits[r], 0)
-            while at < heavy and totals[r] < 1:
-                totals[r] += weights[at]
-                at = _next_bit(bits[r], at + 1)
-    return bits, totals
-
-
-@kernel()
-def _next_bit(row: NDArray[np.uint64], start: int) -> int:
-    """The first set bit from `start` on, or one past the last."""
-    word = start >> 6
-    rest = row[word] >> np.uint64(start & 63) << np.uint64(start & 63) if word < len(row) else np.uint64(0)
-    while not rest:
-        word += 1
-        if word >= len(row):
-            return 64 * len(row)
-        rest = row[word]
-    return 64 * word + int(np.int64(trailing_zeros(rest)))
-
-
-@kernel()
 def _halved_sums(
-    multipliers: NodeSets,
-    of_sets: NodeSets,
-    sets: NodeSets,
-    tails: Indices,
-    heads: Indices,
-    head_rows: Indices,
+    of_degree_rows: Mask, of_sets: Mask, sets: NodeSets, tails: Indices, heads: Indices, head_rows: Indices
 ) -> Coefficients:
-    halves, total = np.empty((len(multipliers), len(tails)), np.int8), np.empty(len(tails), np.int64)
-    for c in range(len(multipliers)):
-        own, listed = multipliers[c], np.flatnonzero(of_sets[c])
-        for k in range(len(tails)):
-            total[k] = np.int64(own[tails[k]]) + np.int64(own[head_rows[k]])
-        # A node's bits say which of 64 sets hold it.
-        for first in range(0, len(listed), 64):
-            held = np.zeros(sets.shape[1], np.uint64)
-            for bit, s in enumerate(listed[first : first + 64]):
-                for node in range(len(held)):
-                    held[node] |= np.uint64(sets[s, node]) << np.uint64(bit)
-            for k in range(len(tails)):
-                shared = held[tails[k]] & held[heads[k]]
+    """For each sum and arc: half the number of its rows that hold the arc, rounded down."""
+    halves = np.empty((len(of_degree_rows), len(tails)), np.int8)
+    total = np.empty(len(tails), np.int64)
+    for number in range(len(of_degree_rows)):
+        takes_row = of_degree_rows[number]
+        for arc in range(len(tails)):
+            total[arc] = np.int64(takes_row[tails[arc]]) + np.int64(takes_row[head_rows[arc]])
+        taken_sets = np.flatnonzero(of_sets[number])
+        for first in range(0, len(taken_sets), 64):
+            # A node's bits say which of 64 sets hold it.
+            bits_of = np.zeros(sets.shape[1], np.uint64)
+            for bit, taken in enumerate(taken_sets[first : first + 64]):
+                for node in range(len(bits_of)):
+                    bits_of[node] |= np.uint64(sets[taken, node]) << np.uint64(bit)
+            for arc in range(len(tails)):
+                shared = bits_of[tails[arc]] & bits_of[heads[arc]]
+                # Each pass clears the lowest bit.
                 while shared:
                     shared &= shared - np.uint64(1)
-                    total[k] += 1
-        for k in range(len(tails)):
-            halves[c, k] = min(total[k] >> 1, 127)
+                    total[arc] += 1
+        for arc in range(len(tails)):
+            halves[number, arc] = min(total[arc] // 2, 127)
     return halves
 
 
-def _deepest(cuts: Coefficients, violations: Weights, most: int) -> Indices:
-    """The cuts that reach furthest, but none that is nearly parallel to a better one."""
-    norms = np.sqrt(np.einsum("ca,ca->c", cuts, cuts, dtype=np.int32) + 1e-9)
-    order = np.argsort(-violations / norms, kind="stable")
-    return _unlike(cuts, norms, order[violations[order] > _LEAST_VIOLATION], most)
-
-
 @kernel()
-def _unlike(cuts: Coefficients, norms: Weights, order: Indices, most: int) -> Indices:
-    best, count = np.empty(most, np.int64), 0
-    for c in order:
-        is_new = count < most
-        for other in best[:count]:
-            if is_new:
-                overlap = np.int32(0)
-                for k in range(cuts.shape[1]):
-                    overlap = np.int32(overlap + np.int32(cuts[c, k]) * np.int32(cuts[other, k]))
-                is_new = overlap < 0.9 * norms[c] * norms[other]
+def _not_parallel(cuts: Coefficients, norms: Weights, order: Indices, most: int) -> Indices:
+    """The first `most` cuts of `order` that are parallel to none taken before them."""
+    taken = np.empty(most, np.int64)
+    count = 0
+    for cut in order:
+        if count == most:
+            break
+        is_new = True
+        for other in taken[:count]:
+            # numba would widen the sum to 64 bits, which is slower.
+            overlap = np.int32(0)
+            for arc in range(cuts.shape[1]):
+                overlap = np.int32(overlap + np.int32(cuts[cut, arc]) * np.int32(cuts[other, arc]))
+            if overlap >= _PARALLEL * norms[cut] * norms[other]:
+                is_new = False
+                break
         if is_new:
-            best[count] = c
+            taken[count] = cut
             count += 1
-    return best[:count]
+    return taken[:count]
