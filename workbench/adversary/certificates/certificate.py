@@ -1,4 +1,4 @@
-"""Certificates: integer instances on which an algorithm has a stated ratio."""
+"""Certificates: integer instances on which an algorithm has a stated ratio, and their JSON files."""
 
 import json
 import math
@@ -8,23 +8,49 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import InputError, located
-from workbench.formats.arrays import parse_json
 from workbench.instance import Instance
 from workbench.support.checks import FRACTION
-from workbench.support.text import FileName, read_text, write_text
-from workbench.tours import periodic, tour_arcs
+from workbench.support.matrices import periodic_matrix
+from workbench.support.text import FileName, parse_json, read_text, write_text
+from workbench.tours import tour_arcs
 
+# Format 2 adds "witness_tour" and "period".
 FORMATS = (1, 2)
 # Below this, float64 adds whole numbers exactly, with room for the assignment's potentials.
 MAX_TOTAL = 2**50
 
+_SHOWN_DECIMALS = 7
+
 
 @dataclass(frozen=True)
 class Certificate:
-    """Claims that on the Δ(`gamma`) instance `weights`, `algorithm` returns `tour`.
+    """The claim that an algorithm has a certain ratio on one instance. `verify` checks it.
 
-    That weighs `ratio` times as much as `optimal_tour`; or, where that is None, as `witness_tour`, and so at
-    least `ratio` times the optimum. `weights` is the whole matrix, also where it has a `period`.
+    Attributes
+    ----------
+    algorithm
+        The algorithm's name.
+    gamma
+        The weights obey the triangle inequality with this γ.
+    weights
+        The whole matrix in whole numbers, also where it has a period.
+    tour
+        What the algorithm returns on them.
+    optimal_tour
+        An optimal tour; or None, where there is a witness in its place.
+    ratio
+        `tour` weighs this many times as much as the optimal tour or the witness.
+    witness_tour
+        Any good tour. The ratio to the optimum is then at least `ratio`.
+    period
+        w(u + period, v + period) = w(u, v), which lets the file hold only the first rows.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> certificate = wb.worst_case("shortcut", n=4, gamma="3/4", exhaustive=True, jobs=1).certificate
+    >>> round(certificate.weigh(certificate.tour) / certificate.weigh(certificate.reference), 4)
+    1.25
     """
 
     algorithm: str
@@ -37,8 +63,14 @@ class Certificate:
     period: int | None = None
 
     @property
+    def has_witness(self) -> bool:
+        """Whether the ratio is to a witness, and so only a lower bound on the ratio to the optimum."""
+        return self.optimal_tour is None
+
+    @property
     def reference_key(self) -> str:
-        return "witness_tour" if self.optimal_tour is None else "optimal_tour"
+        """The attribute, and the key in the file, that holds the `reference`."""
+        return "witness_tour" if self.has_witness else "optimal_tour"
 
     @property
     def reference(self) -> tuple[int, ...]:
@@ -47,80 +79,127 @@ class Certificate:
 
     @property
     def n(self) -> int:
+        """The number of nodes."""
         return len(self.weights)
 
     @property
     def instance(self) -> Instance:
+        """The weights, ready for `solve`."""
         return Instance(self.weights, f"worst-{self.algorithm}-n{self.n}-gamma{float(self.gamma):g}")
 
     def weigh(self, tour: Any) -> int:
+        """The exact weight of a tour."""
         return sum(self.weights[u][v] for u, v in tour_arcs(tour))
 
     def write(self, path: FileName) -> None:
-        """In format 1 where that suffices, so that every release can read it."""
-        rows = list(map(list, self.weights))
-        period = self.period if self.period and periodic(rows[: self.period], self.period) == rows else None
-        fields = {
-            "format": 2 if period or self.optimal_tour is None else 1,
+        """Write a JSON file; in format 1 where that suffices, so that every release can read it."""
+        rows = [list(row) for row in self.weights]
+        is_periodic = bool(self.period) and periodic_matrix(rows[: self.period], self.period) == rows
+        fields: dict[str, object] = {
+            "format": 2 if is_periodic or self.has_witness else 1,
             "algorithm": self.algorithm,
-            "gamma": _written(self.gamma),
-            "ratio": _written(self.ratio),
-            **({"period": period} if period else {}),
-            "tour": self.tour,
-            self.reference_key: self.reference,
+            "gamma": _with_slash(self.gamma),
+            "ratio": _with_slash(self.ratio),
         }
+        if is_periodic:
+            fields["period"] = self.period
+            rows = rows[: self.period]
+        fields["tour"] = self.tour
+        fields[self.reference_key] = self.reference
+        # One key, and one row of the matrix, to a line.
         lines = [f'  "{key}": {json.dumps(value)},' for key, value in fields.items()]
-        matrix = ",\n".join(f"    {json.dumps(row)}" for row in rows[:period])
+        matrix = ",\n".join(f"    {json.dumps(row)}" for row in rows)
         write_text(Path(path), "\n".join(["{", *lines, '  "weights": [', matrix, "  ]", "}", ""]))
 
 
-def _written(value: Fraction) -> str:
+def _with_slash(value: Fraction) -> str:
     return f"{value.numerator}/{value.denominator}"
 
 
 def rounded_down(bound: Fraction) -> float:
     """A lower bound to seven decimals, so that it is still one."""
-    return math.floor(bound * 10**7) / 10**7
+    return math.floor(bound * 10**_SHOWN_DECIMALS) / 10**_SHOWN_DECIMALS
 
 
 def rounded_up(bound: Fraction) -> float:
-    return math.ceil(bound * 10**7) / 10**7
+    """An upper bound to seven decimals, so that it is still one."""
+    return math.ceil(bound * 10**_SHOWN_DECIMALS) / 10**_SHOWN_DECIMALS
 
 
 def read_certificate(path: FileName) -> Certificate:
-    """Open a certificate without checking its claims."""
+    """Open a certificate without checking its claims, and without running anything.
+
+    Parameters
+    ----------
+    path
+        A JSON file of any release.
+
+    Returns
+    -------
+    Certificate
+        `verify` checks it.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or is no certificate.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.worst_case("fgm", n=4, gamma="3/4", exhaustive=True, jobs=1).write("fgm.json")
+    >>> wb.read_certificate("fgm.json").gamma
+    Fraction(3, 4)
+    """
     with located(path):
         data = parse_json(read_text(Path(path)).content)
-        if not isinstance(data, dict) or "format" not in data:
-            raise InputError('not a certificate: it has no "format"')
-        if data["format"] not in FORMATS or isinstance(data["format"], bool):
-            raise InputError(f"its format is {data['format']!r:.40}, and this release reads formats 1 and 2")
-        has_witness = data["format"] == 2 and "witness_tour" in data
-        if has_witness and "optimal_tour" in data:
-            raise InputError(
-                'it has both "optimal_tour" and "witness_tour", and its ratio can be to one only'
-            )
-        reference = "witness_tour" if has_witness else "optimal_tour"
-        kinds = {"algorithm": str, "gamma": str, "ratio": str, "weights": list, "tour": list, reference: list}
-        for key, kind in kinds.items():
-            if not isinstance(data.get(key), kind):
-                raise InputError(f'"{key}" is missing, or is not a {"text" if kind is str else "list"}')
-        for key in ("gamma", "ratio"):
-            if not FRACTION.fullmatch(data[key]):
-                raise InputError(f'"{key}" must be a fraction such as "3/4", not {data[key]!r:.60}')
+        _check_format(data)
+        reference_key = _reference_key(data)
+        _check_keys(data, reference_key)
         period = data.get("period") if data["format"] == 2 else None
-        rows = data["weights"] if period is None else periodic(data["weights"], period)
-        if not rows or not all(isinstance(row, list) and len(row) == len(rows) for row in rows):
-            raise InputError('"weights" is not a square matrix')
-        optimal, witness = (None, tuple(data[reference])) if has_witness else (tuple(data[reference]), None)
-        gamma, ratio = Fraction(data["gamma"]), Fraction(data["ratio"])
+        reference = tuple(data[reference_key])
         return Certificate(
-            data["algorithm"],
-            gamma,
-            tuple(map(tuple, rows)),
-            tuple(data["tour"]),
-            optimal,
-            ratio,
-            witness,
-            period,
+            algorithm=data["algorithm"],
+            gamma=Fraction(data["gamma"]),
+            weights=_square_matrix(data["weights"], period),
+            tour=tuple(data["tour"]),
+            optimal_tour=reference if reference_key == "optimal_tour" else None,
+            ratio=Fraction(data["ratio"]),
+            witness_tour=reference if reference_key == "witness_tour" else None,
+            period=period,
         )
+
+
+def _check_format(data: Any) -> None:
+    if not isinstance(data, dict) or "format" not in data:
+        raise InputError('not a certificate: it has no "format"')
+    if data["format"] not in FORMATS or isinstance(data["format"], bool):
+        raise InputError(f"its format is {data['format']!r:.40}, and this release reads formats 1 and 2")
+
+
+def _reference_key(data: dict[str, Any]) -> str:
+    if data["format"] == 1 or "witness_tour" not in data:
+        return "optimal_tour"
+    if "optimal_tour" in data:
+        raise InputError('it has both "optimal_tour" and "witness_tour", and its ratio can be to one only')
+    return "witness_tour"
+
+
+def _check_keys(data: dict[str, Any], reference_key: str) -> None:
+    for key in ("algorithm", "gamma", "ratio"):
+        if not isinstance(data.get(key), str):
+            raise InputError(f'"{key}" is missing, or is not a text')
+    for key in ("weights", "tour", reference_key):
+        if not isinstance(data.get(key), list):
+            raise InputError(f'"{key}" is missing, or is not a list')
+    for key in ("gamma", "ratio"):
+        if not FRACTION.fullmatch(data[key]):
+            raise InputError(f'"{key}" must be a fraction such as "3/4", not {data[key]!r:.60}')
+
+
+def _square_matrix(rows: list[Any], period: Any) -> tuple[tuple[int, ...], ...]:
+    if period is not None:
+        rows = periodic_matrix(rows, period)
+    if not rows or not all(isinstance(row, list) and len(row) == len(rows) for row in rows):
+        raise InputError('"weights" is not a square matrix')
+    return tuple(tuple(row) for row in rows)

@@ -2,11 +2,13 @@
 
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.adversary.certificates.certificate import MAX_TOTAL, Certificate, read_certificate
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
+from workbench.algorithms.running import run
 from workbench.errors import InputError, InvalidTour, WrongCertificate, located
 from workbench.exact.held_karp import held_karp
 from workbench.plugins.names import without
@@ -15,70 +17,117 @@ from workbench.tours import Indices, checked_tour
 
 
 def verify(certificate: Certificate | FileName, algorithm: AlgorithmLike | None = None) -> Certificate:
-    """Check every claim in exact arithmetic, and return the certificate or raise `WrongCertificate`.
+    """Check every claim of a certificate in exact arithmetic. This runs the algorithm that it names.
 
-    The algorithm that the certificate names is run. A user's file is looked for beside the certificate and
-    then in the current folder; give `algorithm` to use another, or a function from a notebook.
+    Parameters
+    ----------
+    certificate
+        A `Certificate`, or its file.
+    algorithm
+        What to run instead, such as a function from a notebook. Without it, a user's file is looked for
+        beside the certificate and then in the current folder.
+
+    Returns
+    -------
+    Certificate
+        The one that was checked.
+
+    Raises
+    ------
+    WrongCertificate
+        If a claim is false. The message says which.
+    InputError
+        If the file is no certificate, or the algorithm cannot be found.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.worst_case("shortcut", n=4, gamma="3/4", exhaustive=True, jobs=1).write("shortcut.json")
+    >>> round(float(wb.verify("shortcut.json").ratio), 4)
+    1.25
     """
-    return verified(certificate, algorithm)[0]
+    return verified(certificate, algorithm).certificate
 
 
-def verified(source: Certificate | FileName, instead: AlgorithmLike | None) -> tuple[Certificate, Algorithm]:
-    if not isinstance(source, Certificate):
-        opened = read_certificate(source)
-        with located(source):
-            return verified(opened, _algorithm_of(opened, Path(source).parent, instead))
-    algorithm = _algorithm_of(source, Path(), instead)
-    check_lower_bound(source, algorithm)
-    if source.optimal_tour is not None:
-        optimum = source.weigh(held_karp(source.instance.weights))
-        if (claimed := source.weigh(source.optimal_tour)) != optimum:
+class Verified(NamedTuple):
+    """A certificate that holds, and the algorithm that was run to check it."""
+
+    certificate: Certificate
+    algorithm: Algorithm
+
+
+def verified(source: Certificate | FileName, instead: AlgorithmLike | None) -> Verified:
+    """As `verify`."""
+    if isinstance(source, Certificate):
+        return _checked(source, Path(), instead)
+    certificate = read_certificate(source)
+    with located(source):
+        return _checked(certificate, Path(source).parent, instead)
+
+
+def _checked(certificate: Certificate, folder: Path, instead: AlgorithmLike | None) -> Verified:
+    algorithm = _named_algorithm(certificate, folder) if instead is None else Algorithm.resolve(instead)
+    check_lower_bound(certificate, algorithm)
+    if certificate.optimal_tour is not None:
+        claimed = certificate.weigh(certificate.optimal_tour)
+        optimum = certificate.weigh(held_karp(certificate.instance.weights))
+        if claimed != optimum:
             raise WrongCertificate(f"optimal_tour weighs {claimed}, but the optimum is {optimum}")
-    return source, algorithm
+    return Verified(certificate, algorithm)
 
 
-def _algorithm_of(certificate: Certificate, folder: Path, instead: AlgorithmLike | None) -> Algorithm:
-    if instead is not None:
-        return Algorithm.resolve(instead)
-    place = without(certificate.algorithm).rpartition(":")[0]
-    modules = [where for where in (folder, Path()) if (where / f"{place}.py").is_file()]
-    if place and not place.endswith(".py") and not modules:
+def _named_algorithm(certificate: Certificate, folder: Path) -> Algorithm:
+    """A user's file is looked for in `folder`, and then in the current one."""
+    place, _, _ = without(certificate.algorithm).rpartition(":")
+    if not place:
+        return Algorithm.resolve(certificate.algorithm)
+    is_module = not place.endswith(".py")
+    file = f"{place}.py" if is_module else place
+    if (folder / file).is_file():
+        return Algorithm.resolve(certificate.algorithm, folder)
+    if is_module and not Path(file).is_file():
         # A stranger's certificate must not get to call into whatever is installed here.
         raise InputError(f"it names the module {place!r}; if you trust it, give the algorithm yourself (-a)")
-    return Algorithm.resolve(
-        certificate.algorithm, folder if (folder / place).is_file() or folder in modules else Path()
-    )
+    return Algorithm.resolve(certificate.algorithm)
 
 
 def check_shape(certificate: Certificate) -> None:
     """The checks that need no algorithm."""
     _check_weights(certificate)
-    if certificate.weigh(_tour(certificate, certificate.reference_key)) == 0 and certificate.n > 1:
+    reference = _tour(certificate, certificate.reference_key)
+    if certificate.weigh(reference) == 0 and certificate.n > 1:
         raise WrongCertificate(f"{certificate.reference_key} weighs 0, so there is no ratio")
 
 
 def check_lower_bound(certificate: Certificate, algorithm: Algorithm) -> None:
     """All checks but Held–Karp. They prove that the algorithm's ratio is at least the stated one."""
     check_shape(certificate)
-    tour, key, instance = _tour(certificate, "tour"), certificate.reference_key, certificate.instance
-    if (returned := algorithm.chosen_for(instance).run(instance.weights).tour) != tour:
+    tour = _tour(certificate, "tour")
+    instance = certificate.instance
+    returned = run(algorithm.chosen_for(instance), instance.weights).outcome.tour
+    if returned != tour:
         raise WrongCertificate(f"{algorithm.name} returns the tour {returned}, not {tour}")
-    base = certificate.weigh(_tour(certificate, key))
-    if (ratio := Fraction(certificate.weigh(tour), base) if base else 1) != certificate.ratio:
+    key = certificate.reference_key
+    reference_weight = certificate.weigh(_tour(certificate, key))
+    ratio = Fraction(certificate.weigh(tour), reference_weight) if reference_weight else 1
+    if ratio != certificate.ratio:
         raise WrongCertificate(f"tour weighs {ratio} times as much as {key}, not {certificate.ratio}")
 
 
 def _check_weights(certificate: Certificate) -> None:
-    n, gamma = certificate.n, certificate.gamma
+    gamma = certificate.gamma
     if not 0.5 <= gamma < 1:
         raise WrongCertificate(f"gamma is {gamma}, outside [1/2, 1)")
-    rows = [
-        [0 if u == v else weight for v, weight in enumerate(row)] for u, row in enumerate(certificate.weights)
-    ]
+    rows = [list(row) for row in certificate.weights]
     for u, row in enumerate(rows):
-        for v in (v for v, weight in enumerate(row) if type(weight) is not int or weight < 0):
-            raise WrongCertificate(f"w({u},{v}) = {row[v]!r:.40} is not a whole number of at least 0")
-    fits = n * max(map(max, rows)) <= MAX_TOTAL
+        # The diagonal may hold anything.
+        row[u] = 0
+        for v, weight in enumerate(row):
+            if type(weight) is not int or weight < 0:
+                raise WrongCertificate(f"w({u},{v}) = {weight!r:.40} is not a whole number of at least 0")
+
+    heaviest = max(max(row) for row in rows)
+    fits = certificate.n * heaviest <= MAX_TOTAL
     excess, (u, x, v) = worst_triangle(np.array(rows, dtype=np.int64 if fits else object), gamma)
     if excess > 0:
         raise WrongCertificate(
@@ -90,16 +139,24 @@ def _check_weights(certificate: Certificate) -> None:
 
 def worst_triangle(w: Indices, gamma: Fraction) -> tuple[Fraction, tuple[int, int, int]]:
     """The most by which w(u,v) exceeds γ·(w(u,x) + w(x,v)), and that (u, x, v); 0 if none does."""
-    n, worst, triple = len(w), 0, (0, 0, 0)
+    n = len(w)
+    # In units of one over γ's denominator.
+    worst = 0
+    triple = (0, 0, 0)
+    if n < 3:
+        return Fraction(0), triple
+    # A loop gets a weight with which it is in no lightest detour.
     loopless = w + np.diag(np.full(n, 2 * w.max() + 1, dtype=w.dtype))
-    for u in range(n if n > 2 else 0):
+    for u in range(n):
         detours = loopless[u][:, None] + loopless
         # Python's own integers, since the products may pass 64 bits.
-        excess = (
-            w[u].astype(object) * gamma.denominator - detours.min(axis=0).astype(object) * gamma.numerator
-        )
-        if excess[v := int(excess.argmax())] > worst:
-            worst, triple = excess[v], (u, int(detours[:, v].argmin()), v)
+        direct = w[u].astype(object)
+        lightest = detours.min(axis=0).astype(object)
+        excess = direct * gamma.denominator - lightest * gamma.numerator
+        v = int(excess.argmax())
+        if excess[v] > worst:
+            worst = excess[v]
+            triple = (u, int(detours[:, v].argmin()), v)
     return Fraction(worst, gamma.denominator), triple
 
 

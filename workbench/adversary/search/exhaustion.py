@@ -1,21 +1,37 @@
 """The worst case over all instances and tie-breaks of a few nodes, with a proved upper bound."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import permutations
+from itertools import islice, permutations
+from typing import Any
 
 import highspy
 import numpy as np
+from joblib import Parallel, delayed
 
-from workbench.adversary.search.annealing import Case
+from workbench.adversary.search.case import Case
 from workbench.adversary.traces.conditions import Condition, reference_condition
+from workbench.adversary.traces.enumeration import distinct_traces
 from workbench.adversary.traces.trace_lp import TraceLp
+from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import RunFailed
+from workbench.isolation.sandbox import Pool
 
 MAX_EXHAUSTIVE_NODES = 6
 
+# Batches of a fixed size keep the result the same for any number of jobs.
+_TRACES_A_BATCH = 16
+# A case is made only of an LP that beats the best so far by this much.
+_CLEAR_GAIN = 1e-5
+# Dual values are rounded to multiples of one over this.
 _DUAL_UNIT = 2**44
+
+Trace = frozenset[Condition]
+
+# By the algorithm's code, its name and n. Traces do not depend on gamma, and listing them takes most time.
+_listed_traces: dict[tuple[str, str, int], list[Trace]] = {}
 
 
 @dataclass(frozen=True)
@@ -26,44 +42,102 @@ class Settled:
     case: Case | None
 
 
-def settle(conditions: frozenset[Condition], n: int, gamma: Fraction, beaten: float) -> Iterator[Settled]:
+class Exhaustion:
+    """`best` is the worst case found so far, also after an interruption."""
+
+    def __init__(self, algorithm: Algorithm, n: int, gamma: Fraction) -> None:
+        self.best: Case | None = None
+        self._algorithm = algorithm
+        self._n = n
+        self._gamma = gamma
+
+    def run(self, pool: Pool, jobs: int, deadline: float, progress: Callable[[str], None]) -> Fraction | None:
+        """Settle every trace. Returns the upper bound, or None if `deadline` passed first."""
+        key = (self._algorithm.code_fingerprint, self._algorithm.name, self._n)
+        traces = iter(_listed_traces.get(key) or distinct_traces(self._algorithm, self._n))
+        done: list[Trace] = []
+        upper = Fraction(1)
+        with Parallel(jobs, backend="threading", batch_size=1) as parallel:
+            while batch := list(islice(traces, _TRACES_A_BATCH)):
+                if time.monotonic() > deadline:
+                    return None
+                beaten = self.best.ratio if self.best else 0.0
+                for settled in parallel(delayed(self._settle_in)(pool, trace, beaten) for trace in batch):
+                    upper = max(upper, settled.upper)
+                    if settled.case and (self.best is None or settled.case.ratio > self.best.ratio):
+                        self.best = settled.case
+                done += batch
+                progress(f"{len(done)} traces: ratio {self.best.ratio if self.best else 1:.5f}")
+        _listed_traces[key] = done
+        return upper
+
+    def _settle_in(self, pool: Pool, trace: Trace, beaten: float) -> Settled:
+        (settled,) = pool.stream(_settle, trace, self._n, self._gamma, beaten)
+        return settled
+
+
+def _settle(trace: Trace, n: int, gamma: Fraction, beaten: float) -> Iterator[Settled]:
     """Solve the trace's LP for every T*. Runs in a sandbox. Cases up to the ratio `beaten` are left out."""
-    lp, upper, case = TraceLp(n, float(gamma), margin=0), Fraction(1), None
-    for rest in permutations(range(1, n)):
-        reference = reference_condition([0, *rest])
-        whole = [*conditions, reference]
-        if (optimum := lp.solve(whole)) is None:
+    # Without a margin, the LP covers every way to break ties.
+    lp = TraceLp(n, float(gamma), margin=0)
+    upper = Fraction(1)
+    case = None
+    for others in permutations(range(1, n)):
+        tour = [0, *others]
+        reference = reference_condition(tour)
+        conditions = [*trace, reference]
+        optimum = lp.solve(conditions)
+        if optimum is None:
+            # Once more, without the old basis.
             lp = TraceLp(n, float(gamma), margin=0)
-            optimum = lp.solve(whole)
+            optimum = lp.solve(conditions)
         if optimum is None:
             raise RunFailed(f"HiGHS could not solve the LP of a trace: {lp.solver.getModelStatus()}")
         upper = max(upper, _proved_ratio(lp, reference, gamma))
         lp.keep()
-        if optimum.ratio > beaten + 1e-5 and (untied := TraceLp(n, float(gamma)).solve(whole, beaten)):
-            case, beaten = Case(untied.weights, [0, *rest], untied.ratio), untied.ratio
+        if optimum.ratio > beaten + _CLEAR_GAIN:
+            untied = TraceLp(n, float(gamma)).solve(conditions, cutoff=beaten)
+            if untied:
+                case = Case(untied.weights, tour, untied.ratio)
+                beaten = untied.ratio
     yield Settled(upper, case)
 
 
 def _proved_ratio(lp: TraceLp, reference: Condition, gamma: Fraction) -> Fraction:
     """An upper bound on the LP from its duals, in exact arithmetic, so that it holds whatever HiGHS rounded.
 
-    In the weights themselves every row reads a·x ≤ 0, except w(T*) ≤ n. Any multipliers λ ≥ 0 then give
-    z ≤ n·λ(T*) + r·x with r = e_z − λᵀA, and r·x is bounded over a box that holds every instance:
-    0 ≤ w ≤ n since no arc outweighs the path along T*, 0 ≤ z ≤ n², and potentials within ±n².
+    Let x hold the weights, z and the potentials, and let A be the matrix. In the weights themselves every row
+    reads a·x ≤ 0, except w(T*) ≤ n. Any multipliers λ ≥ 0 then give z ≤ n·λ(T*) + r·x, with the residuals
+    r = e_z − λᵀA. And r·x is bounded over a box that holds every instance: 0 ≤ w ≤ n since no arc outweighs
+    the path along T*, 0 ≤ z ≤ n², and potentials within ±n². The ratio is z/n.
+
+    With γ = p/q, λ is counted in units of 1/`_DUAL_UNIT`, and r in units of 1/(q·`_DUAL_UNIT`).
     """
-    n, matrix = lp.n, lp.solver.getLp().a_matrix_
-    multipliers = [max(0, round(-dual * _DUAL_UNIT)) for dual in lp.solver.getSolution().row_dual]
-    outer = np.repeat(np.arange(len(matrix.start_) - 1), np.diff(matrix.start_)).tolist()
-    by_column = matrix.format_ == highspy.MatrixFormat.kColwise
-    rows, columns = (matrix.index_, outer) if by_column else (outer, matrix.index_)
+    n = lp.n
     p, q = gamma.numerator, gamma.denominator
+    z_column = n * n
+    multipliers = [max(0, round(-dual * _DUAL_UNIT)) for dual in lp.solver.getSolution().row_dual]
     residuals = [0] * lp.solver.getNumCol()
-    residuals[n * n] = q * _DUAL_UNIT
-    for row, column, value in zip(rows, columns, matrix.value_, strict=False):
+    residuals[z_column] = q * _DUAL_UNIT
+    for row, column, value in _entries(lp.solver):
         if multipliers[row]:
             # The only coefficient that is not a whole number is −γ.
-            residuals[column] -= multipliers[row] * (q * int(value) if value.is_integer() else -p)
-    weights, z, potentials = residuals[: n * n], residuals[n * n], residuals[n * n + 1 :]
-    total = q * multipliers[lp.rows_of(reference)[0]] + sum(r for r in weights if r > 0)
-    total += n * (max(z, 0) + sum(map(abs, potentials)))
-    return Fraction(total, q * _DUAL_UNIT)
+            times_q = q * int(value) if value.is_integer() else -p
+            residuals[column] -= multipliers[row] * times_q
+
+    (reference_row,) = lp.rows_of(reference)
+    of_reference = q * multipliers[reference_row]
+    of_weights = sum(max(residual, 0) for residual in residuals[:z_column])
+    of_z = n * max(residuals[z_column], 0)
+    of_potentials = n * sum(abs(residual) for residual in residuals[z_column + 1 :])
+    return Fraction(of_reference + of_weights + of_z + of_potentials, q * _DUAL_UNIT)
+
+
+def _entries(solver: Any) -> Iterator[tuple[int, int, float]]:
+    """The row, the column and the value of each entry of the solver's matrix."""
+    matrix = solver.getLp().a_matrix_
+    # HiGHS stores it either column by column or row by row.
+    outer = np.repeat(np.arange(len(matrix.start_) - 1), np.diff(matrix.start_)).tolist()
+    if matrix.format_ == highspy.MatrixFormat.kColwise:
+        return zip(matrix.index_, outer, matrix.value_, strict=False)
+    return zip(outer, matrix.index_, matrix.value_, strict=False)

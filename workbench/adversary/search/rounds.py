@@ -1,26 +1,43 @@
-"""Rounds of annealing episodes on all cores, each set out from the best cases so far or afresh."""
+"""Rounds of annealing on all cores.
+
+An *episode* is one annealer's life, from hot to cold, in a sandbox. A *round* has one episode in each *lane*.
+Episodes set out afresh, from the *elite*, which is the best cases of the earlier rounds, or from *hints*,
+which are bad cases of other sizes or gammas.
+"""
 
 import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from joblib import Parallel, delayed
 
-from workbench.adversary.search.annealing import Annealer, Case
+from workbench.adversary.search.annealing import Annealer
+from workbench.adversary.search.case import Case
 from workbench.adversary.search.starts import fresh, leads_to, resized
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import TimedOut
-from workbench.isolation.sandbox import Limit, Pool
+from workbench.isolation.messages import Limit
+from workbench.isolation.sandbox import Pool
 
 _ELITE = 8
+# An episode that sets out afresh tries this many starts, and goes on from the best.
 _TRIED_STARTS = 6
-# Fixed, so that under an iteration budget the result does not depend on the number of cores.
-_LANES = 8
+# Under a budget of iterations the lanes are fixed, so that the result does not depend on the number of cores.
+_FIXED_LANES = 8
+_STEPS_A_NODE = 40
+# From this size on, a search first spends a share of its budget on half the size, for some hints.
 _HALVED_FROM = 10
 _SHARE_OF_HALF = 0.2
+_HINTS_FROM_HALF = 3
+# No round begins with less time left.
+_SHORTEST_ROUND_SECONDS = 0.02
+# This saves a worker that is about to finish from being killed and started again.
+_GRACE_SECONDS = 0.5
+_LEAST_IMPROVEMENT = 1e-7
 
 
 @dataclass(frozen=True)
@@ -30,10 +47,24 @@ class Budget:
     deadline: float = math.inf
     iterations: int | None = None
 
+    @property
+    def seconds_left(self) -> float:
+        """Until the deadline."""
+        return self.deadline - time.monotonic()
+
     def share(self, part: float) -> "Budget":
+        """This part of the iterations, or if there are none of the time."""
         if self.iterations:
             return Budget(self.deadline, math.ceil(part * self.iterations))
-        return Budget(time.monotonic() + part * (self.deadline - time.monotonic()))
+        return Budget(time.monotonic() + part * self.seconds_left)
+
+
+@dataclass(frozen=True)
+class _Length:
+    """How long an episode lasts. One of the two is infinite."""
+
+    steps: float = math.inf
+    seconds: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -41,35 +72,25 @@ class _Episode:
     starts: list[Case]
     seed: int
     temperature: float
-    iterations: float
-    seconds: float
+    length: _Length
 
 
-def _anneal(algorithm: Algorithm, gamma: float, episode: _Episode, deadline: float) -> Iterator[Case | Limit]:
-    """Runs in a sandbox, and yields each improvement."""
-    first = episode.starts[0]
-    annealer = Annealer(
-        algorithm, len(first.reference), gamma, np.random.default_rng(episode.seed), first.period
-    )
-    began, best, step = time.monotonic(), 0.0, 0
-    starts = episode.starts[::-1]
-    yield Limit(deadline)
-    while (done := max(step / episode.iterations, (time.monotonic() - began) / episode.seconds)) < 1:
-        if starts:
-            annealer.start(starts.pop())
-        elif annealer.ratio:
-            annealer.step(episode.temperature * (1 - done))
-            step += 1
-        else:
-            return
-        if annealer.ratio > best + 1e-7:
-            best = annealer.ratio
-            yield annealer.case
-            yield Limit(deadline)
+@dataclass
+class _Population:
+    """The cases that the search at one size can set out from."""
+
+    n: int
+    period: int | None
+    hints: list[Case]
+    elite: list[Case] = field(default_factory=list)
+
+    def admit(self, cases: list[Case]) -> None:
+        distinct = {round(case.ratio, 5): case for case in [*self.elite, *cases]}
+        self.elite = sorted(distinct.values(), key=lambda case: -case.ratio)[:_ELITE]
 
 
 class Search:
-    """`best` is the worst case found so far, also after an interruption."""
+    """`best` has, by n, the worst case found so far, also after an interruption."""
 
     def __init__(
         self,
@@ -78,100 +99,146 @@ class Search:
         seed: int,
         pool: Pool,
         jobs: int,
-        report: Callable[[int, float], None],
+        progress: Callable[[str], None],
     ) -> None:
         self.best: dict[int, Case] = {}
-        self.iterations = 0
-        self._algorithm, self._gamma, self._pool, self._jobs, self._report = (
-            algorithm,
-            gamma,
-            pool,
-            jobs,
-            report,
-        )
+        self._algorithm = algorithm
+        self._gamma = gamma
+        self._pool = pool
+        self._jobs = jobs
+        self._progress = progress
         self._rng = np.random.default_rng(seed)
+        self._iterations_done = 0
         self._lock = threading.Lock()
 
     def run(
         self, n: int, budget: Budget, hints: Sequence[Case] = (), period: int | None = None
     ) -> list[Case]:
         """The best cases of n nodes. `hints` are bad instances of any size and gamma."""
-        last = self.iterations + (budget.iterations or math.inf)
-        hints = [hint for hint in hints if leads_to(len(hint.reference), hint.period, n, period)]
-        can_halve = n >= _HALVED_FROM if period is None else period % 2 == 0 and period > 4
-        if can_halve and not any(len(hint.reference) >= n // 2 for hint in hints):
-            hints += self.run(n // 2, budget.share(_SHARE_OF_HALF), hints, period and period // 2)[:3]
-        lanes = _LANES if budget.iterations else self._jobs
-        seconds = min(n**3 / 600, (budget.deadline - time.monotonic()) / 3)
-        untried = [replace(hint, period=period) for hint in hints if len(hint.reference) == n]
-        elite: list[Case] = []
+        last_iteration = self._iterations_done + (budget.iterations or math.inf)
+        population = _Population(
+            n, period, [hint for hint in hints if leads_to(hint.n, hint.period, n, period)]
+        )
+        population.hints += self._hints_from_half(population, budget)
+        lanes = _FIXED_LANES if budget.iterations else self._jobs
+        usual_seconds = min(n**3 / 600, budget.seconds_left / 3)
+        # The hints of this very size are tried as they are, in the first round.
+        untried = [replace(hint, period=period) for hint in population.hints if hint.n == n]
+
         with Parallel(self._jobs, backend="threading", batch_size=1) as parallel:
-            while (left := budget.deadline - time.monotonic()) > 0.02 and self.iterations < last:
-                steps = (
-                    min(40 * n, math.ceil((last - self.iterations) / lanes))
-                    if budget.iterations
-                    else math.inf
-                )
-                length = math.inf if budget.iterations else left if left < 1.5 * seconds else seconds
-                episodes = [
-                    self._episode(n, period, untried[k::lanes], elite, hints, steps, length)
-                    for k in range(lanes)
-                ]
-                found = parallel(delayed(self._follow)(episode, budget.deadline) for episode in episodes)
-                self.iterations += lanes * int(steps) if budget.iterations else 0
-                distinct = {round(case.ratio, 5): case for case in [*elite, *filter(None, found)]}
-                elite, untried = sorted(distinct.values(), key=lambda case: -case.ratio)[:_ELITE], []
-        if elite and budget.iterations and time.monotonic() < budget.deadline:
+            while budget.seconds_left > _SHORTEST_ROUND_SECONDS and self._iterations_done < last_iteration:
+                if budget.iterations:
+                    steps_left = math.ceil((last_iteration - self._iterations_done) / lanes)
+                    length = _Length(steps=min(_STEPS_A_NODE * n, steps_left))
+                    self._iterations_done += lanes * int(length.steps)
+                else:
+                    is_last_round = budget.seconds_left < 1.5 * usual_seconds
+                    length = _Length(seconds=budget.seconds_left if is_last_round else usual_seconds)
+                episodes = [self._episode(population, untried[lane::lanes], length) for lane in range(lanes)]
+                untried = []
+                found = parallel(delayed(self._follow)(episode, budget) for episode in episodes)
+                population.admit([case for case in found if case])
+
+        if population.elite and budget.iterations and budget.seconds_left > 0:
             # Of equal cases, the one that arrived first depends on timing.
-            self.best[n] = elite[0]
-        return elite
+            self.best[n] = population.elite[0]
+        return population.elite
 
-    def _episode(
-        self,
-        n: int,
-        period: int | None,
-        starts: list[Case],
-        elite: list[Case],
-        hints: Sequence[Case],
-        iterations: float,
-        seconds: float,
-    ) -> _Episode:
+    def _hints_from_half(self, population: _Population, budget: Budget) -> list[Case]:
+        """Bad cases often hold a bad case of half their size."""
+        n = population.n
+        period = population.period
+        can_halve = n >= _HALVED_FROM if period is None else period % 2 == 0 and period > 4
+        if not can_halve or any(hint.n >= n // 2 for hint in population.hints):
+            return []
+        half_period = None if period is None else period // 2
+        best_first = self.run(n // 2, budget.share(_SHARE_OF_HALF), population.hints, half_period)
+        return best_first[:_HINTS_FROM_HALF]
+
+    def _episode(self, population: _Population, untried: list[Case], length: _Length) -> _Episode:
+        """Draw where an episode starts and how hot. The numbers are what has worked best."""
         rng = self._rng
-        # Past a dozen nodes, a fresh start cannot catch up within one episode.
-        size = period or n
-        afresh = 0.5 if size <= 8 else 0.25 if size <= 12 or period else 0.03
-        temperature = 10 ** rng.uniform(-1.8, -0.9) * 8 / (n if period is None else math.sqrt(n * size) * 2)
-        if starts:
-            temperature /= 4
-        elif rng.random() < afresh or not (elite or hints):
-            starts = [fresh(n, rng, period) for _ in range(_TRIED_STARTS)]
-        elif period and not elite:
-            # A periodic start from half the size often fails, and a nested ring rarely does.
-            starts = [resized(hints[0], n, rng, period), *(fresh(n, rng, period) for _ in range(3))]
-        elif hints and (not elite or rng.random() < 0.25):
-            odds = np.array([8.0 if 2 * len(hint.reference) == n else 1.0 for hint in hints])
-            chosen = hints[rng.choice(len(hints), p=odds / odds.sum())]
-            tries = 1 if len(chosen.reference) == n else _TRIED_STARTS
-            starts, temperature = [resized(chosen, n, rng, period) for _ in range(tries)], temperature / 4
-        else:
-            starts = [elite[int(len(elite) * rng.random() ** 3)]]
-            temperature *= 10 ** rng.uniform(-0.7, 0)
-        return _Episode(starts, int(rng.integers(2**62)), temperature, iterations, seconds)
+        n = population.n
+        period = population.period
+        size = n if period is None else math.sqrt(n * period) * 2
+        temperature = 10 ** rng.uniform(-1.8, -0.9) * 8 / size
 
-    def _follow(self, episode: _Episode, deadline: float) -> Case | None:
-        case = None
-        if time.monotonic() < deadline:
-            try:
-                # The grace saves a worker that is about to finish from being killed and started again.
-                for case in self._pool.stream(_anneal, self._algorithm, self._gamma, episode, deadline + 0.5):
+        if untried:
+            starts = untried
+            temperature /= 4
+        elif rng.random() < _chance_of_fresh_start(n, period) or not (population.elite or population.hints):
+            starts = [fresh(n, rng, period) for _ in range(_TRIED_STARTS)]
+        elif period and not population.elite:
+            # A periodic start from half the size often fails, and a nested ring rarely does.
+            starts = [resized(population.hints[0], n, rng, period)]
+            starts += [fresh(n, rng, period) for _ in range(3)]
+        elif population.hints and (not population.elite or rng.random() < 0.25):
+            starts = self._starts_from_a_hint(population)
+            temperature /= 4
+        else:
+            # Mostly the very best.
+            rank = int(len(population.elite) * rng.random() ** 3)
+            starts = [population.elite[rank]]
+            temperature *= 10 ** rng.uniform(-0.7, 0)
+        return _Episode(starts, int(rng.integers(2**62)), temperature, length)
+
+    def _starts_from_a_hint(self, population: _Population) -> list[Case]:
+        n = population.n
+        odds = np.array([8.0 if 2 * hint.n == n else 1.0 for hint in population.hints])
+        hint = population.hints[self._rng.choice(len(odds), p=odds / odds.sum())]
+        tries = 1 if hint.n == n else _TRIED_STARTS
+        return [resized(hint, n, self._rng, population.period) for _ in range(tries)]
+
+    def _follow(self, episode: _Episode, budget: Budget) -> Case | None:
+        """Run an episode in a sandbox, and return its best case."""
+        best = None
+        if budget.seconds_left > 0:
+            due = budget.deadline + _GRACE_SECONDS
+            with suppress(TimedOut):
+                for case in self._pool.stream(_anneal, self._algorithm, self._gamma, episode, due):
+                    best = case
                     self._offer(case)
-            except TimedOut:
-                pass
-        return case
+        return best
 
     def _offer(self, case: Case) -> None:
-        n = len(case.reference)
         with self._lock:
-            if n not in self.best or case.ratio > self.best[n].ratio:
-                self.best[n] = case
-                self._report(n, case.ratio)
+            if case.n not in self.best or case.ratio > self.best[case.n].ratio:
+                self.best[case.n] = case
+                self._progress(f"n = {case.n}: ratio {case.ratio:.5f}")
+
+
+def _chance_of_fresh_start(n: int, period: int | None) -> float:
+    free_nodes = period or n
+    if free_nodes <= 8:
+        return 0.5
+    if free_nodes <= 12 or period:
+        return 0.25
+    # Past a dozen nodes, a fresh start cannot catch up within one episode.
+    return 0.03
+
+
+def _anneal(algorithm: Algorithm, gamma: float, episode: _Episode, due: float) -> Iterator[Case | Limit]:
+    """Runs in a sandbox, and yields each improvement."""
+    first = episode.starts[0]
+    annealer = Annealer(algorithm, first.n, gamma, np.random.default_rng(episode.seed), first.period)
+    waiting_starts = list(episode.starts)
+    began = time.monotonic()
+    best_ratio = 0.0
+    steps = 0
+    yield Limit(due)
+    while True:
+        share_done = max(steps / episode.length.steps, (time.monotonic() - began) / episode.length.seconds)
+        if share_done >= 1:
+            return
+        if waiting_starts:
+            annealer.start(waiting_starts.pop(0))
+        elif annealer.ratio:
+            annealer.step(episode.temperature * (1 - share_done))
+            steps += 1
+        else:
+            # No start had an LP with a solution.
+            return
+        if annealer.ratio > best_ratio + _LEAST_IMPROVEMENT:
+            best_ratio = annealer.ratio
+            yield annealer.case
+            yield Limit(due)

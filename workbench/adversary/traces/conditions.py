@@ -1,24 +1,41 @@
-"""A trace as linear conditions on the weights. The arc (u, v) has the number u·n + v."""
+"""A trace as linear conditions on the weights.
+
+The arc (u, v) has the number u·n + v. The LP may number the nodes differently from the algorithm: the
+algorithm's node k is the LP's node `names[k]`.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from enum import IntEnum
 from typing import NamedTuple
 
+from workbench.adversary.traces.finalists import finalists_of
 from workbench.algorithms.algorithm import Algorithm
-from workbench.algorithms.decisions import ChoiceDecision, CoverDecision, Decision, Decisions, Option
+from workbench.algorithms.decisions import ChoiceDecision, CoverDecision, Decision, Option
 from workbench.errors import InputError
 from workbench.tours import tour_arcs
 
-# (arc, coefficient) pairs in ascending order.
+# A sum of weights, as (arc, factor) pairs in ascending order.
 Terms = tuple[tuple[int, int], ...]
 
-MINIMUM_COVER, NOT_POSITIVE, OUTPUT, REFERENCE = range(4)
+
+class Kind(IntEnum):
+    """What a condition says of its terms. The LP takes conditions in this order."""
+
+    # Their arcs are a minimum cover of their nodes.
+    MINIMUM_COVER = 0
+    # They sum to at most 0.
+    NOT_POSITIVE = 1
+    # They are a tour, and the algorithm returns the lightest of the tours of this kind.
+    OUTPUT = 2
+    # They are the tour T*.
+    REFERENCE = 3
 
 
 class Condition(NamedTuple):
-    """The arcs are a minimum cover, sum to at most 0, are a tour that may be output, or are the tour T*."""
+    """One thing that the weights must satisfy, or one of the tours that the ratio is made of."""
 
-    kind: int
+    kind: Kind
     terms: Terms
 
 
@@ -26,23 +43,21 @@ def terms_of(option: Option, names: Sequence[int], period: int | None = None) ->
     """An option with its nodes renamed by `names`, and like terms collected, also those a period apart."""
     n = len(names)
     period = period or n
-    sums: Counter[int] = Counter()
+    factors: Counter[int] = Counter()
     for u, v, *factor in option:
         if u != v:
+            # The equal arc that leaves a node of the first period.
             tail = names[u] % period
-            sums[tail * n + (names[v] - names[u] + tail) % n] += factor[0] if factor else 1
-    if any(factor != int(factor) for factor in sums.values()):
+            head = (names[v] - names[u] + tail) % n
+            factors[tail * n + head] += factor[0] if factor else 1
+    if any(total != int(total) for total in factors.values()):
         raise InputError("the factor of an arc in an option must be a whole number")
-    return tuple(sorted(item for item in sums.items() if item[1]))
-
-
-def cycle_terms(cycles: Iterable[Sequence[int]], names: Sequence[int]) -> Terms:
-    n = len(names)
-    return tuple(sorted((names[u] * n + names[v], 1) for cycle in cycles for u, v in tour_arcs(cycle)))
+    return tuple(sorted((arc, total) for arc, total in factors.items() if total))
 
 
 def reference_condition(tour: Sequence[int], period: int | None = None) -> Condition:
-    return Condition(REFERENCE, terms_of(tour_arcs(tour), range(len(tour)), period))
+    """The condition that makes this tour T*. Its nodes are the LP's."""
+    return Condition(Kind.REFERENCE, terms_of(tour_arcs(tour), range(len(tour)), period))
 
 
 def conditions_of(
@@ -53,67 +68,40 @@ def conditions_of(
     period: int | None = None,
 ) -> frozenset[Condition]:
     """What the weights must satisfy for `trace` to happen, and the tours whose lightest is then output."""
-    finalists = _finalists(algorithm, trace, tour)
-    conditions = {
-        Condition(OUTPUT, terms_of(tour_arcs(finalist), names, period)) for finalist in finalists or [tour]
-    }
-    for decision in trace[:-1] if finalists else trace:
+    outputs = finalists_of(algorithm, trace, tour)
+    if outputs:
+        # The LP itself takes the lightest of them, so the last choice needs no conditions.
+        trace = trace[:-1]
+    else:
+        outputs = [tour]
+    conditions = {Condition(Kind.OUTPUT, terms_of(tour_arcs(output), names, period)) for output in outputs}
+    for decision in trace:
         if isinstance(decision, CoverDecision):
-            if sum(map(len, decision.cycles)) > 2:
-                conditions.add(Condition(MINIMUM_COVER, cycle_terms(decision.cycles, names)))
-            continue
-        options = [terms_of(option, names, period) for option in decision.options]
-        for other in set(options):
-            if difference := _difference(options[decision.chosen], other, decision.sign):
-                conditions.add(Condition(NOT_POSITIVE, difference))
+            conditions.update(_of_cover(decision, names))
+        else:
+            conditions.update(_of_choice(decision, names, period))
     return frozenset(conditions)
 
 
+def _of_cover(decision: CoverDecision, names: Sequence[int]) -> Iterable[Condition]:
+    arcs = [arc for cycle in decision.cycles for arc in tour_arcs(cycle)]
+    # Two nodes have only one cover.
+    if len(arcs) > 2:
+        n = len(names)
+        yield Condition(Kind.MINIMUM_COVER, tuple(sorted((names[u] * n + names[v], 1) for u, v in arcs)))
+
+
+def _of_choice(decision: ChoiceDecision, names: Sequence[int], period: int | None) -> Iterable[Condition]:
+    """The chosen option is no worse than each other one."""
+    options = [terms_of(option, names, period) for option in decision.options]
+    chosen = options[decision.chosen]
+    for other in set(options) - {chosen}:
+        yield Condition(Kind.NOT_POSITIVE, _difference(chosen, other, decision.sign))
+
+
 def _difference(first: Terms, second: Terms, sign: int) -> Terms:
-    sums = dict(first)
+    """sign·(first − second)."""
+    factors = dict(first)
     for arc, factor in second:
-        sums[arc] = sums.get(arc, 0) - factor
-    return tuple(sorted((arc, sign * factor) for arc, factor in sums.items() if factor))
-
-
-def _finalists(algorithm: Algorithm, trace: list[Decision], tour: list[int]) -> list[list[int]]:
-    """The tours of the last decision, if it only picks the lightest of them to return. One LP covers all."""
-    last, n = trace[-1] if trace else None, len(tour)
-    if not isinstance(last, ChoiceDecision) or last.sign < 0:
-        return []
-    answers = [
-        decision.cycles if isinstance(decision, CoverDecision) else decision.chosen for decision in trace
-    ]
-    finalists = []
-    for chosen, option in enumerate(last.options):
-        if len(option) != n:
-            return []
-        try:
-            finalists.append(
-                tour if chosen == last.chosen else algorithm.decide(_Replay(n, [*answers[:-1], chosen]))
-            )
-        except _AskedMore:
-            return []
-        if sorted(option) != sorted(tour_arcs(finalists[-1])):
-            return []
-    return finalists
-
-
-class _AskedMore(BaseException):
-    """No `except Exception` in an algorithm may catch this."""
-
-
-class _Replay(Decisions):
-    def __init__(self, n: int, answers: list[tuple[tuple[int, ...], ...] | int]) -> None:
-        super().__init__(n)
-        self._answers = iter(answers)
-
-    def _cover(self, nodes: list[int]) -> list[list[int]]:
-        if not isinstance(answer := next(self._answers, None), tuple):
-            raise _AskedMore
-        return list(map(list, answer))
-
-    def _choose(self, options: list[Option], sign: int) -> int:
-        if not isinstance(answer := next(self._answers, None), int):
-            raise _AskedMore
-        return answer
+        factors[arc] = factors.get(arc, 0) - factor
+    return tuple(sorted((arc, sign * factor) for arc, factor in factors.items() if factor))

@@ -12,12 +12,15 @@ from workbench.tours import Indices, Weights
 def arc_classes(n: int, period: int) -> Indices:
     """For each arc the number u·n + v of the one that it equals, with u below the period."""
     u, v = np.indices((n, n))
-    return u % period * n + (v - u + u % period) % n
+    tail = u % period
+    head = (v - u + tail) % n
+    return tail * n + head
 
 
 def repeated(rows: Weights) -> Weights:
     """The whole matrix, from the rows of one period."""
-    return rows.ravel()[arc_classes(rows.shape[1], len(rows))]
+    period, n = rows.shape
+    return rows.ravel()[arc_classes(n, period)]
 
 
 def in_each_period(order: Sequence[int], n: int) -> list[int]:
@@ -26,4 +29,5 @@ def in_each_period(order: Sequence[int], n: int) -> list[int]:
 
 
 def is_periodic(successor: dict[int, int], n: int, period: int) -> bool:
+    """Whether a cover of some of the n nodes stays the same when all move on by a period."""
     return all(successor.get((u + period) % n) == (v + period) % n for u, v in successor.items())

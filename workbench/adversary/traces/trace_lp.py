@@ -1,45 +1,50 @@
 """The LP of a trace, kept in one solver while the trace changes.
 
-It maximises z ≤ w(output) with w(T*) ≤ n. The variables are y = (w − 1)/(2γ − 1), which keeps the LP well
-scaled near γ = 1/2. A condition that goes is loosened step by step until it no longer binds. That keeps the
-basis dual feasible, so the dual simplex goes on from it, and can stop once the value falls below a cutoff.
-With a period p, only the arcs out of the first p nodes are variables.
+In the weights w it reads: maximise z, where z ≤ w(output) for each output, w(T*) ≤ n, the triangle
+inequalities hold, and so do the trace's conditions. Then z/n is the ratio.
+
+The solver's variables are y = (w − 1)/(2γ − 1), which keeps the LP well scaled near γ = 1/2. In y a triangle
+reads y(u,v) − γ·y(u,x) − γ·y(x,v) ≤ 1, and T* reads y(T*) ≤ 0. Its columns are the arcs, then z, and then the
+potentials that prove each cover minimum. With a period p, only the arcs out of the first p nodes are columns.
+
+A condition that goes is loosened step by step until it no longer binds. That keeps the basis dual feasible,
+so the dual simplex goes on from it, and can stop once the value falls below a cutoff.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any
 
 import highspy
 import numpy as np
 from scipy.sparse import csr_array
 
-from workbench.adversary.traces.conditions import MINIMUM_COVER, NOT_POSITIVE, OUTPUT, Condition
+from workbench.adversary.traces.conditions import Condition, Kind
 from workbench.adversary.traces.periods import arc_classes, is_periodic, repeated
-from workbench.exact.highs import (
-    DEVEX,
-    INFINITY,
-    STEEPEST_EDGE,
-    Status,
-    add_rows,
-    floats,
-    int32,
-    simplex_solver,
-)
+from workbench.exact import highs
+from workbench.exact.highs import INFINITY, Status, floats, int32
 from workbench.support.compiling import kernel
-from workbench.tours import Indices, Weights
+from workbench.tours import Indices, Mask, Weights
 
 MARGIN = 1e-6
 
 _TOLERANCE = 1e-9
 _VIOLATED = 1e-8
+# On more nodes, triangles are added only when they are violated, and dropped after this many slack solves.
 _ALL_TRIANGLES_UP_TO = 6
+_IDLE_SOLVES = 6
 # These LPs are so degenerate that the simplex can spin for minutes.
 _ITERATIONS_AN_ARC = 60
-_TRIANGLE = -1
-_IDLE_SOLVES = 6
+# By how much a condition that goes is loosened at first, and by what factor again while it still binds.
 _FIRST_ROOM = 3.0
-_AT_LOWER = highspy.HighsBasisStatus.kLower
+_ROOM_GROWTH = 8
+
+# What is kept of each row of the solver: the block that it belongs to, its right side, and for how many
+# solves it has been slack.
+_ROW = np.dtype([("block", np.int64), ("side", np.float64), ("idle", np.int64)])
+# The block of all triangles.
+_TRIANGLE = -1
 
 
 @dataclass(frozen=True)
@@ -52,8 +57,13 @@ class Optimum:
 
 @dataclass(frozen=True)
 class _Block:
+    """The rows of one condition carry this number. A cover also owns the columns of its potentials."""
+
     number: int
     potentials: list[int]
+
+
+_Blocks = dict[Condition, _Block]
 
 
 class TraceLp:
@@ -63,188 +73,242 @@ class TraceLp:
     """
 
     def __init__(self, n: int, gamma: float, margin: float = MARGIN, period: int | None = None) -> None:
-        self.n, self.gamma, self.margin, self._period = n, gamma, margin, period or n
-        self._arcs, self._column = self._period * n, arc_classes(n, self._period)
+        self.n = n
+        self._gamma = gamma
+        self._margin = margin
+        self._period = period or n
+        self._column_of = arc_classes(n, self._period)
+        # The number of the arcs' columns, and so also the column of z.
+        self._arcs = self._period * n
         self._scale = 2 * gamma - 1
+        # No arc outweighs T*, so no y is larger than this.
         self._range = n / self._scale
-        self.solver = solver = simplex_solver(_TOLERANCE)
+        self.solver = self._new_solver()
+
+        self._rows = np.empty(0, dtype=_ROW)
+        self._blocks_made = 0
+        self._free_potentials: list[int] = []
+        self._trial: _Blocks | None = None
+        if n <= _ALL_TRIANGLES_UP_TO:
+            triples = [(u, x, v) for u, x, v in permutations(range(n), 3) if u < self._period]
+            self._add_triangles(np.array(triples))
+
+        # The point of departure.
+        self._kept: _Blocks = {}
+        self._kept_rows = len(self._rows)
+        self._kept_basis: Any = None
+
+    def _new_solver(self) -> Any:
+        solver = highs.simplex_solver(_TOLERANCE)
         solver.setOptionValue("simplex_iteration_limit", _ITERATIONS_AN_ARC * self._arcs)
         # Perturbed costs make the simplex wander over the wide optimal faces.
         solver.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.0)
-        loops = np.eye(self._period, n).ravel() > 0
-        solver.addVars(
-            self._arcs, np.where(loops, 0, -1 / self._scale), np.where(loops, 0, (n - 1) / self._scale)
-        )
-        solver.addVar(-self._range, n * self._range)
+        # 0 ≤ w ≤ n.
+        is_loop = np.eye(self._period, self.n, dtype=bool).ravel()
+        lower = np.where(is_loop, 0, -1 / self._scale)
+        upper = np.where(is_loop, 0, (self.n - 1) / self._scale)
+        solver.addVars(self._arcs, lower, upper)
+        # HiGHS minimises, so z costs −1.
+        solver.addVar(-self._range, self.n * self._range)
         solver.changeColCost(self._arcs, -1)
-        self._free_potentials: list[int] = []
-        self._blocks: dict[Condition, _Block] = {}
-        self._trial: dict[Condition, _Block] | None = None
-        self._numbered = self._kept_rows = 0
-        # One entry for each row: its block, its bound, and how long it was slack.
-        self._rows: Weights = np.empty((0, 3))
-        self._basis: Any = None
-        if n <= _ALL_TRIANGLES_UP_TO:
-            distinct = [t for t in np.ndindex(n, n, n) if len(set(t)) == 3 and t[0] < self._period]
-            self._add_triangles(np.array(distinct))
-            self._kept_rows = len(self._rows)
+        return solver
 
     def expect(self, reference: list[int], weights: Weights | None) -> None:
         """Begin with the triangles along T*, and those that bind on similar weights. It saves rounds."""
-        if self.n > _ALL_TRIANGLES_UP_TO:
-            at = np.argsort(reference)
-            after, before = np.roll(reference, -1)[at], np.roll(reference, 1)[at]
-            u, v = np.indices((self._period, self.n)).reshape(2, -1)
-            found = [
-                np.column_stack((u, x, v))[(u != v) & (x != u) & (x != v)] for x in (after[u], before[v])
-            ]
-            if weights is not None:
-                found.append(_violated_triangles(weights, self.gamma, self._period, -np.inf))
-            self._add_triangles(np.unique(np.vstack(found), axis=0))
-            self.solver.setOptionValue("simplex_dual_edge_weight_strategy", STEEPEST_EDGE)
+        if self.n <= _ALL_TRIANGLES_UP_TO:
+            return
+        place = np.argsort(reference)
+        after = np.roll(reference, -1)[place]
+        before = np.roll(reference, 1)[place]
+        u, v = np.indices((self._period, self.n)).reshape(2, -1)
+        triples = []
+        for x in (after[u], before[v]):
+            are_distinct = (u != v) & (x != u) & (x != v)
+            triples.append(np.column_stack((u, x, v))[are_distinct])
+        if weights is not None:
+            triples.append(_violated_triangles(weights, self._gamma, self._period, -np.inf))
+        self._add_triangles(np.unique(np.vstack(triples), axis=0))
+        self.solver.setOptionValue("simplex_dual_edge_weight_strategy", highs.STEEPEST_EDGE)
+
+    # Trials
 
     def solve(self, conditions: Iterable[Condition], cutoff: float = -INFINITY) -> Optimum | None:
         """None if the conditions cannot hold, the ratio is below `cutoff`, or the solver gave up.
 
         With a cutoff, a trial is also given up when it fails near the last one; that halves the work.
         """
-        self._undo()
-        self._trial = {c: self._blocks.get(c) or self._add(c) for c in sorted(conditions)}
-        leaving = self._leaving()
-        room = _FIRST_ROOM if cutoff > -INFINITY else 2 * self.n * self._range
-        self._widen(leaving, room)
-        n, solver = self.n, self.solver
-        least = (cutoff - 1) * n / self._scale
-        solver.setOptionValue("objective_bound", -least)
+        n = self.n
+        solver = self.solver
+        self._undo_trial()
+        self._trial = {
+            condition: self._kept.get(condition) or self._add(condition) for condition in sorted(conditions)
+        }
+        leaving = np.flatnonzero(self._is_leaving())
+        room = _FIRST_ROOM if cutoff > -INFINITY else 2 * n * self._range
+        self._loosen(leaving, room)
+        least_z = (cutoff - 1) * n / self._scale
+        solver.setOptionValue("objective_bound", -least_z)
         while True:
             solver.run()
-            if solver.getModelStatus() != Status.kOptimal or -solver.getObjectiveValue() < least:
+            if solver.getModelStatus() != Status.kOptimal or -solver.getObjectiveValue() < least_z:
                 return None
-            values = np.array(solver.getSolution().col_value[: self._arcs + 1])
-            y = repeated(values[:-1].reshape(self._period, n))
-            violated = _violated_triangles(y, self.gamma, self._period, 1 + _VIOLATED)
+            values = solver.getSolution().col_value
+            y = repeated(np.reshape(values[: self._arcs], (self._period, n)))
+            violated = _violated_triangles(y, self._gamma, self._period, 1 + _VIOLATED)
             if len(violated):
                 self._add_triangles(violated)
-            elif not self._slack()[: len(leaving)][leaving].all():
-                if room > n**3 * self._range:
-                    return None
-                room *= 8
-                self._widen(leaving, room)
+            elif highs.basis_of(solver).is_row_slack[leaving].all():
+                return self._optimum(y, z=values[self._arcs])
+            elif room > n**3 * self._range:
+                return None
             else:
-                weights = np.maximum(1 + self._scale * y, 0) * (1 - np.eye(n))
-                return Optimum(1 + self._scale * float(values[-1]) / n, weights)
+                room *= _ROOM_GROWTH
+                self._loosen(leaving, room)
 
-    def _slack(self) -> Any:
-        basic = self.solver.getBasicVariables()[1]
-        slack = np.zeros(len(self._rows), dtype=bool)
-        slack[-1 - basic[basic < 0]] = True
-        return slack
+    def _optimum(self, y: Weights, z: float) -> Optimum:
+        weights = np.maximum(1 + self._scale * y, 0)
+        np.fill_diagonal(weights, 0)
+        return Optimum(ratio=1 + self._scale * z / self.n, weights=weights)
 
     def keep(self) -> None:
         """Make the last trial, which must have had an optimum, the point of departure."""
         assert self._trial is not None
-        self.solver.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
-        leaving = self._leaving()
+        self.solver.setOptionValue("simplex_dual_edge_weight_strategy", highs.DEVEX)
+        rows = self._rows
+        is_gone = self._is_leaving()
         if self.n > _ALL_TRIANGLES_UP_TO:
-            self._rows[:, 2] = np.where(self._slack(), self._rows[:, 2] + 1, 0)
-            leaving |= (self._rows[:, 0] == _TRIANGLE) & (self._rows[:, 2] >= _IDLE_SOLVES)
-        self._delete(leaving, self._blocks, self._trial)
-        self._blocks, self._trial = self._trial, None
-        self._kept_rows, self._basis = len(self._rows), self.solver.getBasis()
+            rows["idle"] = np.where(highs.basis_of(self.solver).is_row_slack, rows["idle"] + 1, 0)
+            is_gone |= (rows["block"] == _TRIANGLE) & (rows["idle"] >= _IDLE_SOLVES)
+        self._delete(is_gone, old=self._kept, new=self._trial)
+        self._kept = self._trial
+        self._kept_rows = len(self._rows)
+        self._kept_basis = self.solver.getBasis()
+        self._trial = None
 
-    def rows_of(self, condition: Condition) -> Indices:
-        return np.flatnonzero(self._rows[:, 0] == (self._trial or self._blocks)[condition].number)
-
-    def _undo(self) -> None:
+    def _undo_trial(self) -> None:
         if self._trial is None:
             return
-        self._widen(self._leaving(), 0)
-        self._delete(np.arange(len(self._rows)) >= self._kept_rows, self._trial, self._blocks)
+        self._loosen(np.flatnonzero(self._is_leaving()), 0)
+        is_of_trial = np.arange(len(self._rows)) >= self._kept_rows
+        self._delete(is_of_trial, old=self._trial, new=self._kept)
         self._trial = None
-        if self._basis is not None:
-            if missing := self.solver.getNumCol() - len(self._basis.col_status):
-                self._basis.col_status = [*self._basis.col_status, *[_AT_LOWER] * missing]
-            self.solver.setBasis(self._basis)
+        basis = self._kept_basis
+        if basis is not None:
+            # The trial may have added potentials, and columns are never deleted.
+            new_columns = self.solver.getNumCol() - len(basis.col_status)
+            if new_columns:
+                basis.col_status = basis.col_status + [highspy.HighsBasisStatus.kLower] * new_columns
+            self.solver.setBasis(basis)
 
-    def _leaving(self) -> Any:
-        numbers = [block.number for c, block in self._blocks.items() if c not in (self._trial or {})]
-        return np.isin(self._rows[:, 0], numbers)
+    def rows_of(self, condition: Condition) -> Indices:
+        """The solver's rows for a condition of the last trial."""
+        block = (self._trial or self._kept)[condition]
+        return np.flatnonzero(self._rows["block"] == block.number)
 
-    def _delete(self, rows: Any, old: dict[Condition, _Block], new: dict[Condition, _Block]) -> None:
-        self.solver.deleteRows(int(rows.sum()), int32(np.flatnonzero(rows)))
-        self._rows = self._rows[~rows]
-        self._free_potentials += [
-            column for c, block in old.items() if c not in new for column in block.potentials
-        ]
+    def _is_leaving(self) -> Mask:
+        """Marks the rows of the kept conditions that the trial lacks."""
+        assert self._trial is not None
+        numbers = [block.number for condition, block in self._kept.items() if condition not in self._trial]
+        return np.isin(self._rows["block"], numbers)
 
-    def _widen(self, rows: Any, room: float) -> None:
-        at = int32(np.flatnonzero(rows))
-        self.solver.changeRowsBounds(len(at), at, floats(-INFINITY, len(at)), self._rows[at, 1] + room)
+    # Rows
+
+    def _loosen(self, rows: Indices, room: float) -> None:
+        sides = self._rows["side"][rows] + room
+        self.solver.changeRowsBounds(len(rows), int32(rows), floats(-INFINITY, len(rows)), sides)
+
+    def _delete(self, is_gone: Mask, old: _Blocks, new: _Blocks) -> None:
+        """Delete rows, and free the potentials of the covers that `old` has and `new` lacks."""
+        highs.delete_rows(self.solver, np.flatnonzero(is_gone))
+        self._rows = self._rows[~is_gone]
+        for condition, block in old.items():
+            if condition not in new:
+                self._free_potentials += block.potentials
 
     def _add(self, condition: Condition) -> _Block:
-        self._numbered += 1
+        self._blocks_made += 1
+        number = self._blocks_made
         arcs, factors = np.array(condition.terms).T
-        if condition.kind == MINIMUM_COVER:
-            return self._add_cover(arcs)
-        upper = -self.margin - factors.sum() / self._scale if condition.kind == NOT_POSITIVE else 0
-        if condition.kind == OUTPUT:
-            arcs, factors = np.append(arcs, self._arcs), np.append(-factors, 1)
-        self._append(self._numbered, arcs[None], factors, upper)
-        return _Block(self._numbered, [])
+        if condition.kind == Kind.MINIMUM_COVER:
+            return _Block(number, self._add_cover(number, arcs))
+        if condition.kind == Kind.NOT_POSITIVE:
+            self._add_rows(number, arcs[None], factors, -self._margin - factors.sum() / self._scale)
+        elif condition.kind == Kind.OUTPUT:
+            self._add_rows(number, np.append(arcs, self._arcs)[None], np.append(-factors, 1), 0)
+        else:
+            self._add_rows(number, arcs[None], factors, 0)
+        return _Block(number, [])
 
-    def _add_cover(self, arcs: Indices) -> _Block:
-        """w(u,σ(u)) − p(σ(u)) ≤ w(u,v) − p(v), for potentials p of its own."""
-        n, column = self.n, self._column
-        nodes, successors = np.divmod(arcs, n)
+    def _add_cover(self, block: int, arcs: Indices) -> list[int]:
+        """w(u,s) − p(s) ≤ w(u,v) − p(v) for each u with its successor s. Returns the columns of p."""
+        nodes, successors = np.divmod(arcs, self.n)
         # A periodic cover has periodic potentials, so the rows of one period suffice.
-        period = (
-            self._period
-            if is_periodic(dict(zip(nodes.tolist(), successors.tolist(), strict=True)), n, self._period)
-            else n
+        successor_of = dict(zip(nodes.tolist(), successors.tolist(), strict=True))
+        period = self._period if is_periodic(successor_of, self.n, self._period) else self.n
+        tails = nodes[nodes < period]
+        covered = successors[nodes < period]
+
+        potentials = self._take_potentials(len(tails))
+        p = np.zeros(period, dtype=np.int64)
+        p[tails] = potentials
+        of_tail, of_head = np.nonzero((tails[:, None] != nodes) & (covered[:, None] != nodes))
+        u = tails[of_tail]
+        s = covered[of_tail]
+        v = nodes[of_head]
+        columns = np.column_stack(
+            (self._column_of[u, s], p[s % period], self._column_of[u, v], p[v % period])
         )
-        size = int((nodes < period).sum())
-        while len(self._free_potentials) < size:
+        self._add_rows(block, columns, np.array([1, -1, -1, 1]), -self._margin)
+        return potentials
+
+    def _take_potentials(self, count: int) -> list[int]:
+        while len(self._free_potentials) < count:
             self._free_potentials.append(self.solver.getNumCol())
             self.solver.addVar(-2 * self._range, 2 * self._range)
-        potentials = [self._free_potentials.pop() for _ in range(size)]
-        p = np.zeros(period, dtype=np.int64)
-        p[nodes[:size]] = potentials
-        at, to = np.nonzero((nodes[:size, None] != nodes) & (successors[:size, None] != nodes))
-        u, s, v = nodes[at], successors[at], nodes[to]
-        columns = np.column_stack((column[u, s], p[s % period], column[u, v], p[v % period]))
-        self._append(self._numbered, columns, np.array([1, -1, -1, 1]), -self.margin)
-        return _Block(self._numbered, potentials)
+        return [self._free_potentials.pop() for _ in range(count)]
 
     def _add_triangles(self, triples: Indices) -> None:
-        (u, x, v), column = triples.T, self._column
-        columns = np.column_stack((column[u, v], column[u, x], column[x, v]))
-        self._append(_TRIANGLE, columns, np.array([1, -self.gamma, -self.gamma]), 1)
+        u, x, v = triples.T
+        columns = np.column_stack((self._column_of[u, v], self._column_of[u, x], self._column_of[x, v]))
+        self._add_rows(_TRIANGLE, columns, np.array([1, -self._gamma, -self._gamma]), 1)
 
-    def _append(self, block: int, columns: Indices, factors: Any, upper: float) -> None:
+    def _add_rows(self, block: int, columns: Indices, factors: Any, side: float) -> None:
+        """For each row of `columns`: the sum of factors[k] times its column k is at most `side`."""
         count, length = columns.shape
-        lengths, flat, values = np.full(count, length), columns.ravel(), np.tile(factors, count)
+        lengths = np.full(count, length)
+        flat_columns = columns.ravel()
+        values = np.tile(factors, count)
         if self._period < self.n and count:
-            # Two arcs of a row may be one variable.
-            rows = csr_array((values.astype(float), (np.repeat(np.arange(count), length), flat)))
-            rows.eliminate_zeros()
-            lengths, flat, values = np.diff(rows.indptr), rows.indices, rows.data
-        add_rows(self.solver, -INFINITY, upper, lengths, flat, values)
-        self._rows = np.vstack((self._rows, np.tile([block, upper, 0], (count, 1))))
+            # Two arcs of a row may be one column, and scipy adds them up.
+            matrix = csr_array((values.astype(float), (np.repeat(np.arange(count), length), flat_columns)))
+            matrix.eliminate_zeros()
+            lengths = np.diff(matrix.indptr)
+            flat_columns = matrix.indices
+            values = matrix.data
+        highs.add_rows(self.solver, -INFINITY, side, lengths, flat_columns, values)
+        new_rows = np.zeros(count, dtype=_ROW)
+        new_rows["block"] = block
+        new_rows["side"] = side
+        self._rows = np.concatenate((self._rows, new_rows), dtype=_ROW)
 
 
 @kernel()
 def _violated_triangles(y: Weights, gamma: float, period: int, allowed: float) -> Indices:
-    """For each arc of one period that is too heavy, (u, x, v) with its lightest detour."""
+    """(u, x, v) for each arc of one period that is over `allowed` above γ times its lightest detour."""
     n = len(y)
     found = np.empty((period * n, 3), dtype=np.int64)
     count = 0
     for u in range(period):
         for v in range(n):
-            detour, middle = np.inf, -1
+            detour = np.inf
+            middle = -1
             for x in range(n):
                 if x != u and x != v and y[u, x] + y[x, v] < detour:
-                    detour, middle = y[u, x] + y[x, v], x
+                    detour = y[u, x] + y[x, v]
+                    middle = x
             if u != v and y[u, v] - gamma * detour > allowed:
-                found[count, 0], found[count, 1], found[count, 2] = u, middle, v
+                found[count, 0] = u
+                found[count, 1] = middle
+                found[count, 2] = v
                 count += 1
     return found[:count]

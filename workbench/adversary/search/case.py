@@ -1,0 +1,23 @@
+"""What a search finds, before it is rounded to a certificate."""
+
+from dataclasses import dataclass
+
+from workbench.tours import Weights
+
+
+@dataclass(frozen=True)
+class Case:
+    """Weights on which the algorithm's tour weighs `ratio` times as much as the tour `reference`.
+
+    `ratio` is 0 for a start that has not been valued. `period` is None for weights that need not repeat.
+    """
+
+    weights: Weights
+    reference: list[int]
+    ratio: float = 0.0
+    period: int | None = None
+
+    @property
+    def n(self) -> int:
+        """The number of nodes."""
+        return len(self.reference)
