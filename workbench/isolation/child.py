@@ -1,33 +1,59 @@
 """The program of a sandbox: run generators on request, and send back what they yield."""
 
+import os
 import pickle
 import traceback
 from multiprocessing.connection import Connection
 
 from workbench.errors import InputError, RunFailed, describe
 from workbench.isolation.channel import Sender
-
-ITEM, DONE, RAISED = range(3)
+from workbench.isolation.messages import Compiling, Ended, Message, Paused, Resumed
+from workbench.support.compiling import Observer, observe_this_thread
 
 
 def serve(requests: int, pipe: int, bell: int) -> None:
-    connection, sender = Connection(requests, writable=False), Sender(pipe, bell)
+    """Answer requests until the owner is gone. The arguments are file descriptors."""
+    connection = Connection(requests, writable=False)
+    sender = Sender(pipe, bell)
+    observe_this_thread(_PauseReporter(sender))
     try:
         while True:
-            sender.send(_answer(sender, connection.recv_bytes()), urgent=True)
+            error = _run(connection.recv_bytes(), sender)
+            sender.send(Ended(error), urgent=True)
     except (EOFError, ConnectionError):
         return
 
 
-def _answer(sender: Sender, request: bytes) -> tuple[int, Exception | None]:
+def _run(request: bytes, sender: Sender) -> Exception | None:
+    """Returns the error that ended the generator, in a form that the owner can unpickle."""
     try:
         function, arguments = pickle.loads(request)
         for item in function(*arguments):
-            sender.send((ITEM, item))
+            sender.send(item)
     except (InputError, RunFailed) as error:
-        return RAISED, error
+        return error
     except Exception as error:
         failure = RunFailed(describe(error))
         failure.add_note(traceback.format_exc())
-        return RAISED, failure
-    return DONE, None
+        return failure
+    return None
+
+
+class _PauseReporter(Observer):
+    def __init__(self, sender: Sender) -> None:
+        self._sender = sender
+        self._process = os.getpid()
+
+    def paused(self) -> None:
+        self._send(Paused())
+
+    def resumed(self, seconds: float) -> None:
+        self._send(Resumed(seconds))
+
+    def compiling(self) -> None:
+        self._send(Compiling())
+
+    def _send(self, message: Message) -> None:
+        # A process that a user's function forks inherits this object, and must not write to the pipe.
+        if os.getpid() == self._process:
+            self._sender.send(message)

@@ -5,6 +5,7 @@ joblib runs threads, and each thread watches one of these.
 """
 
 import json
+import math
 import os
 import shutil
 import signal
@@ -15,25 +16,26 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
 
 from workbench.errors import RunFailed, TimedOut
 from workbench.isolation.channel import Receiver
-from workbench.isolation.child import DONE, RAISED
+from workbench.isolation.messages import Compiling, Ended, Limit, Message, Paused, Resumed
+from workbench.support.compiling import announce_compiling
 
-_ONE_THREAD = dict.fromkeys(
-    (
-        "OMP_NUM_THREADS",
-        "OPENBLAS_NUM_THREADS",
-        "MKL_NUM_THREADS",
-        "NUMBA_NUM_THREADS",
-        "VECLIB_MAXIMUM_THREADS",
-    ),
-    "1",
-)
+_ENVIRONMENT = {
+    # One thread, so that times are comparable and workers do not crowd each other.
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "NUMBA_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    # A fixed hash seed gives sets of texts the same order in every worker.
+    "PYTHONHASHSEED": "0",
+}
+# The worker's arguments are three file descriptors, and then our `sys.path` as JSON.
 _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv.pop()); "
     "from workbench.isolation.child import serve; serve(*map(int, sys.argv[1:]))"
@@ -42,13 +44,9 @@ _START = (
 # process group. The worker could not do that itself from inside C code.
 _GUARDIAN = ["/bin/sh", "-c", 'read line; rm -rf -- "$0"; kill -9 0']
 _POLL_SECONDS = 0.1
-
-
-@dataclass(frozen=True)
-class Limit:
-    """Yielded inside a sandbox: the next item is due by this `time.monotonic`, which processes share."""
-
-    due: float
+_STANDARD_ERROR = 2
+# How long a pool that is closing waits for its threads to give their sandboxes back.
+_RETURN_SECONDS = 5
 
 
 class Died(RunFailed):
@@ -59,90 +57,120 @@ class Stopped(Exception):
     """The caller no longer wants the result."""
 
 
+def _never() -> bool:
+    return False
+
+
+class _Deadline:
+    """When the next item of a run is due, by what the run has said so far."""
+
+    def __init__(self) -> None:
+        self.due = math.inf
+        self._is_paused = False
+
+    def follow(self, message: Message) -> None:
+        match message:
+            case Limit():
+                self.due = message.due
+            case Paused():
+                self._is_paused = True
+            case Resumed():
+                self._is_paused = False
+                self.due += message.seconds
+
+    def seconds_left(self) -> float:
+        return math.inf if self._is_paused else self.due - time.monotonic()
+
+
 class Sandbox:
     """Starts its process when first needed, and again after each death."""
 
     def __init__(self) -> None:
-        self._processes: list[subprocess.Popen[bytes]] = []
+        self._guardian: subprocess.Popen[bytes] | None = None
+        self._worker: subprocess.Popen[bytes] | None = None
 
     def start(self) -> None:
-        if self._processes:
+        """Start the process, unless it is running."""
+        if self._guardian:
             return
-        theirs, self._requests = Pipe(duplex=False)
+        far_requests, self._requests = Pipe(duplex=False)
         self._receiver = Receiver()
-        descriptors = [theirs.fileno(), *self._receiver.far_ends]
         self._scratch = tempfile.mkdtemp(prefix="workbench-")
-        guardian = subprocess.Popen([*_GUARDIAN, self._scratch], stdin=subprocess.PIPE, process_group=0)
-        self._processes = [guardian]
+        self._guardian = subprocess.Popen([*_GUARDIAN, self._scratch], stdin=subprocess.PIPE, process_group=0)
+        descriptors = [far_requests.fileno(), *self._receiver.far_ends]
         paths = [*map(str, sys.path), str(Path(__file__).parents[2])]
-        with theirs:
-            worker = subprocess.Popen(
+        with far_requests:
+            self._worker = subprocess.Popen(
                 [sys.executable, "-u", "-P", "-c", _START, *map(str, descriptors), json.dumps(paths)],
                 stdin=subprocess.DEVNULL,
                 # What an algorithm prints must not mix with results.
-                stdout=2,
+                stdout=_STANDARD_ERROR,
                 pass_fds=descriptors,
-                process_group=guardian.pid,
-                # A fixed hash seed gives sets of texts the same order in every worker.
-                env={**os.environ, **_ONE_THREAD, "PYTHONHASHSEED": "0", "WORKBENCH_SCRATCH": self._scratch},
+                process_group=self._guardian.pid,
+                env={**os.environ, **_ENVIRONMENT, "WORKBENCH_SCRATCH": self._scratch},
             )
-        self._processes.append(worker)
         for descriptor in self._receiver.far_ends:
             os.close(descriptor)
 
     def stream(
-        self, function: Callable[..., Iterator[Any]], *arguments: Any, stop: Callable[[], bool] = bool
+        self, function: Callable[..., Iterator[Any]], *arguments: Any, stop: Callable[[], bool] = _never
     ) -> Iterator[Any]:
         """Yield what the generator `function(*arguments)` yields in the process.
 
-        Raises `TimedOut` after a `Limit`, `Died`, or `Stopped` once `stop()` is true.
+        Raises `TimedOut` after a `Limit`, `Died`, `Stopped` once `stop()` is true, or the generator's error.
         """
         self.start()
-        finished = False
+        ended: Ended | None = None
         try:
+            # A worker that has died is noticed below, with its cause.
             with suppress(ConnectionError):
                 self._requests.send((function, arguments))
-            due = float("inf")
-            while True:
-                kind, item = self._receive(due, stop)
-                finished = kind in (DONE, RAISED)
-                if kind == RAISED:
-                    raise item
-                if finished:
-                    return
-                due = item.due if isinstance(item, Limit) else float("inf")
-                if not isinstance(item, Limit):
-                    yield item
+            deadline = _Deadline()
+            while ended is None:
+                received = self._receive(deadline, stop)
+                if not isinstance(received, Message):
+                    deadline.due = math.inf
+                    yield received
+                elif isinstance(received, Ended):
+                    ended = received
+                elif isinstance(received, Compiling):
+                    announce_compiling()
+                else:
+                    deadline.follow(received)
         finally:
-            if not finished:
+            if ended is None:
                 self.close()
+        if ended.error:
+            raise ended.error
 
-    def _receive(self, due: float, stop: Callable[[], bool]) -> tuple[int, Any]:
-        worker, messages = self._processes[-1], self._receiver.messages
-        is_alive = True
-        while is_alive and not messages:
+    def _receive(self, deadline: _Deadline, stop: Callable[[], bool]) -> Any:
+        assert self._worker is not None
+        messages = self._receiver.messages
+        while not messages:
             if stop():
                 raise Stopped
-            # Both are looked at before the last read, so that nothing sent in time is missed. A forked child
-            # may keep the pipe open after the worker's death.
-            is_alive, left = worker.poll() is None, due - time.monotonic()
-            is_alive &= self._receiver.wait(min(_POLL_SECONDS, left))
-            if is_alive and left <= 0 and not messages:
+            # Both are looked at before the last read, so that nothing sent in time is missed.
+            was_running = self._worker.poll() is None
+            seconds_left = deadline.seconds_left()
+            is_pipe_open = self._receiver.wait(min(_POLL_SECONDS, seconds_left))
+            if messages:
+                break
+            # A forked child may keep the pipe open after the worker's death.
+            if not was_running or not is_pipe_open:
+                raise Died(f"the process died ({_cause_of_death(self._worker)})")
+            if seconds_left <= 0:
                 raise TimedOut("the time limit was exceeded")
-        if messages:
-            return messages.popleft()
-        with suppress(subprocess.TimeoutExpired):
-            worker.wait(1)
-        code = worker.returncode or 0
-        cause = f"signal {-code}: {signal.strsignal(-code)}" if code < 0 else f"exit code {code}"
-        raise Died(f"the process died ({cause})")
+        return messages.popleft()
 
     def close(self) -> None:
-        processes, self._processes = self._processes, []
-        if not processes:
+        """End the process and all that it started."""
+        if not self._guardian:
             return
         with suppress(ProcessLookupError, PermissionError):
-            os.killpg(processes[0].pid, signal.SIGKILL)
+            os.killpg(self._guardian.pid, signal.SIGKILL)
+        processes = [process for process in (self._guardian, self._worker) if process]
+        self._guardian = None
+        self._worker = None
         for process in processes:
             process.kill()
             process.communicate()
@@ -151,8 +179,20 @@ class Sandbox:
         shutil.rmtree(self._scratch, ignore_errors=True)
 
 
+def _cause_of_death(process: "subprocess.Popen[bytes]") -> str:
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(timeout=1)
+    code = process.returncode or 0
+    if code < 0:
+        return f"signal {-code}: {signal.strsignal(-code)}"
+    return f"exit code {code}"
+
+
 class Pool:
-    """Lends sandboxes to threads. Leaving its `with` block stops their work and ends their processes."""
+    """Lends sandboxes to threads. Leaving its `with` block stops their work and ends their processes.
+
+    `started` sandboxes start at once, and any others when they are first needed.
+    """
 
     def __init__(self, started: int = 0) -> None:
         self.closing = threading.Event()
@@ -164,6 +204,7 @@ class Pool:
 
     @contextmanager
     def borrow(self) -> Iterator[Sandbox]:
+        """A sandbox for this thread alone. Raises `Stopped` once the pool is closing."""
         with self._changed:
             if self.closing.is_set():
                 raise Stopped
@@ -178,10 +219,12 @@ class Pool:
                 self._changed.notify_all()
 
     def stream(self, function: Callable[..., Iterator[Any]], *arguments: Any) -> Iterator[Any]:
+        """As `Sandbox.stream`, in any sandbox of the pool."""
         with self.borrow() as sandbox:
             yield from sandbox.stream(function, *arguments, stop=self.closing.is_set)
 
     def close_idle(self) -> None:
+        """End the processes that nobody is using."""
         with self._changed:
             while self._idle:
                 self._idle.pop().close()
@@ -192,5 +235,5 @@ class Pool:
     def __exit__(self, *exception: object) -> None:
         self.closing.set()
         with self._changed:
-            self._changed.wait_for(lambda: not self._lent, timeout=5)
+            self._changed.wait_for(lambda: not self._lent, timeout=_RETURN_SECONDS)
         self.close_idle()

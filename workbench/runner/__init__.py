@@ -1,1 +1,9 @@
-"""Sweeps: from a config to a plan, and from a plan to rows."""
+"""Sweeps: from a config to rows in a store. Open `sweep.py` first: it calls the rest in order.
+
+`config.py` checks the keys, and `plan.py` resolves the names and multiplies the grid out (`grid.py`).
+`freshness.py` and `validity.py` say which stored rows still hold, and `backlog.py` makes batches of the rest.
+
+`execution.py` or `cluster.py` hands each batch to a sandbox. In there, `worker.py` makes the instances, finds
+their `references.py` and does the `scoring.py`. It reports each step as one of the `events.py`, from which
+`supervision.py` puts the rows together.
+"""

@@ -1,145 +1,218 @@
-"""Which rows a store still lacks, as batches of work."""
+"""Which rows a store still lacks, as batches of work.
+
+The cells of one family and n, or of one file, form a *group*. At each repeat they share a *draw*, the weights
+before sharpening. The tasks of a draw go to one worker, which then draws and solves it once.
+"""
 
 import math
 import pickle
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from functools import cache
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
-from workbench.algorithms.algorithm import POLISH_SHARE
-from workbench.isolation.timed import Limits
-from workbench.plugins.imports import changed_file
+from workbench.isolation.limits import Limits
 from workbench.runner.plan import Plan
+from workbench.runner.validity import Validity
 from workbench.runner.work import Batch, Cell, Job, Task
-from workbench.store.rows import SOLVED, Measured, Row
+from workbench.store.rows import Row
 from workbench.store.store import REPEATS_A_READ, Store
 
 OTHER_WEIGHTS = "the same seed now gives other weights"
 
-_MOST_TASKS_A_BATCH = 50
+# A batch of tiny instances is long enough for its sending not to count, and short enough that all workers end
+# at about the same time.
+_MOST_TASKS_A_BATCH = 100
+_MOST_NODES_A_BATCH = 800
 _BATCHES_A_WORKER = 16
 
 
+class Missing(NamedTuple):
+    """The number of rows that need work, and of the instances that they lie on."""
+
+    rows: int
+    instances: int
+
+
+class _Group(NamedTuple):
+    """Some repeats of cells that share their draws. `cells` are by their numbers in the store."""
+
+    cells: dict[int, Cell]
+    repeats: range
+
+    @property
+    def any_cell(self) -> Cell:
+        return next(iter(self.cells.values()))
+
+
 class Backlog:
-    """The store must have begun the plan. `outdated` counts, by reason, the rows that `survey` took out."""
+    """The store must have begun the plan.
+
+    Attributes
+    ----------
+    cells
+        The plan's, by their numbers in the store.
+    outdated
+        By reason, the number of rows that `survey` took out of the store.
+    """
 
     def __init__(self, plan: Plan, store: Store, retry_failed: bool) -> None:
-        self.cells = dict(zip((cell.id for cell in store.cells()), plan.cells, strict=True))
+        self.cells = dict(zip([cell.id for cell in store.cells()], plan.cells, strict=True))
         self.outdated: Counter[str] = Counter()
-        self._algorithms = dict(zip((each.id for each in store.algorithms()), plan.algorithms, strict=True))
-        self._measures = dict(zip((each.id for each in store.measures()), plan.measures, strict=True))
-        self._config, self._store, self._retry_failed = plan.config, store, retry_failed
-        self._seconds, self._memory = plan.config.time_limit or math.inf, plan.config.memory_limit or math.inf
-        self._changed_file = cache(changed_file)
+        self._algorithms = dict(zip([each.id for each in store.algorithms()], plan.algorithms, strict=True))
+        self._measures = dict(zip([each.id for each in store.measures()], plan.measures, strict=True))
+        self._config = plan.config
+        self._store = store
+        self._validity = Validity(plan.config, retry_failed)
+        self._jobs_of_new_instance = tuple(Job(number, tuple(self._measures)) for number in self._algorithms)
+        self._stages = _stages(self.cells)
 
-    def survey(self) -> tuple[int, int]:
-        """The numbers of rows that need work, and of instances that they lie on."""
-        rows = instances = 0
-        for number, cell in self.cells.items():
-            for task in self._tasks(number, cell):
-                rows, instances = rows + len(task.jobs), instances + 1
-        return rows, instances
+    def survey(self) -> Missing:
+        """Count what is missing. On the way, the rows that would now mislead leave the store."""
+        rows = 0
+        instances = 0
+        for groups in self._stages:
+            for group in groups:
+                for tasks in self._draws(group):
+                    instances += len(tasks)
+                    rows += sum(len(task.jobs) for task in tasks)
+        return Missing(rows, instances)
 
-    def batches(self, instances: int, workers: int) -> Iterator[Batch]:
-        """Made as they are asked for, so that a large grid takes no memory."""
-        algorithms = {number: pickle.dumps(each) for number, each in self._algorithms.items()}
-        measures = {number: pickle.dumps(each) for number, each in self._measures.items()}
+    def stages(self, missing: Missing, workers: int) -> list[Iterator[Batch]]:
+        """The batches of each stage, whose rows must be stored before the next begins.
+
+        They are made as they are asked for, so that a large grid takes no memory.
+        """
+        if not missing.instances:
+            return []
+        return [self._batches(groups, missing.instances, workers) for groups in self._stages]
+
+    def _batches(self, groups: list[_Group], instances: int, workers: int) -> Iterator[Batch]:
+        algorithms = {number: pickle.dumps(algorithm) for number, algorithm in self._algorithms.items()}
+        measures = {number: pickle.dumps(measure) for number, measure in self._measures.items()}
+        reference = self._config.reference
+        is_reference_also_run = any(algorithm.base == reference for algorithm in self._algorithms.values())
         limits = Limits(self._config.time_limit, self._config.memory_limit)
-        for number, cell in self.cells.items():
-            size = min(_MOST_TASKS_A_BATCH, 400 // cell.n, instances // (_BATCHES_A_WORKER * workers))
-            tasks = self._tasks(number, cell)
-            while some := tuple(islice(tasks, max(1, size))):
-                yield Batch(number, cell, some, algorithms, measures, self._config.reference, limits)
+        # A draw is split only where some worker would otherwise have nothing to do.
+        most = math.ceil(instances / workers)
+        for group in groups:
+            n = group.any_cell.setting.n
+            enough = min(
+                _MOST_TASKS_A_BATCH, _MOST_NODES_A_BATCH // n, instances // (_BATCHES_A_WORKER * workers)
+            )
+            for tasks in _bundled(self._draws(group), enough, most):
+                cells = {task.cell: group.cells[task.cell] for task in tasks}
+                yield Batch(
+                    tuple(tasks), cells, algorithms, measures, reference, is_reference_also_run, limits
+                )
 
-    def _tasks(self, number: int, cell: Cell) -> Iterator[Task]:
-        fresh = {algorithm: Job(algorithm, tuple(self._measures)) for algorithm in self._algorithms}
-        for first in range(0, cell.repeats, REPEATS_A_READ):
-            stored = self._valid_rows(number, first)
-            for repeat in range(first, min(cell.repeats, first + REPEATS_A_READ)):
-                rows, jobs = stored.get(repeat, []), fresh.copy()
-                for row in rows:
-                    if row.algorithm in jobs and not self._is_tried_again(row):
-                        jobs[row.algorithm] = job = self._completion(row)
-                        if not job.missing:
-                            del jobs[row.algorithm]
-                if jobs:
-                    # The reference is often the dearest part, and an instance's rows must share it.
-                    known = next((row.yardstick for row in rows if row.yardstick.reference is not None), None)
-                    seed, current = (
-                        cell.seed(self._config.seed, repeat),
-                        sum(r.algorithm in fresh for r in rows),
-                    )
-                    yield Task(
-                        repeat,
-                        seed,
-                        tuple(jobs.values()),
-                        known,
-                        None,
-                        known.digest if known else None,
-                        current,
-                    )
+    def _draws(self, group: _Group) -> Iterator[list[Task]]:
+        """For each repeat that needs work, its tasks."""
+        # A file is the same instance at each repeat, so the first has the reference for all.
+        first_rows: dict[int, list[Row]] = {}
+        if group.any_cell.is_file and group.repeats.start > 0:
+            first_rows = {number: self._valid_rows(number, range(1))[0] for number in group.cells}
 
-    def _valid_rows(self, number: int, first: int) -> dict[int, list[Row]]:
-        """By repeat, the current algorithms' rows first. Those that would now mislead leave the store."""
-        valid: dict[int, list[Row]] = defaultdict(list)
-        digests: dict[int, str] = {}
+        repeats_a_read = max(1, REPEATS_A_READ // len(group.cells))
+        for first in range(group.repeats.start, group.repeats.stop, repeats_a_read):
+            repeats = range(first, min(first + repeats_a_read, group.repeats.stop))
+            stored = {number: self._valid_rows(number, repeats) for number in group.cells}
+            for repeat in repeats:
+                seed = group.any_cell.seed(self._config.seed, repeat)
+                tasks = []
+                for number, cell in group.cells.items():
+                    if repeat < cell.repeats:
+                        task = self._task(
+                            number, repeat, seed, stored[number][repeat], first_rows.get(number, [])
+                        )
+                        if task.jobs:
+                            tasks.append(task)
+                if tasks:
+                    yield tasks
+
+    def _task(self, cell: int, repeat: int, seed: int, rows: list[Row], first_rows: list[Row]) -> Task:
+        """What an instance with these stored rows still needs, which may be nothing."""
+        current = {row.algorithm: row for row in rows if row.algorithm in self._algorithms}
+        jobs = self._jobs(current) if current else self._jobs_of_new_instance
+        # The reference is often the dearest part, and an instance's rows must share it.
+        for row in (*rows, *first_rows):
+            if row.reference.value is not None:
+                return Task(cell, repeat, seed, jobs, row.instance, row.reference, stored_rows=len(current))
+        return Task(cell, repeat, seed, jobs, stored_rows=len(current))
+
+    def _jobs(self, row_of: dict[int, Row]) -> tuple[Job, ...]:
+        jobs = []
+        for whole_job in self._jobs_of_new_instance:
+            row = row_of.get(whole_job.algorithm)
+            if row is None or not self._validity.result_stands(row.result):
+                jobs.append(whole_job)
+            elif missing := self._missing_measures(row):
+                jobs.append(Job(row.algorithm, missing, row.result, row.measured))
+        return tuple(jobs)
+
+    def _missing_measures(self, row: Row) -> tuple[int, ...]:
+        if not row.result.is_solved:
+            return ()
+        return tuple(
+            number
+            for number in self._measures
+            if not self._validity.measured_stands(row.measured.get(number))
+        )
+
+    def _valid_rows(self, cell: int, repeats: range) -> defaultdict[int, list[Row]]:
+        """By repeat, the current algorithms' rows first. Those that would now mislead leave the store.
+
+        The rows of other algorithms are kept for their references alone.
+        """
+        rows = self._store.stored(cell, range(repeats.start, min(repeats.stop, self.cells[cell].repeats)))
+        rows.sort(key=lambda row: row.algorithm not in self._algorithms)
+        valid: defaultdict[int, list[Row]] = defaultdict(list)
         stale = []
-        for row in sorted(
-            self._store.stored(number, first), key=lambda row: row.algorithm not in self._algorithms
-        ):
-            digest = row.yardstick.digest
-            other_weights = digest and digests.setdefault(row.repeat, digest) != digest
-            if row.algorithm in self._algorithms and (
-                reason := OTHER_WEIGHTS if other_weights else self._fault(row)
-            ):
-                self.outdated[reason] += 1
+        first_digest: dict[int, str] = {}
+        for row in rows:
+            digest = row.instance.digest
+            has_other_weights = digest is not None and first_digest.setdefault(row.repeat, digest) != digest
+            fault = None
+            if row.algorithm in self._algorithms:
+                fault = (
+                    OTHER_WEIGHTS
+                    if has_other_weights
+                    else self._validity.fault(row, self._algorithms[row.algorithm])
+                )
+            if fault:
+                self.outdated[fault] += 1
                 stale.append(row)
-            elif not (
-                other_weights
-                or self._has_more_time(row.yardstick.cut_at)
-                or self._edited(row.yardstick.family_loaded)
-            ):
+            elif not has_other_weights and self._validity.reference_stands(row):
                 valid[row.repeat].append(row)
         if stale:
             self._store.remove(stale)
         return valid
 
-    def _edited(self, loaded: str | None) -> str | None:
-        return (
-            loaded and (file := self._changed_file(loaded)) and f"{file}, which their code loads, has changed"
-        )
 
-    def _fault(self, row: Row) -> str | None:
-        result = row.result
-        if reason := self._edited(row.yardstick.family_loaded) or self._edited(result.loaded):
-            return reason
-        if result.status not in SOLVED:
-            return None
-        share = 1 if self._algorithms[row.algorithm].polish is None else POLISH_SHARE
-        if (result.limited_at or (result.seconds or 0) / share) > self._seconds:
-            return "they took longer than the time limit allows now"
-        return (
-            "they ran with more memory than the limit allows now"
-            if (result.memory_limit or math.inf) > self._memory
-            else None
-        )
+def _stages(cells: dict[int, Cell]) -> list[list[_Group]]:
+    """A file's further repeats wait for a second stage, in which they find its reference in the store."""
+    by_draw: dict[tuple[str, int, str], dict[int, Cell]] = defaultdict(dict)
+    for number, cell in cells.items():
+        by_draw[cell.setting.family, cell.setting.n, cell.content][number] = cell
+    first_stage = []
+    second_stage = []
+    for sharing in by_draw.values():
+        group = _Group(sharing, range(max(cell.repeats for cell in sharing.values())))
+        if group.any_cell.is_file and len(group.repeats) > 1:
+            first_stage.append(group._replace(repeats=range(1)))
+            second_stage.append(group._replace(repeats=range(1, group.repeats.stop)))
+        else:
+            first_stage.append(group)
+    return [first_stage, second_stage] if second_stage else [first_stage]
 
-    def _is_tried_again(self, row: Row) -> bool:
-        result = row.result
-        has_more_memory = (result.memory_limit or math.inf) < self._memory
-        retried = result.status not in SOLVED and (self._retry_failed or has_more_memory)
-        return retried or self._has_more_time(result.limited_at)
 
-    def _completion(self, row: Row) -> Job:
-        wanted = self._measures if row.result.status in SOLVED else ()
-        missing = tuple(number for number in wanted if not self._stands(row.measured.get(number)))
-        return Job(row.algorithm, missing, row.result, row.measured)
-
-    def _stands(self, measured: Measured | None) -> bool:
-        if measured is None or (measured.error and self._retry_failed):
-            return False
-        return not self._has_more_time(measured.limited_at) and not self._edited(measured.loaded)
-
-    def _has_more_time(self, earlier_limit: float | None) -> bool:
-        return earlier_limit is not None and earlier_limit < self._seconds
+def _bundled(draws: Iterable[list[Task]], enough: int, most: int) -> Iterator[list[Task]]:
+    """Whole draws until they make `enough` tasks, but never more than `most` in one bundle."""
+    bundle: list[Task] = []
+    for tasks in draws:
+        bundle += tasks
+        if len(bundle) >= enough:
+            for first in range(0, len(bundle), most):
+                yield bundle[first : first + most]
+            bundle = []
+    if bundle:
+        yield bundle

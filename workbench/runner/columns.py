@@ -1,62 +1,118 @@
 """The columns that a plan's rows will have, and whether its figures and tables keep to them."""
 
+import math
 import time
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from workbench.algorithms.algorithm import Algorithm
+from workbench.algorithms.running import run
 from workbench.errors import InputError, RunFailed, located, unknown_name
 from workbench.generator.family import generate
-from workbench.isolation.sandbox import Limit, Pool
+from workbench.isolation.messages import Limit
+from workbench.isolation.sandbox import Pool
 from workbench.measures.measure import Measure
-from workbench.runner.config import Config
+from workbench.plugins.plugin import Plugin
+from workbench.runner.config import Config, Figure, Table
 from workbench.store.rows import RUN_COLUMNS
 
 _TRIAL_SECONDS = 30
-_TEXTS = ("family", "sharpening", "algorithm", "status", "reference_kind", "tour", "message", "digest")
+_TEXT_COLUMNS = ("family", "sharpening", "algorithm", "status", "reference_kind", "tour", "message", "digest")
+
+
+def fits_a_row(value: object) -> bool:
+    """Whether a parameter's value can be stored, and written in a name."""
+    if isinstance(value, list | tuple):
+        return all(map(fits_a_row, value))
+    if type(value) is float:
+        return math.isfinite(value)
+    return value is None or type(value) in (bool, int, str)
+
+
+def parameter_columns(plugins: Sequence[Plugin]) -> dict[str, dict[str, Any]]:
+    """By name, what each plug-in's rows have in the columns of parameters.
+
+    A parameter has a column once it is set for some use of the function. The other uses show its default.
+    """
+    set_for_base: dict[str, list[str]] = defaultdict(list)
+    for plugin in plugins:
+        set_for_base[plugin.base] += [
+            name for name in plugin.set_names if name not in set_for_base[plugin.base]
+        ]
+    return {plugin.name: _values_of(plugin, set_for_base[plugin.base]) for plugin in plugins}
+
+
+def _values_of(plugin: Plugin, names: list[str]) -> dict[str, Any]:
+    values = {}
+    for name in names:
+        value = plugin.settings.get(name)
+        if fits_a_row(value):
+            values[name] = repr(value) if isinstance(value, list | tuple) else value
+    return values
 
 
 def check_columns(
     config: Config, of_families: set[str], of_algorithms: set[str], measures: list[Measure]
 ) -> None:
-    owners = dict.fromkeys(RUN_COLUMNS, "a column that every row has")
-    for owner, names in (
-        ("a family's parameter", sorted(of_families)),
-        ("an algorithm's parameter", sorted(of_algorithms)),
-        *((f"the measure {measure.name}", [measure.column]) for measure in measures),
-    ):
-        for name in names:
-            if name in owners:
+    """Refuse two columns of one name, and a figure or table that names a column which will not exist."""
+    columns = _distinct_columns(of_families, of_algorithms, measures)
+    outputs: dict[str, Figure | Table] = {}
+    for number, figure in enumerate(config.figures, 1):
+        outputs[f"[[figures]] table {number}"] = figure
+    for number, table in enumerate(config.tables, 1):
+        outputs[f"[[tables]] table {number}"] = table
+
+    used = {column for output in outputs.values() for column in output.used_columns}
+    users_measures = [measure for measure in measures if not measure.is_built_in]
+    if users_measures and not used.issubset(columns):
+        returned = _returned_names(users_measures)
+        # A trial may fail where the real rows do not, and then every name gets the benefit of the doubt.
+        columns += used if returned is None else returned
+
+    for place, output in outputs.items():
+        with located(place):
+            if output.y in _TEXT_COLUMNS:
+                raise InputError(f"y must be a column of numbers, and {output.y!r} holds text")
+            for column in output.used_columns:
+                if column not in columns:
+                    raise unknown_name("column", column, columns)
+
+
+def _distinct_columns(of_families: set[str], of_algorithms: set[str], measures: list[Measure]) -> list[str]:
+    owner_of = dict.fromkeys(RUN_COLUMNS, "a column that every row has")
+
+    def add(names: Iterable[str], owner: str) -> None:
+        for name in sorted(names):
+            if name in owner_of:
                 raise InputError(
-                    f"{owner} would have the column {name!r}, which collides with {owners[name]}"
+                    f"{owner} would have the column {name!r}, which collides with {owner_of[name]}"
                 )
-            owners[name] = owner
-    known: list[str] | None = list(owners)
-    own = [measure for measure in measures if not measure.is_built_in]
-    for key in ("figures", "tables"):
-        for number, output in enumerate(getattr(config, key), 1):
-            with located(f"[[{key}]] table {number}"):
-                if output.y in _TEXTS:
-                    raise InputError(f"y must be a column of numbers, and {output.y!r} holds text")
-                for column in output.used_columns:
-                    if known is not None and column not in known and own:
-                        known, own = _with_returned_names(known, own), []
-                    if known is not None and column not in known:
-                        raise unknown_name("column", column, known)
+            owner_of[name] = owner
+
+    add(of_families, "a family's parameter")
+    add(of_algorithms, "an algorithm's parameter")
+    for measure in measures:
+        add([measure.column], f"the measure {measure.name}")
+    return list(owner_of)
 
 
-def _with_returned_names(known: list[str], measures: list[Measure]) -> list[str] | None:
-    """Only a trial shows the keys of a dictionary. None if it fails, as the real rows may not."""
+def _returned_names(measures: list[Measure]) -> list[str] | None:
+    """Only a trial shows the keys of a dictionary. None if it fails."""
     try:
         with Pool() as pool:
-            return [*known, *pool.stream(_trial, measures)]
+            return list(pool.stream(_trial, measures))
     except (InputError, RunFailed):
         return None
 
 
 def _trial(measures: list[Measure]) -> Iterator[Limit | str]:
-    instance, solver = generate("tilted", 8, 0.8), Algorithm.resolve("held-karp")
-    solution = solver.solution(instance, solver.run(instance.weights))
+    """Runs in a sandbox, and yields both names that each key's column may get."""
+    instance = generate("tilted", n=8, gamma=0.8)
+    algorithm = Algorithm.resolve("held-karp")
+    solution = algorithm.solution(instance, run(algorithm, instance.weights).outcome)
     for measure in measures:
         yield Limit(time.monotonic() + _TRIAL_SECONDS)
-        for key in measure.take(solution, 0, solution.weight):
-            yield from (key, f"{measure.column}.{key}")
+        for key in measure.take(solution, seed=0, optimum=solution.weight):
+            yield key
+            yield f"{measure.column}.{key}"

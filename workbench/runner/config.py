@@ -35,14 +35,26 @@ FILE_OPTIONS = ("labelled", "decimal", "encoding", "weight", "sheet")
 
 
 def listed(value: Any) -> list[Any]:
-    value = value.tolist() if hasattr(value, "tolist") else value
+    """One value or several, as a list that is not empty."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
     values = list(value) if isinstance(value, list | tuple | range) else [value]
     if not values:
         raise InputError("the list is empty")
     return values
 
 
+def _listed_or_empty(value: Any) -> list[Any]:
+    return [] if value == [] else listed(value)
+
+
+def _path_as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, Path) else value
+
+
 def _passing(check: Callable[[str], None]) -> AfterValidator:
+    """A validator that lets a value through unchanged, unless `check` raises."""
+
     def passed(value: str) -> str:
         check(value)
         return value
@@ -70,32 +82,40 @@ Size = Annotated[int, PlainValidator(check_size)]
 Seed = Annotated[int, PlainValidator(lambda value: check_whole("it", value, 0))]
 Count = Annotated[int, PlainValidator(lambda value: check_whole("it", value, 1))]
 Seconds = Annotated[float | None, PlainValidator(lambda value: check_seconds("it", value))]
-Pattern = Annotated[
-    str, BeforeValidator(lambda v: str(v) if isinstance(v, Path) else v), _passing(_check_pattern)
-]
+Gamma = Annotated[float, PlainValidator(check_gamma)]
+ExactGamma = Annotated[Fraction, PlainValidator(exact_gamma)]
+SharpeningName = Annotated[str, _passing(check_sharpening)]
+Pattern = Annotated[str, BeforeValidator(_path_as_text), _passing(_check_pattern)]
 
 
 class _Table(BaseModel):
+    """A TOML table. docs/experiments.md explains the keys of each."""
+
     model_config = ConfigDict(strict=True, frozen=True, extra="forbid")
 
     @model_validator(mode="before")
     @classmethod
     def _only_known_keys(cls, data: Any) -> Any:
-        for key in data if isinstance(data, dict) else ():
-            if key not in cls.model_fields:
-                if key in Config.model_fields:
-                    raise InputError(f"the key {key!r} belongs above the first [[table]]")
-                raise unknown_name("key", key, cls.model_fields)
+        if not isinstance(data, dict):
+            return data
+        for key in data:
+            if key in cls.model_fields:
+                continue
+            if key in Config.model_fields:
+                raise InputError(f"the key {key!r} belongs above the first [[table]]")
+            raise unknown_name("key", key, cls.model_fields)
         return data
 
 
 class Instances(_Table):
+    """An `[[instances]]` table."""
+
     family: Annotated[list[Any], OneOrMore] = []
     parameters: dict[str, Any] = {}
     files: Annotated[list[Pattern], OneOrMore] = []
     n: Annotated[list[Size], OneOrMore] = []
-    gamma: Annotated[list[Annotated[float, PlainValidator(check_gamma)]], OneOrMore] = []
-    sharpening: Annotated[list[Annotated[str, _passing(check_sharpening)]], OneOrMore] = ["shift"]
+    gamma: Annotated[list[Gamma], OneOrMore] = []
+    sharpening: Annotated[list[SharpeningName], OneOrMore] = ["shift"]
     repeats: Count = 1
     labelled: bool | None = None
     decimal: str | None = None
@@ -107,21 +127,24 @@ class Instances(_Table):
     def _one_source(self) -> Self:
         if bool(self.family) == bool(self.files):
             raise InputError("give either family or files")
-        if bool(self.n) != bool(self.family):
-            raise InputError(
-                "n is missing" if self.family else "n does not go with files, which have their own"
-            )
-        if self.family and (misplaced := self.model_fields_set & set(FILE_OPTIONS)):
-            raise InputError(f"{min(misplaced)} goes with files, not with family")
+        if self.family and not self.n:
+            raise InputError("n is missing")
+        if self.files and self.n:
+            raise InputError("n does not go with files, which have their own")
+        file_options = self.model_fields_set & set(FILE_OPTIONS)
+        if self.family and file_options:
+            raise InputError(f"{min(file_options)} goes with files, not with family")
         if self.files and self.parameters:
             raise InputError("parameters goes with family, not with files")
         return self
 
 
 class WorstCases(_Table):
+    """A `[[worst_cases]]` table."""
+
     algorithm: Annotated[list[Any], OneOrMore]
     n: Annotated[list[Size], OneOrMore]
-    gamma: Annotated[list[Annotated[Fraction, PlainValidator(exact_gamma)]], OneOrMore]
+    gamma: Annotated[list[ExactGamma], OneOrMore]
     seconds: Seconds = None
     iterations: Count | None = None
     exhaustive: bool = False
@@ -144,45 +167,55 @@ class _Output(_Table):
 
 
 class Figure(_Output):
+    """A `[[figures]]` table."""
+
     kind: Literal["mean", "distribution", "profile"] = "mean"
     x: str | None = None
     panels: str | None = None
 
     @model_validator(mode="after")
     def _x_for_means(self) -> Self:
-        if (self.x is None) == (self.kind == "mean"):
-            raise InputError("x is missing" if self.x is None else f"a {self.kind} takes y alone, and no x")
+        if self.kind == "mean" and self.x is None:
+            raise InputError("x is missing")
+        if self.kind != "mean" and self.x is not None:
+            raise InputError(f"a {self.kind} takes y alone, and no x")
         return self
 
     @property
     def used_columns(self) -> list[str]:
-        return [*filter(None, (self.x, self.y, self.panels)), *self.where]
+        """The columns of the rows that it names."""
+        named = [column for column in (self.x, self.y, self.panels) if column]
+        return [*named, *self.where]
 
 
 class Table(_Output):
+    """A `[[tables]]` table."""
+
     rows: Annotated[list[str], OneOrMore]
     columns: str = "algorithm"
 
     @model_validator(mode="after")
     def _each_once(self) -> Self:
-        if len({*self.rows, self.columns}) <= len(self.rows):
+        named = [*self.rows, self.columns]
+        if len(set(named)) < len(named):
             raise InputError("rows and columns must name different columns")
         return self
 
     @property
     def used_columns(self) -> list[str]:
+        """The columns of the rows that it names."""
         return [*self.rows, self.columns, self.y, *self.where]
 
 
 class Config(_Table):
+    """A whole config."""
+
     seed: Seed = 0
     algorithms: Annotated[list[Any], OneOrMore] = []
     reference: Annotated[str, _passing(_check_reference)] = "exact"
     time_limit: Seconds = None
     memory_limit: Annotated[int | None, PlainValidator(check_bytes)] = None
-    measures: Annotated[
-        list[Any], BeforeValidator(lambda value: value if value == [] else listed(value))
-    ] = []
+    measures: Annotated[list[Any], BeforeValidator(_listed_or_empty)] = []
     figures: Annotated[list[Figure], Field(strict=False)] = []
     tables: Annotated[list[Table], Field(strict=False)] = []
     instances: Annotated[list[Instances], OneOrMore, Field(strict=False)] = []
@@ -208,27 +241,42 @@ def read_config(path: Path) -> tuple[dict[str, Any], str]:
     try:
         return tomllib.loads(text), text
     except (ValueError, RecursionError) as error:
-        hint = "; in a path, write / for a backslash" if "\\" in text else ""
-        hint += "; it holds curly quotes, and TOML needs straight ones" if re.search("[“”‘’]", text) else ""
-        raise InputError(f"not valid TOML: {error}{hint}") from None
+        hints = []
+        if "\\" in text:
+            hints.append("in a path, write / for a backslash")
+        if re.search("[“”‘’]", text):
+            hints.append("it holds curly quotes, and TOML needs straight ones")
+        raise InputError("; ".join([f"not valid TOML: {error}", *hints])) from None
 
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
 def checked(model: type[Model], keys: Mapping[str, Any]) -> Model:
+    """The keys as a model; or an `InputError` with the place and the cause of their first flaw."""
     try:
         return model.model_validate(dict(keys))
     except ValidationError as failure:
-        error = failure.errors()[0]
-        cause = str(
-            error.get("ctx", {}).get("error") or f"{error['msg'].lower()}, not {error['input']!r:.60}"
-        )
-        cause = "it is missing" if error["type"] == "missing" else cause
-        raise InputError(": ".join([*_place(error["loc"]), cause])) from None
+        first = failure.errors()[0]
+        raise InputError(": ".join([*_place(first["loc"]), _cause(first)])) from None
+
+
+def _cause(error: Mapping[str, Any]) -> str:
+    if error["type"] == "missing":
+        return "it is missing"
+    our_error = error.get("ctx", {}).get("error")
+    if our_error:
+        return str(our_error)
+    return f"{error['msg'].lower()}, not {error['input']!r:.60}"
 
 
 def _place(location: tuple[int | str, ...]) -> list[str]:
-    if len(location) > 1 and location[0] in ("instances", "worst_cases", "figures", "tables"):
-        return [f"[[{location[0]}]] table {int(location[1]) + 1}", *map(str, location[2:3])]
-    return [str(key) for key in location[:1]]
+    """pydantic's location, such as ("instances", 0, "n", 2), in the words of the config."""
+    if not location:
+        return []
+    key, *inside = location
+    if not inside or key not in ("instances", "worst_cases", "figures", "tables"):
+        return [str(key)]
+    index, *inner_keys = inside
+    table = f"[[{key}]] table {int(index) + 1}"
+    return [table, str(inner_keys[0])] if inner_keys else [table]

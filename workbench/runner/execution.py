@@ -8,53 +8,60 @@ from functools import partial
 from joblib import Parallel, delayed
 
 from workbench.algorithms.algorithm import Algorithm
+from workbench.algorithms.requirements import check_fits
 from workbench.errors import located
 from workbench.isolation.sandbox import Pool
 from workbench.runner import cluster
-from workbench.runner.cluster import Deliver
 from workbench.runner.plan import Plan
 from workbench.runner.supervision import supervise
-from workbench.runner.work import Batch
-from workbench.support.checks import available_memory, shared_memory
+from workbench.runner.work import Batch, Deliver
+from workbench.support.memory import available_memory, shared_memory
 
+# A worker takes this much with its libraries loaded, and holds about this many matrices of 8-byte weights.
 _WORKER_BYTES = 200e6
 _MATRIX_COPIES = 6
 
 
 @dataclass(frozen=True)
 class Workers:
+    """`run` works through some batches on `count` workers. `remark` is for the progress bar."""
+
     count: int
     run: Callable[[Iterator[Batch], Deliver, Pool], None]
     remark: str
 
 
 @contextmanager
-def hired(plan: Plan, jobs: int, scheduler: str | None) -> Iterator[Workers]:
+def workers_for(plan: Plan, jobs: int, scheduler: str | None) -> Iterator[Workers]:
     """Refuses a plan whose reference the workers have no memory for."""
     if scheduler and plan.cells:
         with cluster.connect(scheduler) as client:
-            count, memory = cluster.thread_count(client), cluster.least_memory(client)
-            run = partial(cluster.run_on_cluster, client, bytes_a_worker(plan, memory))
-            yield Workers(max(1, count), run, "" if count else "the cluster had no workers at the start")
+            count = cluster.thread_count(client)
+            needed = bytes_a_worker(plan, cluster.least_memory(client))
+            remark = "" if count else "the cluster had no workers at the start"
+            yield Workers(max(1, count), partial(cluster.run_on_cluster, client, needed), remark)
     else:
-        count = max(1, min(jobs, shared_memory() // bytes_a_worker(plan, available_memory())))
-        yield Workers(
-            count, partial(_run_locally, count), f"memory allows {count} of {jobs} workers" * (count < jobs)
-        )
+        fitting = shared_memory() // bytes_a_worker(plan, available_memory())
+        count = max(1, min(jobs, fitting))
+        remark = f"memory allows {count} of {jobs} workers" if count < jobs else ""
+        yield Workers(count, partial(_run_locally, count), remark)
 
 
 def bytes_a_worker(plan: Plan, memory: int) -> int:
-    """The most that one worker needs. An algorithm declines what cannot fit, and then takes none."""
-    sizes = {cell.n: cell.family for cell in plan.cells}
-    solvers = list(plan.algorithms)
-    if reference := Algorithm.built_in().get(plan.config.reference):
-        solvers.append(reference)
-        for n, family in sizes.items():
+    """The most that one worker needs, if it has `memory` bytes. An algorithm declines what cannot fit."""
+    a_family_of_size = {cell.setting.n: cell.setting.family for cell in plan.cells}
+    algorithms = list(plan.algorithms)
+    reference = Algorithm.built_in().get(plan.config.reference)
+    if reference:
+        algorithms.append(reference)
+        for n, family in a_family_of_size.items():
             with located(f'{plan.place}: reference "{reference.name}" on {family}'):
-                reference.check_fits(n, memory)
-    needs = [solver.facts.memory(n) for solver in solvers if solver.facts.memory for n in sizes]
-    most = max((need for need in needs if need <= memory), default=0)
-    return int(_WORKER_BYTES + _MATRIX_COPIES * 8 * max(sizes, default=0) ** 2 + most)
+                check_fits(reference, n, memory)
+
+    needs = [each.facts.memory(n) for each in algorithms if each.facts.memory for n in a_family_of_size]
+    for_algorithm = max((need for need in needs if need <= memory), default=0)
+    for_matrices = _MATRIX_COPIES * 8 * max(a_family_of_size, default=0) ** 2
+    return int(_WORKER_BYTES + for_matrices + for_algorithm)
 
 
 def _run_locally(jobs: int, batches: Iterator[Batch], deliver: Deliver, pool: Pool) -> None:
@@ -64,5 +71,6 @@ def _run_locally(jobs: int, batches: Iterator[Batch], deliver: Deliver, pool: Po
                 deliver(finished)
 
     parallel = Parallel(jobs, backend="threading", batch_size=1, return_as="generator_unordered")
-    for _ in parallel(map(delayed(follow), batches)):
+    # The rows have gone to `deliver`, so there is nothing to collect.
+    for _ in parallel(delayed(follow)(batch) for batch in batches):
         pass

@@ -1,21 +1,27 @@
-"""What stored rows depend on, and which of them a new plan outdates."""
+"""What the rows of a cell depend on, and which stored rows a new plan outdates.
+
+A cell is stored under a hash of its sources, and a plug-in under its fingerprint. So after a change the old
+rows are simply not found. This file computes those keys, and tells the user what has changed.
+"""
 
 import platform
 from collections import Counter
 from importlib.metadata import version
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import notify
 from workbench.generator.sharpening import sharpening_mark
-from workbench.runner.plan import Plan, column_values
+from workbench.runner.columns import parameter_columns
+from workbench.runner.plan import Plan
 from workbench.runner.work import Cell
-from workbench.store.rows import StoredCell, StoredPlugin
-from workbench.store.store import Provenance, Store
+from workbench.store.rows import Provenance, StoredCell, StoredPlugin
+from workbench.store.store import Store
 from workbench.support.digests import digest, package_digest
 
-_LIBRARIES = (
+_RECORDED_LIBRARIES = (
     "atsp-workbench",
     "numpy",
     "scipy",
@@ -27,79 +33,154 @@ _LIBRARIES = (
     "matplotlib",
 )
 
+# The built-in algorithms whose revisions stand for each reference. The assignment bound is one number by
+# definition, and needs none.
+_ALGORITHMS_BEHIND = {
+    "held-karp": ["held-karp", "held-karp"],
+    "exact": ["exact", "held-karp"],
+    "subtour-bound": ["exact", "held-karp"],
+}
+
+
+class Sources(NamedTuple):
+    """All that the rows of a cell depend on, besides their algorithms.
+
+    A cell's key is a hash of these values in this order, so a change here outdates every stored row.
+    """
+
+    seed: int
+    reference: str
+    reference_fingerprints: list[str] | None
+    sharpening_mark: str
+    random_numbers: str
+    content: str
+
 
 def begin(plan: Plan, store: Store) -> Counter[str]:
     """Make the plan the store's current one. Returns how many rows that outdates, by reason."""
-    cells, algorithms, measures = store.cells(), store.algorithms(), store.measures()
-    counts, earlier = store.counts(), store.provenance()
-    shared, versions = _shared_sources(plan), _versions()
-    now = [_stored(cell, shared) for cell in plan.cells]
-    codes = {each.name: each.fingerprint for each in (*plan.algorithms, *plan.measures)}
-    bases = {each.name: each.watched_by for each in (*plan.algorithms, *plan.measures)}
+    stored_cells = _stored_cells(plan)
+    versions = _versions()
+    changes = _Changes(plan, stored_cells, versions, store)
     outputs = {
-        key: [each.model_dump() for each in getattr(plan.config, key)] for key in ("figures", "tables")
+        "figures": [figure.model_dump() for figure in plan.config.figures],
+        "tables": [table.model_dump() for table in plan.config.tables],
     }
-    values = column_values(plan.algorithms)
+    parameters = parameter_columns(plan.algorithms)
     store.begin(
         Provenance(plan.text, outputs, [versions]),
-        now,
-        [StoredPlugin(a.name, a.fingerprint, a.label, values[a.name], []) for a in plan.algorithms],
-        [StoredPlugin(m.name, m.fingerprint, m.column, {}, []) for m in plan.measures],
+        stored_cells,
+        [
+            StoredPlugin(each.name, each.fingerprint, each.label, parameters[each.name], [])
+            for each in plan.algorithms
+        ],
+        [StoredPlugin(each.name, each.fingerprint, each.column, {}, []) for each in plan.measures],
     )
-    for measure in measures:
-        if codes.get(measure.name, measure.fingerprint) != measure.fingerprint:
-            basis = bases[measure.name]
-            notify(f"the stored values of {measure.name} are out of date: its {basis} has changed")
-    # A function that exists only in memory is known by its bytecode.
-    python = (
-        ", or Python has"
-        if earlier.versions and earlier.versions[0].get("python") != versions["python"]
-        else ""
-    )
-    edited = {a.name for a in algorithms if codes.get(a.name, a.fingerprint) != a.fingerprint}
-    by_place, by_id = {cell[1:5]: cell for cell in now}, {cell.id: cell for cell in cells}
-    reasons: Counter[str] = Counter()
-    dropped = 0
-    for number, algorithm, count in counts:
-        old = by_id[number]
-        if (new := by_place.get(old[1:5])) is None or algorithm not in codes:
-            dropped += count
-        elif new.key != old.key:
-            changes = (change for change, value in new.sources.items() if old.sources.get(change) != value)
-            reasons[next(changes) if old.sources else "an earlier release computed them"] += count
-        elif algorithm in edited:
-            reasons[f"the {bases[algorithm]} of {algorithm} has changed{python}"] += count
-    if dropped:
+
+    for measure in changes.measures:
+        notify(f"the stored values of {measure.name} are out of date: its {measure.watched_by} has changed")
+    if changes.dropped_rows:
         notify(
             f"{store.path.parent} held another config; "
-            f"{dropped:,} of its rows stay in the store, and no longer show"
+            f"{changes.dropped_rows:,} of its rows stay in the store, and no longer show"
         )
-    return reasons
+    return changes.outdated_rows
 
 
-def _shared_sources(plan: Plan) -> dict[str, object]:
-    reference, rng = plan.config.reference, np.random.default_rng(0)
-    solver = Algorithm.built_in().get(reference.replace("subtour-bound", "exact"))
-    return {
-        "the seed has changed": plan.config.seed,
-        "the reference has changed": reference,
-        "the code of the reference has changed": solver
-        and [solver.fingerprint, Algorithm.resolve("held-karp").fingerprint],
-        "the revision of the sharpening has changed": None,
-        "numpy draws other random numbers": digest(rng.random(), rng.normal(), rng.permutation(9).tolist()),
-    }
+class _Changes:
+    """How a plan differs from the one that the store has as its current.
+
+    Attributes
+    ----------
+    outdated_rows
+        By reason, the number of rows that the plan asks for and must compute again.
+    dropped_rows
+        The number that it no longer asks for.
+    measures
+        Those whose stored values are out of date.
+    """
+
+    def __init__(
+        self, plan: Plan, new_cells: list[StoredCell], versions: dict[str, str], store: Store
+    ) -> None:
+        earlier_versions = store.provenance().versions
+        self._is_other_python = (
+            bool(earlier_versions) and earlier_versions[0].get("python") != versions["python"]
+        )
+        old_measures = {measure.name: measure.fingerprint for measure in store.measures()}
+        self.measures = [
+            measure
+            for measure in plan.measures
+            if measure.name in old_measures and old_measures[measure.name] != measure.fingerprint
+        ]
+
+        old_cells = {cell.id: cell for cell in store.cells()}
+        old_fingerprints = {algorithm.name: algorithm.fingerprint for algorithm in store.algorithms()}
+        new_cell_at = {cell.setting: cell for cell in new_cells}
+        planned_at = {cell.setting: cell for cell in plan.cells}
+        algorithms = {algorithm.name: algorithm for algorithm in plan.algorithms}
+        self.outdated_rows: Counter[str] = Counter()
+        self.dropped_rows = 0
+        for count in store.counts():
+            old_cell = old_cells[count.cell]
+            new_cell = new_cell_at.get(old_cell.setting)
+            algorithm = algorithms.get(count.algorithm)
+            if new_cell is None or algorithm is None:
+                self.dropped_rows += count.rows
+            elif new_cell.key != old_cell.key:
+                reason = _change_of_cell(old_cell, new_cell, planned_at[old_cell.setting])
+                self.outdated_rows[reason] += count.rows
+            elif algorithm.fingerprint != old_fingerprints[algorithm.name]:
+                self.outdated_rows[self._change_of_algorithm(algorithm)] += count.rows
+
+    def _change_of_algorithm(self, algorithm: Algorithm) -> str:
+        reason = f"the {algorithm.watched_by} of {algorithm.name} has changed"
+        # A function that exists only in memory is known by its bytecode.
+        if self._is_other_python and algorithm.facts.revision is None:
+            reason += ", or Python has"
+        return reason
 
 
-def _stored(cell: Cell, shared: dict[str, object]) -> StoredCell:
-    what = "the weights in {} have changed" if cell.file else f"the {cell.watched_by} of {{}} has changed"
-    sources = shared | {what.format(cell.base): cell.content}
-    sources["the revision of the sharpening has changed"] = sharpening_mark(cell.sharpening)
-    place = cell.family, cell.n, cell.gamma, cell.sharpening
-    return StoredCell(
-        digest(place, *sources.values()), *place, bool(cell.file), cell.repeats, cell.parameters, sources
-    )
+def _change_of_cell(old_cell: StoredCell, new_cell: StoredCell, planned: Cell) -> str:
+    if not old_cell.sources:
+        return "an earlier release computed them"
+    # By position, since release 1822b59 stored the same values under other names.
+    old = Sources(*old_cell.sources.values())
+    new = Sources(*new_cell.sources.values())
+    if old.seed != new.seed:
+        return "the seed has changed"
+    if old.reference != new.reference:
+        return "the reference has changed"
+    if old.reference_fingerprints != new.reference_fingerprints:
+        return "the revision of the reference has changed"
+    if old.sharpening_mark != new.sharpening_mark:
+        return "the revision of the sharpening has changed"
+    if old.random_numbers != new.random_numbers:
+        return "numpy draws other random numbers"
+    if planned.is_file:
+        return f"the weights in {planned.base} have changed"
+    return f"the {planned.watched_by} of {planned.base} has changed"
+
+
+def _stored_cells(plan: Plan) -> list[StoredCell]:
+    config = plan.config
+    fingerprints = None
+    if config.reference in _ALGORITHMS_BEHIND:
+        fingerprints = [Algorithm.resolve(name).fingerprint for name in _ALGORITHMS_BEHIND[config.reference]]
+    rng = np.random.default_rng(0)
+    random_numbers = digest(rng.random(), rng.normal(), rng.permutation(9).tolist())
+
+    stored = []
+    for cell in plan.cells:
+        mark = sharpening_mark(cell.setting.sharpening)
+        sources = Sources(config.seed, config.reference, fingerprints, mark, random_numbers, cell.content)
+        key = digest(tuple(cell.setting), *sources)
+        stored.append(
+            StoredCell(key, *cell.setting, cell.is_file, cell.repeats, cell.parameters, sources._asdict())
+        )
+    return stored
 
 
 def _versions() -> dict[str, str]:
-    found = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
-    return found | {"code": package_digest()}
+    """For the report. They outdate nothing."""
+    libraries = {name: version(name) for name in _RECORDED_LIBRARIES}
+    return {"python": platform.python_version(), **libraries, "code": package_digest()}

@@ -1,119 +1,180 @@
-"""Watch a batch in a sandbox, so that a hang or a crash costs only the row or cell that it happens in."""
+"""Watch a batch in a sandbox, so that a hang or a crash costs only the step that it happens in.
+
+The worker's events say which step has ended, and so which is under way. If the process then dies or runs out
+of time, that step is written down as failed, and a new process gets the rest of the batch.
+"""
 
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from enum import Enum, auto
 
 from workbench.errors import InputError, RunFailed, TimedOut
 from workbench.instance import Instance
 from workbench.isolation.sandbox import Sandbox
-from workbench.runner.scoring import Built, failure, score_batch
+from workbench.runner.events import (
+    AlgorithmRan,
+    Event,
+    InstanceFailed,
+    InstanceMade,
+    MeasureTaken,
+    ReferenceFound,
+    WeightsChanged,
+)
+from workbench.runner.references import unfinished
+from workbench.runner.scoring import failure_of, measure_failure
 from workbench.runner.work import Batch, Finished, Job, Task
-from workbench.store.rows import ERROR, SOLVED, UNFINISHED_REFERENCE, Measured, Result, Row, Yardstick
+from workbench.runner.worker import work_through
+from workbench.store.rows import ERROR, InstanceFacts, Measured, Reference, Result, Row
 
 
 def supervise(batch: Batch, sandbox: Sandbox, stop: Callable[[], bool]) -> Iterator[Finished]:
     """Every row of the batch, each as soon as it is finished."""
-    watch = _Watch(batch)
-    while watch.tasks:
+    supervisor = _Supervisor(batch)
+    while not supervisor.is_done:
         try:
-            for item in sandbox.stream(score_batch, watch.rest(), stop=stop):
-                yield from watch.take(item)
+            for event in sandbox.stream(work_through, supervisor.rest_of_batch(), stop=stop):
+                supervisor.follow(event)
+                if supervisor.finished:
+                    yield from supervisor.take_finished()
         except (RunFailed, InputError) as error:
-            yield from watch.recover(error) if watch.tasks else ()
+            if not supervisor.is_done:
+                supervisor.recover(error)
+                yield from supervisor.take_finished()
 
 
-class _Watch:
-    """Follows what `score_batch` yields, and so knows at each moment which step is under way."""
+class _Step(Enum):
+    """What the worker is doing on the first unfinished task."""
+
+    INSTANCE = auto()
+    REFERENCE = auto()
+    JOBS = auto()
+
+
+class _Supervisor:
+    """Puts rows together from events. They wait in `finished` until they are taken."""
 
     def __init__(self, batch: Batch) -> None:
-        self.tasks, self._batch = deque(batch.tasks), batch
+        self.finished: list[Finished] = []
+        self._batch = batch
+        self._waiting = deque(batch.tasks)
+        # For the next row that is finished.
         self._evidence: Instance | None = None
         self._outdates = 0
-        self._start_over()
+        self._begin_next_task()
 
-    def _start_over(self) -> None:
-        self._jobs: deque[Job] = deque()
-        self._built: Built | None = None
-        self._has_yardstick = False
+    def _begin_next_task(self) -> None:
+        self.is_done = not self._waiting
+        if not self.is_done:
+            self._begin(self._waiting.popleft())
 
-    def rest(self) -> Batch:
-        if self._jobs:
-            self.tasks[0] = self.tasks[0]._replace(jobs=tuple(self._jobs))
-        self._start_over()
-        return replace(self._batch, tasks=tuple(self.tasks))
-
-    def take(self, item: Built | Yardstick | Instance | Result | Measured) -> list[Finished]:
-        task = self.tasks[0]
-        if isinstance(item, Result | Measured):
-            return self._advance(item)
-        if isinstance(item, Instance):
-            self._evidence = item
-        elif isinstance(item, Yardstick):
-            assert self._built
-            yardstick = item._replace(digest=self._built.digest, family_loaded=self._built.loaded)
-            self.tasks[0], self._has_yardstick = (
-                task._replace(yardstick=yardstick, digest=yardstick.digest),
-                True,
-            )
-        elif item.failure:
-            return self._fail_task(item.failure, item.loaded)
-        elif task.digest in (None, item.digest):
-            self._built, self._jobs = item, deque(task.jobs)
-        else:
-            jobs = tuple(Job(number, tuple(self._batch.measures)) for number in self._batch.algorithms)
-            self.tasks[0], self._outdates = Task(task.repeat, task.seed, jobs), task.stored
-        return []
-
-    def _advance(self, item: Result | Measured) -> list[Finished]:
-        task, (algorithm, missing, result, measured) = self.tasks[0], self._jobs.popleft()
-        if result is None and isinstance(item, Result):
-            result, missing = item, missing if item.status in SOLVED else ()
-        else:
-            value = item if isinstance(item, Measured) else Measured({}, item.message, item.limited_at)
-            missing, measured = missing[1:], {**measured, missing[0]: value}
-        if missing or result is None:
-            self._jobs.appendleft(Job(algorithm, missing, result, measured))
-            return []
-        row = Row(
-            self._batch.number,
-            task.repeat,
-            algorithm,
-            task.seed,
-            task.yardstick or Yardstick(),
-            result,
-            measured,
-        )
-        finished, self._evidence, self._outdates = Finished(row, self._evidence, self._outdates), None, 0
-        if not self._jobs:
-            self.tasks.popleft()
-            self._start_over()
-        return [finished]
-
-    def _fail_task(self, cause: Result, loaded: str | None = None) -> list[Finished]:
-        task, finished = self.tasks[0], []
-        self.tasks[0] = task._replace(yardstick=task.yardstick or Yardstick(family_loaded=loaded))
+    def _begin(self, task: Task) -> None:
+        self._task = task
         self._jobs = deque(task.jobs)
-        while self._jobs:
-            finished += self._advance(cause)
-        return finished
+        self._step = _Step.INSTANCE
+        self._instance = task.instance or InstanceFacts()
 
-    def recover(self, error: Exception) -> list[Finished]:
-        batch, task = self._batch, self.tasks[0]
-        timed_out = isinstance(error, TimedOut)
-        cause = (
-            failure(error, batch.limits)
-            if timed_out
-            else Result(ERROR, str(error), memory_limit=batch.limits.memory)
-        )
-        if self._has_yardstick:
-            return self._advance(cause)
-        if not self._built or batch.reference == "assignment-bound" or task.yardstick or task.fallback:
-            return self._fail_task(
-                cause._replace(message=f"the instance could not be prepared: {cause.message}")
+    def rest_of_batch(self) -> Batch:
+        """What is left for a new process, which begins by making the present task's instance again."""
+        self._step = _Step.INSTANCE
+        present = self._task._replace(jobs=tuple(self._jobs))
+        return replace(self._batch, tasks=(present, *self._waiting))
+
+    def take_finished(self) -> list[Finished]:
+        taken = self.finished
+        self.finished = []
+        return taken
+
+    # Steps that ended
+
+    def follow(self, event: Event) -> None:
+        match event:
+            case AlgorithmRan():
+                self._evidence = event.evidence
+                self._note_result(event.result)
+            case MeasureTaken():
+                self._note_measured(event.measured)
+            case InstanceMade():
+                self._instance = event.facts
+                self._step = _Step.REFERENCE
+            case ReferenceFound():
+                self._task = self._task._replace(instance=self._instance, reference=event.reference)
+                self._step = _Step.JOBS
+            case InstanceFailed():
+                self._instance = self._task.instance or event.facts
+                self._fail_all_jobs(event.failure)
+            case WeightsChanged():
+                self._begin_task_afresh()
+
+    def _note_result(self, result: Result) -> None:
+        job = self._jobs.popleft()
+        if result.is_solved and job.missing_measures:
+            self._jobs.appendleft(job._replace(result=result))
+        else:
+            self._finish_row(job.algorithm, result, dict(job.measured))
+
+    def _note_measured(self, measured: Measured) -> None:
+        job = self._jobs.popleft()
+        measure, *still_missing = job.missing_measures
+        known = {**job.measured, measure: measured}
+        if still_missing:
+            self._jobs.appendleft(job._replace(missing_measures=tuple(still_missing), measured=known))
+        else:
+            assert job.result is not None
+            self._finish_row(job.algorithm, job.result, known)
+
+    def _finish_row(self, algorithm: int, result: Result, measured: dict[int, Measured]) -> None:
+        task = self._task
+        reference = task.reference or Reference()
+        row = Row(task.cell, task.repeat, algorithm, task.seed, self._instance, reference, result, measured)
+        self.finished.append(Finished(row, self._evidence, self._outdates))
+        self._evidence = None
+        self._outdates = 0
+        if not self._jobs:
+            self._begin_next_task()
+
+    def _begin_task_afresh(self) -> None:
+        """Nothing that is stored of the task holds, so every algorithm runs again."""
+        old = self._task
+        all_measures = tuple(self._batch.measures)
+        jobs = tuple(Job(algorithm, all_measures) for algorithm in self._batch.algorithms)
+        self._begin(Task(old.cell, old.repeat, old.seed, jobs))
+        self._outdates = old.stored_rows
+
+    # Steps that never ended
+
+    def recover(self, error: Exception) -> None:
+        """The process has died or was killed. Blame the step that was under way."""
+        limits = self._batch.limits
+        if isinstance(error, TimedOut):
+            failure = failure_of(error, limits)
+        else:
+            failure = Result(ERROR, str(error), memory_limit=limits.memory)
+
+        if self._step is _Step.JOBS:
+            self._fail_step_of_job(failure)
+        elif self._step is _Step.REFERENCE and self._can_fall_back():
+            # The rows get the assignment bound, and say so. After a crash, the next sweep tries again.
+            cut_at = limits.seconds if isinstance(error, TimedOut) else 0.0
+            fallback = unfinished("assignment-bound", f"{self._batch.reference} failed: {error}", cut_at)
+            self._task = self._task._replace(fallback=fallback)
+        else:
+            self._fail_all_jobs(
+                failure._replace(message=f"the instance could not be prepared: {failure.message}")
             )
-        # The rows get the assignment bound, and say so. After a crash, the next sweep tries again.
-        note = f"{UNFINISHED_REFERENCE}: {batch.reference} failed: {error}"
-        cut_at = batch.limits.seconds if timed_out else 0.0
-        self.tasks[0] = task._replace(fallback=Yardstick(None, None, "assignment-bound", note, cut_at))
-        return []
+
+    def _can_fall_back(self) -> bool:
+        was_assignment_bound = self._task.fallback is not None or self._batch.reference == "assignment-bound"
+        return self._task.reference is None and not was_assignment_bound
+
+    def _fail_step_of_job(self, failure: Result) -> None:
+        if self._jobs[0].result is None:
+            self._note_result(failure)
+        else:
+            self._note_measured(measure_failure(failure))
+
+    def _fail_all_jobs(self, failure: Result) -> None:
+        # The last row begins the next task, which gets a queue of its own.
+        jobs = self._jobs
+        while jobs:
+            self._fail_step_of_job(failure)

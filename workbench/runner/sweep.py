@@ -5,7 +5,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from pathlib import Path
+from functools import partial
 
 from workbench.errors import notify
 from workbench.formats.files import write
@@ -19,37 +19,34 @@ from workbench.store.rows import Row
 from workbench.store.store import Store
 from workbench.support.text import file_stem
 
+# Gets how much is done, of how much, and a remark.
 Progress = Callable[[int, int, str], None]
 
-_FLUSH_SECONDS = 0.5
+_SECONDS_BETWEEN_SAVES = 0.5
 
 
 def sweep(
     plan: Plan, store: Store, workers: Workers, pool: Pool, retry_failed: bool, progress: Progress
 ) -> None:
-    """Compute what is missing. `progress` gets how many rows are stored, of how many, and a remark."""
+    """Compute the rows that are missing, and store them as they come."""
     outdated = begin(plan, store)
     backlog = Backlog(plan, store, retry_failed)
-    missing, instances = backlog.survey()
+    missing = backlog.survey()
     _announce(outdated + backlog.outdated)
-    finished: queue.SimpleQueue[Finished] = queue.SimpleQueue()
-    unsaved: list[Finished] = []
-    done, replaced = plan.rows - missing, 0
 
-    def flush() -> None:
-        nonlocal done, replaced
-        unsaved.extend(finished.get() for _ in range(finished.qsize()))
-        store.add(
-            [_with_evidence_saved(each, backlog.cells[each.row.cell], store.path.parent) for each in unsaved]
-        )
-        done, replaced = done + len(unsaved), replaced + sum(each.outdates for each in unsaved)
-        unsaved.clear()
+    inbox = _Inbox(store, backlog.cells)
+
+    def save_and_report() -> None:
+        inbox.save()
+        done = plan.rows - missing.rows + inbox.saved_rows
         progress(min(done, plan.rows), plan.rows, workers.remark)
 
-    flush()
-    batches = backlog.batches(instances, workers.count)
-    _work_and_flush(lambda: workers.run(batches, finished.put, pool), flush, pool.closing)
-    _announce(+Counter({OTHER_WEIGHTS: replaced}))
+    save_and_report()
+    for batches in backlog.stages(missing, workers.count):
+        work = partial(workers.run, batches, inbox.deliver, pool)
+        _work_and_save(work, save_and_report, stop=pool.closing)
+    if inbox.replaced_rows:
+        _announce(Counter({OTHER_WEIGHTS: inbox.replaced_rows}))
 
 
 def _announce(outdated: Counter[str]) -> None:
@@ -57,28 +54,54 @@ def _announce(outdated: Counter[str]) -> None:
         notify(f"{count:,} stored rows are out of date: {reason}")
 
 
-def _work_and_flush(work: Callable[[], None], flush: Callable[[], None], stop: threading.Event) -> None:
+def _work_and_save(work: Callable[[], None], save: Callable[[], None], stop: threading.Event) -> None:
     """The work runs in another thread, so that this one can store rows on time and take Ctrl-C."""
     with ThreadPoolExecutor(1) as executor:
         working = executor.submit(work)
         try:
-            while not wait([working], _FLUSH_SECONDS).done:
-                flush()
+            while not wait([working], _SECONDS_BETWEEN_SAVES).done:
+                save()
             working.result()
         except BaseException:
             stop.set()
             raise
         finally:
-            flush()
+            save()
 
 
-def _with_evidence_saved(finished: Finished, cell: Cell, folder: Path) -> Row:
-    row = finished.row
-    if finished.evidence is None:
-        return row
-    setting = f"n{cell.n}-gamma{cell.gamma}-{cell.sharpening}"
-    file = f"violations/{file_stem(cell.family)}-{setting}-{row.yardstick.digest}.atsp"
-    write(finished.evidence, folder / file)
-    return row._replace(
-        result=row.result._replace(message=f"{row.result.message}; the instance is in {file}")
-    )
+class _Inbox:
+    """Takes finished rows from any thread, and stores them when it is told to.
+
+    `replaced_rows` counts the stored rows whose seeds turned out to give other weights.
+    """
+
+    def __init__(self, store: Store, cells: dict[int, Cell]) -> None:
+        self.saved_rows = 0
+        self.replaced_rows = 0
+        self._store = store
+        self._cells = cells
+        self._arriving: queue.SimpleQueue[Finished] = queue.SimpleQueue()
+        # These outlast a save that was interrupted.
+        self._unsaved: list[Finished] = []
+
+    def deliver(self, finished: Finished) -> None:
+        self._arriving.put(finished)
+
+    def save(self) -> None:
+        for _ in range(self._arriving.qsize()):
+            self._unsaved.append(self._arriving.get())
+        self._store.add([self._with_evidence_saved(finished) for finished in self._unsaved])
+        self.saved_rows += len(self._unsaved)
+        self.replaced_rows += sum(finished.outdates for finished in self._unsaved)
+        self._unsaved.clear()
+
+    def _with_evidence_saved(self, finished: Finished) -> Row:
+        """The instance of a violation goes into a file, which the row's message then names."""
+        row = finished.row
+        if finished.evidence is None:
+            return row
+        family, n, gamma, sharpening = self._cells[row.cell].setting
+        file = f"violations/{file_stem(family)}-n{n}-gamma{gamma}-{sharpening}-{row.instance.digest}.atsp"
+        write(finished.evidence, self._store.path.parent / file)
+        message = f"{row.result.message}; the instance is in {file}"
+        return row._replace(result=row.result._replace(message=message))

@@ -1,80 +1,125 @@
-"""The units of a sweep: cells of the grid, and batches of work on them."""
+"""The units of a sweep. A batch holds tasks, one for each instance; a task holds jobs, one for each row."""
 
 import hashlib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from workbench.instance import Instance
-from workbench.isolation.timed import Limits
-from workbench.store.rows import Measured, Result, Row, Yardstick
+from workbench.isolation.limits import Limits
+from workbench.store.rows import InstanceFacts, Measured, Reference, Result, Row, Setting
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One setting of the grid. `source` is a file's instance or a pickled family, and `content` its hash."""
+    """One setting of the grid.
 
-    family: str
-    n: int
-    gamma: float | None
-    sharpening: str
+    Attributes
+    ----------
+    setting
+        The family or file, n, gamma and sharpening.
+    repeats
+        How many instances it has.
+    source
+        A file's instance, or a pickled family.
+    content
+        A hash of the file's weights, or the family's fingerprint.
+    base
+        The file's name, or the family's without its parameters.
+    parameters
+        The values that its rows have in the columns of the family's parameters.
+    watched_by
+        The family's `Plugin.watched_by`.
+    """
+
+    setting: Setting
     repeats: int
     source: Instance | bytes
     content: str
-    # The family's name without its parameters.
     base: str
     parameters: dict[str, Any] = field(default_factory=dict)
-    watched_by: str = "code"
+    watched_by: str = ""
 
     @property
-    def file(self) -> Instance | None:
-        return self.source if isinstance(self.source, Instance) else None
+    def is_file(self) -> bool:
+        """If so, every repeat is the same instance."""
+        return isinstance(self.source, Instance)
 
     def seed(self, config_seed: int, repeat: int) -> int:
         """48 bits, which a spreadsheet keeps exactly. One draw serves every gamma and parameter."""
-        text = f"{config_seed}|{self.base}|{self.n}|{repeat}"
+        text = f"{config_seed}|{self.base}|{self.setting.n}|{repeat}"
         return int.from_bytes(hashlib.sha256(text.encode(errors="replace")).digest()[:6])
 
 
 def weights_digest(instance: Instance) -> str:
+    """The `digest` of the instance's rows."""
     # A letter first, so that no spreadsheet takes it for a number.
     return "w" + hashlib.sha256(instance.weights.data).hexdigest()[:15]
 
 
 class Job(NamedTuple):
-    """What one row still needs: its result unless that is known, and then the measures `missing`."""
+    """What one row still needs: its `result` unless that is known, and then the `missing_measures`.
+
+    Algorithms and measures are given by their numbers in the store. `measured` has what is known already.
+    """
 
     algorithm: int
-    missing: tuple[int, ...]
+    missing_measures: tuple[int, ...]
     result: Result | None = None
-    measured: dict[int, Measured] = {}  # noqa: RUF012 (never changed in place)
+    measured: Mapping[int, Measured] = {}
 
 
 class Task(NamedTuple):
-    """The jobs on one instance. `fallback` stands for a reference that failed.
+    """The jobs on one instance.
 
-    `digest` is that of the weights on which the instance's stored rows were computed, and `stored` their
-    number.
+    Attributes
+    ----------
+    cell, repeat, seed
+        Which instance it is. `cell` is a number in the store.
+    jobs
+        At least one.
+    instance, reference
+        What is known of the instance already, from stored rows or from a worker that died.
+    fallback
+        A reference without its value yet. It stands in for one that has failed.
+    stored_rows
+        How many rows the instance has in the store. Other weights would outdate them.
     """
 
+    cell: int
     repeat: int
     seed: int
     jobs: tuple[Job, ...]
-    yardstick: Yardstick | None = None
-    fallback: Yardstick | None = None
-    digest: str | None = None
-    stored: int = 0
+    instance: InstanceFacts | None = None
+    reference: Reference | None = None
+    fallback: Reference | None = None
+    stored_rows: int = 0
 
 
 @dataclass(frozen=True)
 class Batch:
-    """All that a worker needs, on any machine. Plug-ins are pickles, by their numbers in the store."""
+    """All that a worker needs, on any machine.
 
-    number: int
-    cell: Cell
+    Attributes
+    ----------
+    tasks
+        Those that share a draw stand side by side.
+    cells, algorithms, measures
+        By their numbers in the store. Plug-ins are pickles.
+    reference
+        The config's.
+    is_reference_also_run
+        Whether the algorithm that finds the reference also has rows of its own.
+    limits
+        The config's.
+    """
+
     tasks: tuple[Task, ...]
+    cells: dict[int, Cell]
     algorithms: dict[int, bytes]
     measures: dict[int, bytes]
     reference: str
+    is_reference_also_run: bool
     limits: Limits
 
 
@@ -84,3 +129,7 @@ class Finished(NamedTuple):
     row: Row
     evidence: Instance | None = None
     outdates: int = 0
+
+
+# Takes each finished row, in any thread.
+Deliver = Callable[[Finished], None]

@@ -60,12 +60,15 @@ class Database:
         if version == FORMAT:
             return
         if not writing:
+            # A temporary copy is migrated in its place.
             with closing(self._db) as original:
                 self._db = sqlite3.connect("", check_same_thread=False)
-                original.backup(self._db) if version else None
+                if version > 0:
+                    original.backup(self._db)
         migrate(self._db, version)
 
     def damaged(self, cause: str) -> InputError:
+        """The error for a file that cannot be trusted."""
         return InputError(
             f"{self.path}: the store is damaged: {cause}. Copy it again, "
             "or move it away to compute the rows anew"
@@ -90,11 +93,13 @@ class Database:
             raise InputError(f"{self.path}: {error}") from None
 
     def query(self, sql: str, *parameters: object) -> list[Any]:
+        """All records that a statement selects."""
         with self._translated():
             return self._db.execute(sql, parameters).fetchall()
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
+        """What is done inside is written whole, or not at all."""
         with self._translated(), self._db as db:
             yield db
 

@@ -1,36 +1,84 @@
-"""What a store holds."""
+"""What a store holds.
 
+A *cell* is one setting of the grid: a family or file, n, gamma and sharpening. Each of its *repeats* is one
+instance, and a *row* is one algorithm's run on one instance.
+"""
+
+from operator import attrgetter
 from typing import Any, NamedTuple
 
-OK, SKIPPED, TIMEOUT, ERROR, VIOLATION = "ok", "skipped", "timeout", "error", "violation"
+# A row's status.
+OK = "ok"
+SKIPPED = "skipped"
+TIMEOUT = "timeout"
+ERROR = "error"
+VIOLATION = "violation"
 SOLVED = (OK, VIOLATION)
 FAILED = (TIMEOUT, ERROR, VIOLATION)
+
+# The kind of a reference that is no mere lower bound.
 OPTIMUM = "optimum"
-UNFINISHED_REFERENCE = "the reference is only a lower bound"
-FAILED_MEASURE = "failed measure"
 
 
-class Yardstick(NamedTuple):
-    """What all rows of one instance share.
+class InstanceFacts(NamedTuple):
+    """What a row keeps of its instance. The first two are None if it could not be made.
 
-    `cut_at` is the time limit that made the reference a bound, `digest` a hash of the weights, and
-    `family_loaded` the local modules that the family loaded.
+    Attributes
+    ----------
+    gamma_measured
+        The least γ that its weights obey.
+    digest
+        A hash of its weights.
+    watched_files
+        The `Plugin.watched_files` of its family.
     """
 
     gamma_measured: float | None = None
-    reference: float | None = None
-    reference_kind: str | None = None
-    reference_note: str = ""
-    cut_at: float | None = None
     digest: str | None = None
-    family_loaded: str | None = None
+    watched_files: str | None = None
+
+
+class Reference(NamedTuple):
+    """What the ratios of an instance's rows are to.
+
+    Attributes
+    ----------
+    value
+        A weight; None if the instance could not be made.
+    kind
+        `OPTIMUM`, or the name of a lower bound.
+    note
+        For people: why it is only a lower bound, where more was asked for.
+    cut_at
+        In that case the time limit that it ran into, or 0 if it crashed.
+    """
+
+    value: float | None = None
+    kind: str | None = None
+    note: str = ""
+    cut_at: float | None = None
+
+    @property
+    def optimum(self) -> float | None:
+        """The value, unless it is only a lower bound."""
+        return self.value if self.kind == OPTIMUM else None
 
 
 class Result(NamedTuple):
-    """One algorithm's part of a row.
+    """One algorithm's part of a row. The fields that are not explained here are columns of the rows.
 
-    `limited_at` is the time limit that it ran into, `memory_limit` the one that it ran under, and `loaded`
-    the local modules that it loaded.
+    Attributes
+    ----------
+    tour
+        The nodes, with spaces between them.
+    limited_at
+        The time limit that it ran into, if it did.
+    optimal, proved_bound, depth
+        From its `Outcome`, for measures that are added later.
+    memory_limit
+        The one that it ran under.
+    watched_files
+        The algorithm's `Plugin.watched_files`.
     """
 
     status: str
@@ -46,32 +94,48 @@ class Result(NamedTuple):
     proved_bound: float | None = None
     depth: int | None = None
     memory_limit: int | None = None
-    loaded: str | None = None
+    watched_files: str | None = None
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether it has a tour."""
+        return self.status in SOLVED
 
 
 class Measured(NamedTuple):
-    """One measure's part of a row: its numbers by name, or why it has none."""
+    """One measure's part of a row: its numbers by name, or why it has none. It is stored as a JSON list."""
 
     values: dict[str, float | None]
     error: str = ""
     limited_at: float | None = None
-    loaded: str | None = None
+    watched_files: str | None = None
 
 
 class Row(NamedTuple):
-    """`cell`, `algorithm` and the keys of `measured` are numbers in the store."""
+    """A row as it is stored. `cell`, `algorithm` and the keys of `measured` are numbers in the store."""
 
     cell: int
     repeat: int
     algorithm: int
     seed: int
-    yardstick: Yardstick
+    instance: InstanceFacts
+    reference: Reference
     result: Result
     measured: dict[int, Measured]
 
 
 class Run(NamedTuple):
-    """A row as users see it. `extras` holds its parameters and measures, in the order of `Store.columns`."""
+    """A row as users see it. docs/results.md explains the fields up to `digest`, which are its first columns.
+
+    Attributes
+    ----------
+    extras
+        The values of its further columns, the parameters and the measures.
+    is_reference_unfinished
+        Whether its reference is a lower bound, where more was asked for.
+    has_failed_measure
+        Whether it lacks a value because a measure failed.
+    """
 
     family: str
     n: int
@@ -93,17 +157,31 @@ class Run(NamedTuple):
     refined_guarantee: float | None
     digest: str | None
     extras: tuple[Any, ...]
+    is_reference_unfinished: bool
+    has_failed_measure: bool
 
     @property
-    def cells(self) -> tuple[Any, ...]:
-        return self[:-1] + self.extras
+    def values(self) -> tuple[Any, ...]:
+        """One for each of `CurrentRows.columns`."""
+        return _fixed_values(self) + self.extras
 
 
-RUN_COLUMNS = Run._fields[:-1]
+# The columns that every row has.
+RUN_COLUMNS = Run._fields[: Run._fields.index("extras")]
+_fixed_values = attrgetter(*RUN_COLUMNS)
+
+
+class Setting(NamedTuple):
+    """Where a cell lies in the grid. For a file, `family` is the file's name."""
+
+    family: str
+    n: int
+    gamma: float | None
+    sharpening: str
 
 
 class StoredCell(NamedTuple):
-    """One setting of the grid. `sources` is what its rows depend on, by the words for a change in it."""
+    """A cell. `sources` is all that its rows depend on, and `key` a hash of that and of its setting."""
 
     key: str
     family: str
@@ -116,6 +194,11 @@ class StoredCell(NamedTuple):
     sources: dict[str, Any]
     id: int = 0
 
+    @property
+    def setting(self) -> Setting:
+        """Two cells of one setting differ in their sources, and at most one of them is current."""
+        return Setting(self.family, self.n, self.gamma, self.sharpening)
+
 
 class StoredPlugin(NamedTuple):
     """An algorithm or a measure. A measure's `label` is its column, and `keys` the names it returned."""
@@ -126,3 +209,21 @@ class StoredPlugin(NamedTuple):
     parameters: dict[str, Any]
     keys: list[str]
     id: int = 0
+
+
+class Provenance(NamedTuple):
+    """Where a store's rows come from.
+
+    Attributes
+    ----------
+    config
+        The latest config's text.
+    outputs
+        That config's own "figures" and "tables", each as the keys of its table.
+    versions
+        Each set of library versions that has run here, the latest first.
+    """
+
+    config: str
+    outputs: dict[str, list[dict[str, Any]]]
+    versions: list[dict[str, str]]

@@ -1,0 +1,59 @@
+"""From a config's list of algorithms, families or measures to plug-ins, one for each choice of parameters."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import product
+from pathlib import Path
+from typing import Any, TypeVar
+
+from workbench.errors import InputError, located
+from workbench.plugins.plugin import Plugin
+from workbench.runner.columns import fits_a_row
+from workbench.runner.config import Entry, checked, listed
+from workbench.support.checks import MAX_SWEEP_CELLS
+
+Kind = TypeVar("Kind", bound=Plugin)
+
+
+def plugins_of(
+    kind: type[Kind], entries: list[Any], folder: Path, shared: Mapping[str, Any] = {}
+) -> list[Kind]:
+    """The plug-ins of a list.
+
+    `shared` parameters go to each entry, and users' files are found from `folder`.
+    """
+    plugins: list[Kind] = []
+    for written in entries:
+        entry = checked(Entry, written if isinstance(written, Mapping) else {"name": written})
+        plugins += _with_each_choice(kind.find(entry.name, folder), {**shared, **entry.parameters})
+    for name, count in Counter(plugin.name for plugin in plugins).items():
+        if count > 1:
+            raise InputError(f"two of them have the name {name!r}")
+    for plugin in plugins:
+        _check_storable(plugin)
+    return plugins
+
+
+def _with_each_choice(plugin: Kind, parameters: Mapping[str, Any]) -> Iterator[Kind]:
+    choices = {}
+    for name, values in parameters.items():
+        with located(f"{plugin.base}: {name}"):
+            choices[name] = listed(values)
+    if math.prod(len(values) for values in choices.values()) > MAX_SWEEP_CELLS:
+        raise InputError(f"the parameters of {plugin.base} multiply past the limit of {MAX_SWEEP_CELLS:,}")
+    for choice in product(*choices.values()):
+        chosen = plugin.with_parameters(dict(zip(choices, choice, strict=True)))
+        chosen.check()
+        yield chosen
+
+
+def _check_storable(plugin: Plugin) -> None:
+    for name, value in plugin.parameters.items():
+        if not fits_a_row(value):
+            raise InputError(
+                f"{plugin.base}: {name} must be a finite number, a text or true or false, not {value!r:.60}"
+            )
+    # These fail now, and not in a worker, if the function cannot be sent there or lacks a library.
+    _ = plugin.code_fingerprint
+    _ = plugin.fingerprint
