@@ -15,6 +15,7 @@ import numpy as np
 import workbench as wb
 from benchmarks.measuring import afresh, header, row, side_by_side
 from workbench.algorithms.algorithm import Algorithm
+from workbench.algorithms.running import warm_up
 from workbench.instance import Instance
 from workbench.tours import tour_weight
 
@@ -50,7 +51,7 @@ def _timed_exact(instance: Instance, limit: float) -> tuple[wb.Solution, float]:
 
 
 def exact(folder: Path) -> Iterator[str]:
-    Algorithm.resolve("exact").warm_up()
+    warm_up(Algorithm.resolve("exact"))
     yield header("file", "n", "exact, s", "gap, %", "CP-SAT, s", "CP-SAT / exact")
     gains = []
     for name, instance, best, is_proved in _files(folder):
@@ -75,7 +76,7 @@ def exact(folder: Path) -> Iterator[str]:
 
 
 def families(folder: Path) -> Iterator[str]:
-    Algorithm.resolve("exact").warm_up()
+    warm_up(Algorithm.resolve("exact"))
     yield header("family, n = 200, γ = 0.9", "proved in 30 s, of 10 seeds", "median, s", "longest, s")
     for family in wb.FAMILIES[:5]:
         runs = [_timed_exact(wb.generate(family, 200, 0.9, seed), 30) for seed in range(10)]

@@ -12,7 +12,8 @@ from tests.algorithms.test_shortcut import RandomStructure
 from tests.support import ROOT, arcs
 from workbench.algorithms.builtin.shortcut import shortcut
 from workbench.algorithms.decisions import RecordingDecisions
-from workbench.algorithms.lemmas import any_tour, induced_tours
+from workbench.algorithms.steps.lemmas import induced_tours
+from workbench.guarantees import any_tour
 
 GAMMAS = [0.51, 0.55, 0.6, 0.62, 0.75, 0.9, 0.99]
 

@@ -1,27 +1,33 @@
 """`run` and `plot`: from a config to a results folder. Sweeps and searches meet here."""
 
-import errno
-import fcntl
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
 
 import pandas as pd
 
-from workbench.adversary.atlas import Atlas, Errand
+from workbench.adversary.atlas import Atlas, PlannedSearch
 from workbench.adversary.worst_case import check_worst_case_size
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.analysis.results import load
 from workbench.errors import InputError, located, notify
 from workbench.isolation.sandbox import Pool
-from workbench.reporting.folder import ATLAS_FILES, SWEEP_FILES, Published, figure_files, publish
+from workbench.reporting.folder import (
+    ATLAS_FILES,
+    SWEEP_FILES,
+    Published,
+    figure_files,
+    publish,
+    publish_if_changed,
+)
 from workbench.reporting.ownership import Ledger
-from workbench.runner.execution import hired
-from workbench.runner.plan import ConfigLike, Plan, make_plan, resolved
+from workbench.runner.config import WorstCases
+from workbench.runner.entries import plugins_of
+from workbench.runner.execution import workers_for
+from workbench.runner.plan import ConfigLike, Plan, make_plan
 from workbench.runner.sweep import Progress, sweep
-from workbench.store.database import NO_LOCKS
+from workbench.store.lock import only_sweep_in
 from workbench.store.store import Store, has_rows
 from workbench.support.checks import check_jobs
 from workbench.support.text import FileName
@@ -38,9 +44,10 @@ def run(
     figures: bool = True,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """Run an experiment, or resume it, and return its rows. Look at `status`: a failed run raises nothing.
+    """Run an experiment, or resume it, and write its tables and figures.
 
-    Stored rows that are out of date are announced by a `Notice` warning.
+    Only the rows that the folder lacks are computed. Stored rows that are out of date are announced by a
+    `Notice` warning. A folder that is up to date is left as it is.
 
     Parameters
     ----------
@@ -63,7 +70,24 @@ def run(
 
     Returns
     -------
-    The rows of `load`, or the table of atlas.csv for a config that has only `[[worst_cases]]`.
+    DataFrame
+        The rows of `load`. Look at `status`: a run that fails raises nothing. For a config that has only
+        `[[worst_cases]]`, it is the table of atlas.csv.
+
+    Raises
+    ------
+    InputError
+        Before any work, if the config is bad, or the folder is busy or holds files that would be replaced.
+    RunFailed
+        If the disk is full, the scheduler is lost, or a search finds that a guarantee is false.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> instances = {"family": "tilted", "n": 8, "gamma": [0.6, 0.9], "repeats": 3}
+    >>> runs = wb.run({"algorithms": ["shortcut", "fgm"], "instances": [instances]}, "out", figures=False)
+    >>> len(runs), set(runs["status"])
+    (12, {'ok'})
     """
     experiment = Experiment(config, algorithms)
     folder = Path("results", experiment.plan.name) if out is None else Path(out)
@@ -72,7 +96,31 @@ def run(
 
 
 def plot(folder: FileName) -> list[Path]:
-    """Write a folder's tables, figures and report again, without solving. Returns the PNG files."""
+    """Write a folder's tables, figures and report again, without solving.
+
+    Parameters
+    ----------
+    folder
+        A results folder. Where it has no store, the figures come from its CSV files.
+
+    Returns
+    -------
+    list of Path
+        The PNG files. Each has a PDF, and its caption in a .txt file, beside it.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no results, or damaged ones.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> config = {"algorithms": ["fgm"], "instances": [{"family": "tilted", "n": 8, "gamma": 0.75}]}
+    >>> _ = wb.run(config, "out", figures=False)
+    >>> [path.name for path in wb.plot("out")]
+    ['ratios_shift.png', 'time_vs_n.png']
+    """
     return publish(Path(folder)).figures
 
 
@@ -81,15 +129,8 @@ class Experiment:
 
     def __init__(self, config: ConfigLike, algorithms: Sequence[AlgorithmLike] | None = None) -> None:
         self.plan = make_plan(config, algorithms)
-        self._errands = _errands(self.plan)
-        self._files = [*SWEEP_FILES] * bool(self.plan.cells) + [*ATLAS_FILES] * bool(self._errands)
-        own = [name for each in self.plan.config.figures for name in figure_files(each.name)]
-        own += [f"{each.name}.tex" for each in self.plan.config.tables]
-        for name in set(own) & set(self._files):
-            raise InputError(
-                f"{self.plan.place}: every results folder has a {name} already; choose another name"
-            )
-        self._files += own
+        self._searches = _searches(self.plan)
+        self._files = _files_to_write(self.plan)
 
     def carry_out(
         self,
@@ -101,65 +142,78 @@ class Experiment:
         progress: Progress | None = None,
     ) -> Published:
         """As `run`, without taking the rows into memory."""
-        plan, jobs, progress = self.plan, check_jobs(jobs), progress or (lambda done, total, remark: None)
-        # A store or a folder that is refused must be left untouched.
+        jobs = check_jobs(jobs)
+        progress = progress or (lambda done, total, remark: None)
+        # Both raise for a folder that is refused, before anything in it is touched.
         has_rows(folder)
         Ledger(folder).check(self._files)
-        with hired(plan, jobs, scheduler) as workers, _exclusive(folder), Pool() as pool:
+        with workers_for(self.plan, jobs, scheduler) as workers, only_sweep_in(folder), Pool() as pool:
             self._claim(folder)
-            if plan.cells:
+            if self.plan.cells:
                 with Store(folder, writing=True) as store:
-                    sweep(plan, store, workers, pool, retry_failed, progress)
-            if self._errands:
-                Atlas(folder, self._errands).complete(jobs, progress)
-            return publish(folder, pool, jobs, figures)
+                    sweep(self.plan, store, workers, pool, retry_failed, progress)
+            if self._searches:
+                Atlas(folder, self._searches).complete(jobs, progress)
+            return publish_if_changed(folder, pool, jobs, figures)
 
     def _claim(self, folder: Path) -> None:
-        ledger, plan = Ledger(folder), self.plan
-        name = plan.path.name if plan.path else "a dictionary"
-        if (earlier := ledger.facts.get("config", name)) != name:
+        """Note in the folder's ledger whose it is now, and how the user's algorithms are drawn."""
+        ledger = Ledger(folder)
+        name = self.plan.path.name if self.plan.path else "a dictionary"
+        earlier_name = ledger.facts.get("config", name)
+        if earlier_name != name:
             notify(
-                f"{folder} held the results of another config, {earlier}; its tables and figures are replaced"
+                f"{folder} held the results of another config, {earlier_name}; "
+                "its tables and figures are replaced"
             )
         styles = {
-            each.name: dict(each.facts.style)
-            for each in plan.algorithms
-            if each.facts.style and not each.is_built_in
+            algorithm.name: dict(algorithm.facts.style)
+            for algorithm in self.plan.algorithms
+            if algorithm.facts.style and not algorithm.is_built_in
         }
-        ledger.facts |= {"config": name, "styles": json.loads(json.dumps(styles, default=str))}
+        ledger.facts["config"] = name
+        ledger.facts["styles"] = json.loads(json.dumps(styles, default=str))
         ledger.claim(self._files)
 
 
-def _errands(plan: Plan) -> list[Errand]:
-    errands = []
+def _files_to_write(plan: Plan) -> list[str]:
+    """Those whose names are known before the work."""
+    usual: list[str] = []
+    if plan.cells:
+        usual += SWEEP_FILES
+    if plan.config.worst_cases:
+        usual += ATLAS_FILES
+    own = figure_files(figure.name for figure in plan.config.figures)
+    own += [f"{table.name}.tex" for table in plan.config.tables]
+    for name in own:
+        if name in usual:
+            raise InputError(f"{plan.place}: every results folder has a {name} already; choose another name")
+    return usual + own
+
+
+def _searches(plan: Plan) -> list[PlannedSearch]:
+    searches: list[PlannedSearch] = []
     for number, table in enumerate(plan.config.worst_cases, 1):
         with located(f"{plan.place}: [[worst_cases]] table {number}"):
-            algorithms = [each.traceable() for each in resolved(Algorithm, table.algorithm, plan.folder)]
-            for algorithm, n, period, gamma in product(
-                algorithms, table.n, list[int | None](table.period) or [None], table.gamma
-            ):
-                check_worst_case_size(n, table.exhaustive, period)
-                budget = table.seconds, table.iterations, table.exhaustive
-                errands.append(
-                    Errand(algorithm, n, gamma, plan.config.seed, *budget, period, table.keep_beaten)
-                )
-    return errands
+            searches += _searches_of(table, plan)
+    return searches
 
 
-@contextmanager
-def _exclusive(folder: Path) -> Iterator[None]:
-    with located(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = (folder / "sweep.lock").open("a")
-    with lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            is_held = error.errno in (errno.EAGAIN, errno.EACCES)
-            cause = (
-                "another sweep is running in this folder; wait for it, or choose another"
-                if is_held
-                else NO_LOCKS
-            )
-            raise InputError(f"{folder}: {cause}") from None
-        yield
+def _searches_of(table: WorstCases, plan: Plan) -> Iterator[PlannedSearch]:
+    algorithms = plugins_of(Algorithm, table.algorithm, plan.folder)
+    for algorithm in algorithms:
+        algorithm.check_traceable()
+    periods: list[int | None] = [*table.period] or [None]
+    for algorithm, n, period, gamma in product(algorithms, table.n, periods, table.gamma):
+        check_worst_case_size(n, table.exhaustive, period)
+        yield PlannedSearch(
+            algorithm,
+            n,
+            gamma,
+            seed=plan.config.seed,
+            seconds=table.seconds,
+            iterations=table.iterations,
+            exhaustive=table.exhaustive,
+            period=period,
+            keep_beaten=table.keep_beaten,
+        )

@@ -8,7 +8,7 @@ import sys
 import joblib
 
 from tests.support import config, put, sweep
-from workbench.support import checks as limits
+from workbench.support import checks, memory
 
 POOLS = """
 import multiprocessing, joblib
@@ -46,7 +46,7 @@ def test_the_guard_sees_ulimit():
 
     assert (
         0
-        < int(python("from workbench.support.checks import *; print(available_memory())", preexec_fn=limit))
+        < int(python("from workbench.support.memory import *; print(available_memory())", preexec_fn=limit))
         < 2**30
     )
 
@@ -55,13 +55,13 @@ def test_the_guard_sees_a_nested_cgroup(folder, monkeypatch):
     put("own", "0::/slurm/job_7/step_0\n")
     put("groups/slurm/job_7/step_0/memory.max", "max\n")
     put("groups/slurm/job_7/memory.max", "12345678\n")
-    monkeypatch.setattr(limits, "_OWN_CGROUPS", folder / "own")
-    monkeypatch.setattr(limits, "_CGROUPS", folder / "groups")
-    assert limits.available_memory() == 12345678
+    monkeypatch.setattr(memory, "_OWN_CGROUPS", folder / "own")
+    monkeypatch.setattr(memory, "_CGROUPS", folder / "groups")
+    assert memory.available_memory() == 12345678
 
 
 def test_negative_jobs_count_back_from_the_cores():
-    assert [limits.check_jobs(jobs) for jobs in (-1, -2, -999)] == [
+    assert [checks.check_jobs(jobs) for jobs in (-1, -2, -999)] == [
         joblib.cpu_count(),
         max(1, joblib.cpu_count() - 1),
         1,
@@ -82,12 +82,13 @@ def test_after_the_warm_up_no_run_compiles():
     code = """
 import gc, numba, workbench as wb
 from workbench.algorithms.algorithm import Algorithm
+from workbench.algorithms.running import warm_up
 def compiled():
     kernels = [k for k in gc.get_objects() if isinstance(k, numba.core.dispatcher.Dispatcher)]
     return {(k.py_func.__name__, s) for k in kernels for s in k.signatures}
 instances = [wb.generate(family, 70, 0.9, 1) for family in ("euclidean", "crane", "flow-shop")]
 for name in ("shortcut", "karp-steele", "shortcut+polish", "exact"):
-    Algorithm.resolve(name).warm_up()
+    warm_up(Algorithm.resolve(name))
     before = compiled()
     [wb.solve(wb.Instance(instance.weights), name) for instance in instances]
     print(*sorted(name for name, _ in compiled() - before), end="")

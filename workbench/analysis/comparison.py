@@ -7,57 +7,134 @@ once, with its mean difference. Files are pooled, and each counts once too.
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.analysis.statistics import estimate, holm, paired_tests
 from workbench.analysis.summary import CellRatios
 from workbench.store.rows import StoredPlugin
-from workbench.tours import Weights
+from workbench.tours import Indices, Weights
 
+# What the pooled files have as their family.
 FILES = "(files)"
 
 
-# A negative `difference` means that `first` has the lower ratio.
-_COLUMNS = (
-    *("sharpening", "reference_kind", "first", "second", "metrics", "difference", "ci_low", "ci_high"),
-    *("p_value", "p_holm", "wins", "ties", "losses", "first_label", "second_label"),
-)
-PAIR_COLUMNS = {None: ("family", "n", *_COLUMNS), "gamma": ("family", "n", "gamma", *_COLUMNS)}
+class Comparison(NamedTuple):
+    """One line of pairs_by_gamma.csv. A negative `difference` means that `first` has the lower ratio.
+
+    docs/results.md explains the columns. pairs.csv has the same without `gamma`.
+    """
+
+    family: str
+    n: int | None
+    gamma: float | None
+    sharpening: str
+    reference_kind: str
+    first: str
+    second: str
+    metrics: int
+    difference: float | None
+    ci_low: float | None
+    ci_high: float | None
+    p_value: float
+    p_holm: float
+    wins: int
+    ties: int
+    losses: int
+    first_label: str
+    second_label: str
+
+
+# By the value of `by`.
+PAIR_COLUMNS = {
+    None: tuple(column for column in Comparison._fields if column != "gamma"),
+    "gamma": Comparison._fields,
+}
+
+
+class _Pool(NamedTuple):
+    """What the cells of one line have in common. `n` is None for files, and `gamma` where all are pooled."""
+
+    family: str
+    n: int | None
+    gamma: float | None
+    sharpening: str
+
+
+class _Sample(NamedTuple):
+    """The first algorithm's ratio less the second's, for each draw that both solved."""
+
+    pool: _Pool
+    reference_kind: str
+    first: StoredPlugin
+    second: StoredPlugin
+    differences: Weights
 
 
 def comparisons(
     cells: list[CellRatios], algorithms: list[StoredPlugin], by: str | None
 ) -> list[tuple[object, ...]]:
     """Lines with the columns `PAIR_COLUMNS[by]`. Holm's correction is for all of them together."""
-    groups: dict[tuple[str, int | None, str, float | None], list[CellRatios]] = defaultdict(list)
-    for each in cells:
-        cell = each.cell
+    pools: dict[_Pool, list[CellRatios]] = defaultdict(list)
+    for ratios in cells:
+        cell = ratios.cell
         family, n = (FILES, None) if cell.is_file else (cell.family, cell.n)
-        groups[family, n, cell.sharpening, cell.gamma if by else None].append(each)
-    pairs = [(key, *pair) for key, group in groups.items() for pair in _differences(group, len(algorithms))]
-    tests = paired_tests([pair[-1] for pair in pairs])
-    corrected, lines = holm([test.p_value for test in tests]), []
-    for (key, kind, a, b, differences), test, p_holm in zip(pairs, tests, corrected, strict=True):
-        (family, n, sharpening, gamma), first, second = key, algorithms[a], algorithms[b]
-        setting = (family, n, gamma) if by else (family, n)
-        numbers = len(differences), *estimate(differences), test.p_value, p_holm, *test[1:]
-        labels = first.label or first.name, second.label or second.name
-        lines.append((*setting, sharpening, kind, first.name, second.name, *numbers, *labels))
+        pools[_Pool(family, n, cell.gamma if by else None, cell.sharpening)].append(ratios)
+    samples = [sample for pool, members in pools.items() for sample in _samples(pool, members, algorithms)]
+    tests = paired_tests([sample.differences for sample in samples])
+    corrected = holm([test.p_value for test in tests])
+
+    wanted_columns = attrgetter(*PAIR_COLUMNS[by])
+    lines = []
+    for sample, test, p_holm in zip(samples, tests, corrected, strict=True):
+        difference = estimate(sample.differences)
+        comparison = Comparison(
+            *sample.pool,
+            reference_kind=sample.reference_kind,
+            first=sample.first.name,
+            second=sample.second.name,
+            metrics=len(sample.differences),
+            difference=difference.mean,
+            ci_low=difference.low,
+            ci_high=difference.high,
+            p_value=test.p_value,
+            p_holm=p_holm,
+            wins=test.wins,
+            ties=test.ties,
+            losses=test.losses,
+            first_label=sample.first.label or sample.first.name,
+            second_label=sample.second.label or sample.second.name,
+        )
+        lines.append(wanted_columns(comparison))
     return lines
 
 
-def _differences(group: list[CellRatios], algorithms: int) -> Iterator[tuple[str, int, int, Weights]]:
-    files = {name: at for at, name in enumerate(dict.fromkeys(each.cell.family for each in group))}
-    single = all(each.is_one_instance for each in group)
-    draws = [
-        np.full(e.cell.repeats, files[e.cell.family]) if single else np.arange(e.cell.repeats) for e in group
-    ]
-    for kind in sorted({kind for each in group for kind in each.ratios}):
-        ratios = np.vstack([each.ratios[kind] for each in group if kind in each.ratios])
-        draw = np.concatenate([own for own, each in zip(draws, group, strict=True) if kind in each.ratios])
-        for a, b in combinations(range(algorithms), 2):
-            difference = ratios[:, a] - ratios[:, b]
-            if (known := ~np.isnan(difference)).any():
-                totals, counts = np.bincount(draw[known], difference[known]), np.bincount(draw[known])
-                yield kind, a, b, totals[counts > 0] / counts[counts > 0]
+def _samples(pool: _Pool, members: list[CellRatios], algorithms: list[StoredPlugin]) -> Iterator[_Sample]:
+    draws_of_member = _draws(members)
+    for kind in sorted({kind for member in members for kind in member.ratios}):
+        having_kind = [number for number, member in enumerate(members) if kind in member.ratios]
+        ratios = np.vstack([members[number].ratios[kind] for number in having_kind])
+        draws = np.concatenate([draws_of_member[number] for number in having_kind])
+        for first, second in combinations(range(len(algorithms)), 2):
+            differences = _mean_by_draw(ratios[:, first] - ratios[:, second], draws)
+            if len(differences):
+                yield _Sample(pool, kind, algorithms[first], algorithms[second], differences)
+
+
+def _draws(members: list[CellRatios]) -> list[Indices]:
+    """For each cell, the number of the independent draw that each of its repeats belongs to."""
+    if not all(member.is_one_instance for member in members):
+        return [np.arange(member.cell.repeats) for member in members]
+    names = dict.fromkeys(member.cell.family for member in members)
+    number_of = {name: number for number, name in enumerate(names)}
+    return [np.full(member.cell.repeats, number_of[member.cell.family]) for member in members]
+
+
+def _mean_by_draw(values: Weights, draws: Indices) -> Weights:
+    """NaN stands for a missing value, and a draw without any value is left out."""
+    is_known = ~np.isnan(values)
+    totals = np.bincount(draws[is_known], values[is_known])
+    counts = np.bincount(draws[is_known])
+    return totals[counts > 0] / counts[counts > 0]

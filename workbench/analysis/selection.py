@@ -1,89 +1,128 @@
-"""Rows chosen and averaged for a config's own figures and tables."""
+"""Rows chosen and averaged for a config's own figures and tables. `runs` is a frame as `load` gives it."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from workbench.analysis.statistics import estimate
+from workbench.analysis.statistics import Estimate, estimate
 from workbench.analysis.summary import SHARPER_BY
 from workbench.errors import InputError, unknown_name
 from workbench.plugins.names import without
-from workbench.store.rows import SOLVED
+from workbench.store.rows import SOLVED, Setting
 
-SETTING = ["family", "n", "gamma", "sharpening"]
+SETTING = list(Setting._fields)
 # Besides its own columns, a figure or table needs these to say what it shows.
 CONTEXT = [*SETTING, "seed", "digest", "gamma_measured", "algorithm", "status", "reference_kind"]
+# The column that `solved` adds. It names what is independent: a seed's instance, at any gamma.
+DRAW = "_draw"
+
+_MOST_LISTED_VALUES = 8
 
 
 def selected(
     runs: pd.DataFrame, columns: Sequence[str], where: Mapping[str, Any] | None = None
 ) -> pd.DataFrame:
-    """The rows whose columns have one of the values in `where`. A name also matches with any parameters."""
-    for column in [*columns, *(where or ())]:
+    """The rows that have one of the values of `where` in each of its columns. `columns` must exist too."""
+    where = where or {}
+    for column in [*columns, *where]:
         if column not in runs:
             raise unknown_name("column", column, runs.columns)
-    for column, wanted in (where or {}).items():
+    for column, wanted in where.items():
         values = list(wanted) if isinstance(wanted, list | tuple) else [wanted]
-        kept = runs[column].isin(values) | lacks(runs, column)
         if column in ("algorithm", "family"):
-            kept |= runs[column].isin([name for name in runs[column].unique() if without(name) in values])
-        if not (kept & runs[column].notna()).any():
+            # A name also matches with any parameters.
+            values += [name for name in runs[column].unique() if without(name) in values]
+        is_kept = runs[column].isin(values) | is_baseline(runs, column)
+        if not (is_kept & runs[column].notna()).any():
             raise InputError(f"no row has {column} = {wanted!r}")
-        runs = runs[kept]
+        runs = runs[is_kept]
     return runs
 
 
-def lacks(runs: pd.DataFrame, column: str) -> pd.Series:
-    """The rows of algorithms that do not have a parameter that others have. They are its baselines."""
-    names = runs["algorithm"].unique()
-    if not any(without(name, column) != name for name in names):
-        return pd.Series(False, runs.index)
-    return runs[column].isna()
+def is_baseline(runs: pd.DataFrame, column: str) -> pd.Series:
+    """If `column` is a parameter of some algorithms, this marks the rows of those that lack it."""
+    is_parameter = any(without(name, column) != name for name in runs["algorithm"].unique())
+    return runs[column].isna() if is_parameter else pd.Series(False, runs.index)
 
 
 def solved(runs: pd.DataFrame, y: str) -> pd.DataFrame:
-    """The rows that have a value. `_draw` names what is independent: a seed's instance, at any gamma."""
+    """The rows that have a value of `y`, with the further column `DRAW`."""
     if not pd.api.types.is_numeric_dtype(runs[y].infer_objects()):
         raise InputError(f"the column {y!r} does not hold numbers")
     rows = runs[runs["status"].isin(SOLVED) & runs[y].notna()].astype({y: float})
     if rows.empty:
         raise InputError(f"no row has a value of {y}")
-    return rows.assign(_draw=rows.groupby("digest")["seed"].transform("min").fillna(rows["seed"]))
+    # Several seeds with the same weights, as the repeats of a file have, are one draw.
+    draws = rows.groupby("digest")["seed"].transform("min").fillna(rows["seed"])
+    return rows.assign(**{DRAW: draws})
 
 
 def by_draw(rows: pd.DataFrame, y: str) -> pd.Series:
-    return rows.groupby("_draw")[y].mean()
+    """The mean of `y` for each draw of some `solved` rows."""
+    return rows.groupby(DRAW)[y].mean()
 
 
-def mean_of(rows: pd.DataFrame, y: str) -> tuple[float | None, float | None, float | None]:
-    """The mean over the draws, with its 95% interval."""
+def mean_of(rows: pd.DataFrame, y: str) -> Estimate:
+    """The mean over the draws of some `solved` rows, with its 95% interval."""
     return estimate(by_draw(rows, y).to_numpy())
 
 
 def is_sharper(runs: pd.DataFrame) -> pd.Series:
+    """Marks the rows whose instances were already sharper than asked."""
     return runs["gamma_measured"] < runs["gamma"] - SHARPER_BY
 
 
+def value_text(value: Any) -> str:
+    """A value of a column as a caption or a heading shows it."""
+    if pd.isna(value):
+        return "–"
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
 def scope(runs: pd.DataFrame, y: str, apart: Sequence[str]) -> str:
-    """Which settings a figure or table holds fixed and which it pools, and what it leaves out."""
-    fixed, pooled = list[str](), list[str]()
+    """Which settings a figure or table holds fixed and which it pools, and what it leaves out.
+
+    `apart` are the columns that it shows on an axis or as panels.
+    """
+    fixed = []
+    pooled = []
     for column in SETTING:
-        values = list(runs[column].dropna().unique())
-        if column not in apart and values:
-            for key in apart if column == "family" else ():
-                values = [without(value, key) for value in values]
-            listed = sorted(set(values))
-            text = ", ".join(f"{v:g}" if isinstance(v, float) else str(v) for v in listed[:8]) + ", …" * (
-                len(listed) > 8
-            )
-            (pooled if len(listed) > 1 else fixed).append(f"{'γ' if column == 'gamma' else column} = {text}")
-    words = [f"Fixed: {'; '.join(fixed)}."] * bool(fixed) + [f"Pooled: {'; '.join(pooled)}."] * bool(pooled)
-    if absent := len(runs) - len(solved(runs, y)):
-        words.append(
+        values = [] if column in apart else _distinct_values(runs, column, apart)
+        if len(values) == 1:
+            fixed.append(_listed(column, values))
+        elif values:
+            pooled.append(_listed(column, values))
+
+    sentences = []
+    if fixed:
+        sentences.append(f"Fixed: {'; '.join(fixed)}.")
+    if pooled:
+        sentences.append(f"Pooled: {'; '.join(pooled)}.")
+    absent = len(runs) - len(solved(runs, y))
+    if absent:
+        sentences.append(
             f"{absent:,} of {len(runs):,} rows have no value, "
             "so not every algorithm is shown on the same instances."
         )
-    if sharper := is_sharper(runs).mean():
-        words.append(f"{sharper:.0%} of the instances were already sharper than the γ asked for.")
-    return " ".join(words)
+    sharper_share = is_sharper(runs).mean()
+    if sharper_share:
+        sentences.append(f"{sharper_share:.0%} of the instances were already sharper than the γ asked for.")
+    return " ".join(sentences)
+
+
+def _distinct_values(runs: pd.DataFrame, column: str, apart: Sequence[str]) -> list[Any]:
+    values = set(runs[column].dropna().unique())
+    if column == "family":
+        # A parameter that is shown apart does not make one family into several.
+        for parameter in apart:
+            values = {without(family, parameter) for family in values}
+    return sorted(values)
+
+
+def _listed(column: str, values: list[Any]) -> str:
+    texts = [value_text(value) for value in values[:_MOST_LISTED_VALUES]]
+    if len(values) > _MOST_LISTED_VALUES:
+        texts.append("…")
+    name = "γ" if column == "gamma" else column
+    return f"{name} = {', '.join(texts)}"

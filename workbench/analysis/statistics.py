@@ -13,20 +13,32 @@ from workbench.guarantees import RELATIVE_TOLERANCE
 from workbench.tours import Weights
 
 SIGNIFICANCE = 0.05
+# Up to this size scipy's Wilcoxon test tries all signs, also where there are ties.
 _ENUMERATED_UP_TO = 13
 
 
-def estimate(values: Weights) -> tuple[float | None, float | None, float | None]:
-    """The mean, and the ends of its 95% Student interval if there are two values or more."""
-    if len(values) < 2:
-        return (rounded(values[0]) if len(values) else None), None, None
-    mean = math.fsum(values) / len(values)
-    half = _quantile(len(values) - 1) * float(values.std(ddof=1)) / math.sqrt(len(values))
-    return rounded(mean), rounded(mean - half), rounded(mean + half)
+class Estimate(NamedTuple):
+    """A mean and the ends of its 95% Student interval. The mean needs one value, and the interval two."""
+
+    mean: float | None = None
+    low: float | None = None
+    high: float | None = None
+
+
+def estimate(values: Weights) -> Estimate:
+    """Of independent values."""
+    count = len(values)
+    if count == 0:
+        return Estimate()
+    if count == 1:
+        return Estimate(rounded(values[0]))
+    mean = math.fsum(values) / count
+    half_width = _student_quantile(count - 1) * float(values.std(ddof=1)) / math.sqrt(count)
+    return Estimate(rounded(mean), rounded(mean - half_width), rounded(mean + half_width))
 
 
 @cache
-def _quantile(freedom: int) -> float:
+def _student_quantile(freedom: int) -> float:
     return float(stdtrit(freedom, 0.975))
 
 
@@ -35,8 +47,13 @@ def rounded(value: float) -> float:
     return round(float(value), 10) + 0.0
 
 
+def _rounded_p(p_value: float) -> float:
+    """Ten significant digits, since a p-value may be tiny."""
+    return float(f"{p_value:.10g}")
+
+
 class PairedTest(NamedTuple):
-    """`wins` counts the negative differences."""
+    """`wins` counts the negative differences, and `losses` the positive ones."""
 
     p_value: float
     wins: int
@@ -46,32 +63,44 @@ class PairedTest(NamedTuple):
 
 def paired_tests(samples: Sequence[Weights]) -> list[PairedTest]:
     """For each sample the two-sided Wilcoxon signed-rank test, on the differences that exceed rounding."""
-    real = [differences[np.abs(differences) > RELATIVE_TOLERANCE] for differences in samples]
+    untied = [sample[np.abs(sample) > RELATIVE_TOLERANCE] for sample in samples]
+    tests = []
+    for sample, differences, p_value in zip(samples, untied, _p_values(untied), strict=True):
+        wins = int((differences < 0).sum())
+        losses = len(differences) - wins
+        tests.append(PairedTest(_rounded_p(p_value), wins, len(sample) - len(differences), losses))
+    return tests
+
+
+def _p_values(samples: list[Weights]) -> Weights:
     # scipy picks its method by size and ties. Samples that are alike in both share one call, which is dear.
     alike = defaultdict(list)
-    for at, own in enumerate(real):
-        alike[len(own), len(np.unique(np.abs(own))) < len(own)].append(at)
-    p_values = np.ones(len(real))
-    for (size, _), places in alike.items():
-        if size:
-            p_values[places] = _p_values(np.array([real[at] for at in places]))
-    return [
-        PairedTest(float(f"{p:.10g}"), int((own < 0).sum()), len(sample) - len(own), int((own > 0).sum()))
-        for p, own, sample in zip(p_values, real, samples, strict=True)
-    ]
+    for number, sample in enumerate(samples):
+        has_equal_ranks = len(np.unique(np.abs(sample))) < len(sample)
+        alike[len(sample), has_equal_ranks].append(number)
+    p_values = np.ones(len(samples))
+    for (size, _), numbers in alike.items():
+        if size > 0:
+            p_values[numbers] = _p_values_of_rows(np.array([samples[number] for number in numbers]))
+    return p_values
 
 
-def _p_values(samples: Weights) -> Weights:
+def _p_values_of_rows(samples: Weights) -> Weights:
     # Imported here, since it takes half a second.
     from scipy.stats import rankdata, wilcoxon
 
-    if (size := samples.shape[1]) > _ENUMERATED_UP_TO:
+    _, size = samples.shape
+    if size > _ENUMERATED_UP_TO:
         return wilcoxon(samples, axis=1).pvalue
-    # scipy tries all signs here too, but ranks the sample again for each, which took a fifth of a sweep.
-    signs, p_values = np.arange(2**size)[:, None] >> np.arange(size) & 1, []
+    # scipy would rank the sample again for each choice of signs, which took a fifth of a sweep. Row k of
+    # `is_positive` holds the bits of k.
+    is_positive = (np.arange(2**size)[:, None] >> np.arange(size)) & 1
+    p_values = []
     for sample, ranks in zip(samples, rankdata(np.abs(samples), axis=1), strict=True):
-        excess = signs @ ranks - ranks[sample > 0].sum()
-        p_values.append(min(1, 2 * (excess <= 0).mean(), 2 * (excess >= 0).mean()))
+        possible_sums = is_positive @ ranks
+        observed_sum = ranks[sample > 0].sum()
+        one_sided = min((possible_sums <= observed_sum).mean(), (possible_sums >= observed_sum).mean())
+        p_values.append(min(1, 2 * one_sided))
     return np.array(p_values)
 
 
@@ -81,9 +110,9 @@ def holm(p_values: Sequence[float]) -> list[float]:
     >>> holm([0.01, 0.04, 0.03])
     [0.03, 0.06, 0.06]
     """
-    order = np.argsort(p_values, kind="stable")
-    corrected = np.empty(len(order))
-    corrected[order] = np.maximum.accumulate(
-        np.array(p_values, dtype=float)[order] * np.arange(len(order), 0, -1)
-    )
-    return [float(f"{min(value, 1):.10g}") for value in corrected]
+    least_first = np.argsort(p_values, kind="stable")
+    tests_left = np.arange(len(p_values), 0, -1)
+    scaled = np.array(p_values, dtype=float)[least_first] * tests_left
+    corrected = np.empty(len(p_values))
+    corrected[least_first] = np.maximum.accumulate(scaled)
+    return [_rounded_p(min(value, 1)) for value in corrected]

@@ -41,65 +41,91 @@ class Summary(NamedTuple):
 
 
 @dataclass
-class _Line:
+class _Counts:
+    """Of one algorithm's rows with one kind of reference.
+
+    A guarantee is the weakest, and infinite for none.
+    """
+
     statuses: Counter[str] = field(default_factory=Counter)
     guarantee: float = 0.0
-    refined: float = 0.0
+    refined_guarantee: float = 0.0
 
 
 class CellRatios:
-    """One pass over a cell's rows. `ratios` has a repeat × algorithm matrix for each kind of reference."""
+    """What one pass over a cell's rows keeps of them: eight bytes a row.
+
+    Attributes
+    ----------
+    ratios
+        For each kind of reference, a matrix with a row for each repeat and a column for each algorithm. NaN
+        stands for no ratio.
+    is_one_instance
+        Whether all repeats are the same instance, as for a file or a family that draws nothing.
+    """
 
     def __init__(self, cell: StoredCell, runs: Iterable[Run], algorithms: list[StoredPlugin]) -> None:
-        self.cell, self._algorithms = cell, algorithms
-        shape = cell.repeats, len(algorithms)
-        self.ratios: dict[str, Weights] = defaultdict(lambda: np.full(shape, np.nan))
-        self._gammas = np.full(cell.repeats, np.nan)
-        self._lines: dict[tuple[str, int], _Line] = defaultdict(_Line)
-        places = {algorithm.name: at for at, algorithm in enumerate(algorithms)}
+        self.cell = cell
+        self.ratios: dict[str, Weights] = defaultdict(self._no_ratios)
+        self._algorithms = algorithms
+        self._measured_gammas = np.full(cell.repeats, np.nan)
+        # By kind of reference and algorithm's column.
+        self._counts: dict[tuple[str, int], _Counts] = defaultdict(_Counts)
+
+        column_of = {algorithm.name: column for column, algorithm in enumerate(algorithms)}
         digests: set[str | None] = set()
         for run in runs:
-            kind, at = run.reference_kind or "", places[run.algorithm]
-            line = self._lines[kind, at]
-            line.statuses[run.status] += 1
+            kind = run.reference_kind or ""
+            column = column_of[run.algorithm]
+            counts = self._counts[kind, column]
+            counts.statuses[run.status] += 1
             if run.status in SOLVED and run.ratio is not None:
-                self.ratios[kind][run.repeat, at], self._gammas[run.repeat] = run.ratio, run.gamma_measured
-                line.guarantee = max(line.guarantee, run.guarantee or math.inf)
-                line.refined = max(line.refined, run.refined_guarantee or math.inf)
+                self.ratios[kind][run.repeat, column] = run.ratio
+                self._measured_gammas[run.repeat] = run.gamma_measured
+                counts.guarantee = max(counts.guarantee, run.guarantee or math.inf)
+                counts.refined_guarantee = max(counts.refined_guarantee, run.refined_guarantee or math.inf)
+                # Two are enough to tell.
                 if len(digests) < 2:
                     digests.add(run.digest)
-        # A file, or a family that draws nothing, gives the same instance at each repeat.
         self.is_one_instance = cell.is_file or (len(digests) == 1 and None not in digests)
 
+    def _no_ratios(self) -> Weights:
+        return np.full((self.cell.repeats, len(self._algorithms)), np.nan)
+
     def summaries(self) -> Iterator[Summary]:
-        cell = self.cell
-        for (kind, at), line in sorted(self._lines.items()):
-            ratios = self.ratios[kind] if kind in self.ratios else np.full((0, len(self._algorithms)), np.nan)
-            solved = ~np.isnan(ratios)
-            common = np.flatnonzero(solved[:, at] & solved[:, solved.any(axis=0)].all(axis=1))
-            gammas, algorithm = self._gammas[common], self._algorithms[at]
-            yield Summary(
-                *(
-                    cell.family,
-                    cell.n,
-                    cell.gamma,
-                    cell.sharpening,
-                    algorithm.name,
-                    kind or None,
-                    len(common),
-                ),
-                *estimate(ratios[common, at]),
-                max=rounded(np.nanmax(ratios[:, at])) if solved[:, at].any() else None,
-                guarantee=_finite(line.guarantee),
-                runs=line.statuses.total(),
-                failed=sum(line.statuses[status] for status in FAILED),
-                skipped=line.statuses[SKIPPED],
-                refined_guarantee=_finite(line.refined),
-                gamma_measured=rounded(gammas.mean()) if len(common) else None,
-                already_sharper=int((gammas < (cell.gamma or 0) - SHARPER_BY).sum()),
-                label=algorithm.label or algorithm.name,
-            )
+        """A line for each kind of reference and algorithm."""
+        for kind, column in sorted(self._counts):
+            yield self._summary(kind, column)
+
+    def _summary(self, kind: str, column: int) -> Summary:
+        algorithm = self._algorithms[column]
+        counts = self._counts[kind, column]
+        ratios = self.ratios[kind] if kind in self.ratios else self._no_ratios()
+        is_solved = ~np.isnan(ratios)
+        # Means must be comparable, so they cover the instances that all solved who solved any.
+        is_solved_by_all = is_solved[:, is_solved.any(axis=0)].all(axis=1)
+        is_common = is_solved[:, column] & is_solved_by_all
+        mean = estimate(ratios[is_common, column])
+        gammas = self._measured_gammas[is_common]
+        return Summary(
+            *self.cell.setting,
+            algorithm=algorithm.name,
+            reference_kind=kind or None,
+            count=len(gammas),
+            mean=mean.mean,
+            ci_low=mean.low,
+            ci_high=mean.high,
+            max=rounded(np.nanmax(ratios[:, column])) if is_solved[:, column].any() else None,
+            guarantee=_if_finite(counts.guarantee),
+            runs=counts.statuses.total(),
+            failed=sum(counts.statuses[status] for status in FAILED),
+            skipped=counts.statuses[SKIPPED],
+            refined_guarantee=_if_finite(counts.refined_guarantee),
+            gamma_measured=rounded(gammas.mean()) if len(gammas) else None,
+            already_sharper=int((gammas < (self.cell.gamma or 0) - SHARPER_BY).sum()),
+            label=algorithm.label or algorithm.name,
+        )
 
 
-def _finite(bound: float) -> float | None:
+def _if_finite(bound: float) -> float | None:
     return rounded(bound) if 0 < bound < math.inf else None

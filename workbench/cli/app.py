@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from workbench.cli.terminal import BAD_INPUT, FAILURE, say, say_warning
 from workbench.errors import InputError, RunFailed
 
 app = typer.Typer(
@@ -169,7 +170,7 @@ def solve(
     sheet: Sheet = None,
 ) -> None:
     """Print tours, bounds and guarantees."""
-    from workbench.cli import instances
+    from workbench.cli import instances, solutions
 
     instance = instances.opened(
         file,
@@ -181,9 +182,8 @@ def solve(
         weight=weight,
         sheet=sheet,
     )
-    raise typer.Exit(
-        instances.solve(instance, file, algorithm or ["shortcut"], time_limit, seed, tour_out, draw, as_json)
-    )
+    names = algorithm or ["shortcut"]
+    raise typer.Exit(solutions.solve(instance, file, names, time_limit, seed, tour_out, draw, as_json))
 
 
 @app.command()
@@ -199,12 +199,12 @@ def score(
 ) -> None:
     """Weigh another program's tour, beside the assignment bound."""
     import workbench as wb
-    from workbench.cli import instances
+    from workbench.cli import instances, solutions
 
     instance = instances.opened(
         file, labelled=labelled, decimal=decimal, encoding=encoding, weight=weight, sheet=sheet
     )
-    instances.score(wb.read_tour(tour, instance, encoding=encoding), as_json)
+    solutions.score(wb.read_tour(tour, instance, encoding=encoding), as_json)
 
 
 @app.command()
@@ -240,15 +240,20 @@ def worst_case(
     """Search for an algorithm's worst instance, and certify it."""
     from workbench.cli import certificates
 
-    options = {
-        "seconds": seconds,
-        "iterations": iterations,
-        "exhaustive": exhaustive,
-        "period": period,
-        "seed": seed,
-        "jobs": jobs,
-    }
-    raise typer.Exit(certificates.search(algorithm, n, gamma, out, start or [], options))
+    status = certificates.search(
+        algorithm,
+        n,
+        gamma,
+        out,
+        start_files=start or [],
+        seconds=seconds,
+        iterations=iterations,
+        exhaustive=exhaustive,
+        period=period,
+        seed=seed,
+        jobs=jobs,
+    )
+    raise typer.Exit(status)
 
 
 @app.command()
@@ -265,8 +270,7 @@ def verify(
 
 
 def main() -> None:
-    from workbench.cli.terminal import say, say_warning
-
+    """The command `workbench`. An error that was raised on purpose becomes one line, and the exit status."""
     warnings.showwarning = say_warning
     # A batch system's SIGTERM gets the same clean stop as Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -277,4 +281,4 @@ def main() -> None:
         app(prog_name="workbench")
     except (InputError, RunFailed, OSError, MemoryError) as error:
         say(f"error: {str(error) or 'out of memory'}")
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILURE)

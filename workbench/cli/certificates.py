@@ -1,4 +1,4 @@
-"""The output of `worst-case` and `verify`."""
+"""The output of `worst-case` and `verify`. Each function returns the exit status."""
 
 import sys
 from contextlib import redirect_stdout
@@ -8,22 +8,26 @@ from typing import Any
 from tqdm import tqdm
 
 from workbench.adversary.certificates.certificate import read_certificate
-from workbench.adversary.certificates.keeping import check_output, keep_stronger
+from workbench.adversary.certificates.keeping import Subject, check_output, keep_stronger
 from workbench.adversary.certificates.verification import verified
 from workbench.adversary.worst_case import WorstCase, worst_case
 from workbench.algorithms.algorithm import Algorithm
-from workbench.cli.terminal import say, show
+from workbench.cli.terminal import BAD_INPUT, FAILURE, INTERRUPTED, SUCCESS, redraw_seconds, say, show
 from workbench.errors import InputError, WrongCertificate
 from workbench.support.checks import exact_gamma
 
 
-def search(name: str, n: int, gamma: str, out: Path, start: list[Path], options: dict[str, Any]) -> int:
+def search(name: str, n: int, gamma: str, out: Path, start_files: list[Path], **options: Any) -> int:
+    """`options` go to `worst_case`."""
+    # What a user's code prints must not mix with results.
     with redirect_stdout(sys.stderr):
-        algorithm = Algorithm.resolve(name).traceable()
-        check_output(out, algorithm.files, (algorithm.name, n, exact_gamma(gamma)))
-        starts = list(map(read_certificate, start))
-        interval = 0.2 if sys.stderr.isatty() else 2
-        with tqdm(bar_format="{elapsed} {desc}", mininterval=interval, miniters=0, delay=0.01) as bar:
+        algorithm = Algorithm.resolve(name)
+        algorithm.check_traceable()
+        check_output(out, algorithm.files, Subject(algorithm.name, n, exact_gamma(gamma)))
+        starts = [read_certificate(file) for file in start_files]
+        with tqdm(
+            bar_format="{elapsed} {desc}", mininterval=redraw_seconds(2), miniters=0, delay=0.01
+        ) as bar:
 
             def progress(line: str) -> None:
                 bar.set_description_str(line, refresh=False)
@@ -36,24 +40,30 @@ def search(name: str, n: int, gamma: str, out: Path, start: list[Path], options:
         say("the exhaustion is not complete, so there is no upper bound")
     if case.interrupted:
         say(f"interrupted; the best case so far is in {out}")
-    return 1 if case.violates_guarantee else 130 if case.interrupted else 0
+    if case.violates_guarantee:
+        return FAILURE
+    return INTERRUPTED if case.interrupted else SUCCESS
 
 
 def verify(files: list[Path], name: str | None) -> int:
-    status = 0
-    for path in files:
-        try:
-            with redirect_stdout(sys.stderr):
-                opened, algorithm = verified(path, name)
-        except InputError as error:
-            wrong = isinstance(error, WrongCertificate)
-            say(f"{'WRONG' if wrong else 'error'}: {error}")
-            status = max(status, 1 if wrong else 2)
-            continue
-        case = WorstCase.of(opened, algorithm)
-        show(
-            f"{path}: valid: {case}; "
-            f"{'at least' if opened.optimal_tour is None else 'exactly'} {opened.ratio}"
-        )
-        status = max(status, case.violates_guarantee)
-    return status
+    """Every file is checked, and the worst status counts.
+
+    `name` is an algorithm to run in place of theirs.
+    """
+    return max(_verify_one(file, name) for file in files)
+
+
+def _verify_one(file: Path, name: str | None) -> int:
+    try:
+        with redirect_stdout(sys.stderr):
+            certificate, algorithm = verified(file, name)
+    except WrongCertificate as error:
+        say(f"WRONG: {error}")
+        return FAILURE
+    except InputError as error:
+        say(f"error: {error}")
+        return BAD_INPUT
+    case = WorstCase.of(certificate, algorithm)
+    relation = "at least" if certificate.has_witness else "exactly"
+    show(f"{file}: valid: {case}; {relation} {certificate.ratio}")
+    return FAILURE if case.violates_guarantee else SUCCESS

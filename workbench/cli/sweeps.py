@@ -2,14 +2,23 @@
 
 import sys
 from collections import Counter
-from contextlib import redirect_stdout
+from contextlib import closing, redirect_stdout
 from pathlib import Path
 
 import pandas as pd
 from tqdm import tqdm
 
 from workbench.algorithms.algorithm import MARKS
-from workbench.cli.terminal import number, say, show, show_table
+from workbench.cli.terminal import (
+    FAILURE,
+    INTERRUPTED,
+    SUCCESS,
+    number,
+    redraw_seconds,
+    say,
+    show,
+    show_table,
+)
 from workbench.errors import InputError, printable
 from workbench.experiment import Experiment
 from workbench.plotting.words import marks_explained, reference_name
@@ -23,7 +32,7 @@ _SHOWN_FAMILIES = 25
 
 
 class _Bar:
-    """Appears with the first report, and starts again when the total changes."""
+    """A progress bar that appears with the first report, and starts again when the total changes."""
 
     def __init__(self, name: str) -> None:
         self._name = printable(name)
@@ -32,10 +41,13 @@ class _Bar:
     def __call__(self, done: int, total: int, remark: str) -> None:
         if self._bar is None or self._bar.total != total:
             self.close()
-            # A log file gets few lines.
-            interval = 0.2 if sys.stderr.isatty() else 10
             self._bar = tqdm(
-                desc=self._name, total=total, initial=done, mininterval=interval, miniters=0, unit="run"
+                desc=self._name,
+                total=total,
+                initial=done,
+                mininterval=redraw_seconds(10),
+                miniters=0,
+                unit="run",
             )
         self._bar.set_postfix_str(printable(remark), refresh=False)
         self._bar.update(done - self._bar.n)
@@ -48,41 +60,44 @@ class _Bar:
 def run(
     configs: list[Path], out: Path | None, jobs: int | None, scheduler: str | None, retry_failed: bool
 ) -> int:
+    """Check all configs, then run each, and return the exit status."""
     check_jobs(jobs)
+    # What a user's code prints must not mix with results.
     with redirect_stdout(sys.stderr):
-        experiments = list(map(Experiment, configs))
-    plans = [experiment.plan for experiment in experiments]
-    if (twice := Counter(plan.name for plan in plans).most_common(1)[0])[1] > 1:
-        raise InputError(f"two configs are named {twice[0]!r}, and would share a results folder")
-    failed = False
-    for experiment, plan in zip(experiments, plans, strict=True):
-        folder = out if out and len(plans) == 1 else (out or Path("results")) / plan.name
+        experiments = [Experiment(config) for config in configs]
+    for name, count in Counter(experiment.plan.name for experiment in experiments).items():
+        if count > 1:
+            raise InputError(f"two configs are named {name!r}, and would share a results folder")
+
+    status = SUCCESS
+    for experiment in experiments:
+        plan = experiment.plan
+        folder = out if out and len(experiments) == 1 else (out or Path("results")) / plan.name
         for note in plan.notes:
             say(note)
-        bar = _Bar(plan.name)
         try:
-            published = experiment.carry_out(folder, jobs, scheduler, retry_failed, progress=bar)
+            with closing(_Bar(plan.name)) as bar:
+                published = experiment.carry_out(folder, jobs, scheduler, retry_failed, progress=bar)
         except KeyboardInterrupt:
-            bar.close()
             say(f"interrupted; the finished work is in {folder}, and the same command resumes")
-            return 130
-        finally:
-            bar.close()
+            return INTERRUPTED
         _report(published)
-        failed |= bool(published.tally and not published.tally.is_clean)
-    return int(failed)
+        if published.tally and not published.tally.is_clean:
+            status = FAILURE
+    return status
 
 
 def plot(folder: Path) -> None:
+    """Publish a folder again, and list its figures."""
     published = publish(folder)
     if published.tally:
-        _report_failures(published.tally)
-    show(*(str(path.with_suffix(suffix)) for path in published.figures for suffix in (".pdf", ".png")))
+        _say_failures(published.tally)
+    show(*(str(image.with_suffix(suffix)) for image in published.figures for suffix in (".pdf", ".png")))
 
 
 def _report(published: Published) -> None:
     if published.tally:
-        _report_failures(published.tally)
+        _say_failures(published.tally)
     if published.summary is not None:
         for kind, lines in published.summary.groupby("reference_kind", sort=False):
             show("", f"tour weight / {reference_name(kind)}: mean (worst) over all settings")
@@ -90,25 +105,18 @@ def _report(published: Published) -> None:
         show(marks_explained(published.summary["label"].dropna()))
     if published.atlas is not None:
         show("", "certified by gamma: each worst ratio is at least this")
-        worst = published.atlas.pivot_table("certified", "algorithm", "gamma", "max")
-        show_table(
-            [
-                ["algorithm", *worst.columns],
-                *(
-                    [_marked(name, published.atlas), *(number(v, ".7f")[:-3] or "-" for v in row)]
-                    for name, row in worst.iterrows()
-                ),
-            ]
-        )
-    show("", f"results are in {published.folder}" + "; open report.html" * bool(published.tally))
+        _show_certified(published.atlas)
+    advice = "; open report.html" if published.tally else ""
+    show("", f"results are in {published.folder}{advice}")
 
 
-def _report_failures(tally: Tally) -> None:
-    if violations := tally.statuses[VIOLATION]:
+def _say_failures(tally: Tally) -> None:
+    violations = tally.statuses[VIOLATION]
+    if violations:
         say(f"VIOLATION: {violations:,} runs exceeded their guarantee")
     if tally.failed > violations:
         say(f"FAILED: {tally.failed - violations:,} runs; --retry-failed runs them again")
-    # One example of each kind of failure says more than many of the first.
+    # The first of each kind of failure says more than many of one kind. Violations come first.
     examples = {(run.status, run.algorithm): run for run in reversed(tally.failures + tally.violations)}
     for example in list(examples.values())[:_SHOWN_FAILURES]:
         say(f"  {example.status}: {example.algorithm} on {place_of(example)}: {example.message}")
@@ -116,22 +124,40 @@ def _report_failures(tally: Tally) -> None:
         say(remark)
 
 
-def _marked(name: str, table: pd.DataFrame) -> str:
-    label = str(table.loc[table["algorithm"] == name, "label"].iloc[0])
-    return name + "".join(mark for mark in MARKS.values() if mark in label)
+def _marked(algorithm: str, table: pd.DataFrame) -> str:
+    """An algorithm's name, with the marks that its label has in this table."""
+    label = str(table.loc[table["algorithm"] == algorithm, "label"].iloc[0])
+    return algorithm + "".join(mark for mark in MARKS.values() if mark in label)
 
 
-def _show_ratios(lines: pd.DataFrame) -> None:
-    algorithms = list(lines["algorithm"].unique())
-    rows = [["instances", "sharpening", *(_marked(name, lines) for name in algorithms)]]
-    for (family, sharpening), group in lines.groupby(["family", "sharpening"], sort=False):
-        cells = []
-        for name in algorithms:
-            own = group[group["algorithm"] == name]
-            mean = (own["mean"] * own["count"]).sum() / own["count"].sum() if own["count"].sum() else None
-            cells.append(f"{number(mean, '.3f')} ({number(own['max'].max(), '.3f')})")
+def _show_ratios(summary: pd.DataFrame) -> None:
+    algorithms = list(summary["algorithm"].unique())
+    headings = ["instances", "sharpening", *(_marked(name, summary) for name in algorithms)]
+    rows = []
+    for (family, sharpening), lines in summary.groupby(["family", "sharpening"], sort=False):
+        cells = [_mean_and_worst(lines[lines["algorithm"] == name]) for name in algorithms]
         rows.append([family, sharpening, *cells])
-        if len(rows) > _SHOWN_FAMILIES:
-            rows.append(["...", *[""] * (len(rows[0]) - 1)])
+        if len(rows) == _SHOWN_FAMILIES:
+            rows.append(["..."] + [""] * (len(headings) - 1))
             break
-    show_table(rows)
+    show_table([headings, *rows])
+
+
+def _mean_and_worst(lines: pd.DataFrame) -> str:
+    count = lines["count"].sum()
+    mean = (lines["mean"] * lines["count"]).sum() / count if count else None
+    return f"{number(mean, '.3f')} ({number(lines['max'].max(), '.3f')})"
+
+
+def _show_certified(atlas: pd.DataFrame) -> None:
+    strongest = atlas.pivot_table("certified", index="algorithm", columns="gamma", aggfunc="max")
+    rows = [[_marked(name, atlas), *map(_lower_bound_text, ratios)] for name, ratios in strongest.iterrows()]
+    show_table([["algorithm", *strongest.columns], *rows])
+
+
+def _lower_bound_text(ratio: float) -> str:
+    """Four of its seven decimals. They are cut and not rounded, so that it stays a lower bound."""
+    if pd.isna(ratio):
+        return "-"
+    whole, decimals = f"{ratio:.7f}".split(".")
+    return f"{whole}.{decimals[:4]}"

@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from workbench.analysis.selection import SETTING, is_sharper, lacks, mean_of, scope, selected, solved
+from workbench.analysis.selection import SETTING, is_sharper, mean_of, scope, selected, solved
+from workbench.analysis.selection import is_baseline as lacks
 from workbench.errors import InputError, unknown_name
 from workbench.plotting.looks import Looks
 from workbench.plotting.style import INCHES, captioned, new_figure, plain, ticks_at

@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from workbench.algorithms.algorithm import Algorithm, crossover, guarantee
+from workbench.algorithms.algorithm import Algorithm
+from workbench.algorithms.claims import crossover, guarantee
 from workbench.plotting.looks import label_of, look
 from workbench.plotting.style import Drawing, captioned, log_axis, new_figure
 from workbench.plotting.words import OURS, marks_explained, sentences

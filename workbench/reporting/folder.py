@@ -1,14 +1,10 @@
 """Write everything that follows from a folder's store and atlas."""
 
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
-from joblib import Parallel, delayed
 
 from workbench.adversary import atlas
 from workbench.analysis.comparison import PAIR_COLUMNS
@@ -16,32 +12,35 @@ from workbench.analysis.results import PAIRS, SUMMARY, read_table
 from workbench.analysis.summary import Summary
 from workbench.errors import InputError, notify
 from workbench.isolation.sandbox import Pool
-from workbench.plotting.gap import gap_figure
-from workbench.plotting.rows import rows_figure
-from workbench.plotting.selection import ratio_drawings
-from workbench.plotting.style import SUFFIXES, Drawing, house_style, save
+from workbench.plotting.style import SUFFIXES, save
 from workbench.plotting.theory import THEORY_DRAWINGS
-from workbench.plotting.timing import time_figure
-from workbench.reporting.exports import RUNS, export, output_rows
+from workbench.reporting.exports import RUNS, export, rows_for_outputs
+from workbench.reporting.figures import draw_all, own_drawings, usual_drawings
 from workbench.reporting.latex import latex_table
+from workbench.reporting.own_tables import own_table
 from workbench.reporting.ownership import Ledger
 from workbench.reporting.page import report_page
-from workbench.reporting.tables import long_tables, rows_table, summary_tables
+from workbench.reporting.stamp import is_published, leave_stamp
+from workbench.reporting.summary_tables import long_tables, wide_tables
 from workbench.reporting.tally import Tally
-from workbench.store.database import FILE
-from workbench.store.store import Provenance, Store, has_rows
+from workbench.store.current import CurrentRows
+from workbench.store.database import FILE as STORE
+from workbench.store.rows import Provenance
+from workbench.store.store import Store, has_rows
 from workbench.support.text import write_text
 
-SWEEP_FILES = (RUNS, SUMMARY, *PAIRS.values(), "table.tex", "report.html")
-ATLAS_FILES = (atlas.TABLE, atlas.LEDGER)
+LONG_TABLE = "table.tex"
+REPORT = "report.html"
+SWEEP_FILES = (RUNS, SUMMARY, *PAIRS.values(), LONG_TABLE, REPORT)
+ATLAS_FILES = (atlas.TABLE, atlas.PROGRESS)
 
-# Below this, starting the work in other processes takes longer than doing it here.
+# With a smaller store there are few figures, and other processes would take longer to start than to help.
 _SHARED_FROM_BYTES = 2_000_000
 
 
 @dataclass(frozen=True)
 class Published:
-    """What was found in `folder`, and the PNG files drawn; each has a PDF and a caption beside it."""
+    """What was found in `folder`, and its PNG files; each has a PDF and a caption beside it."""
 
     folder: Path
     tally: Tally | None
@@ -50,141 +49,146 @@ class Published:
     figures: list[Path]
 
 
-def figure_files(stem: str) -> list[str]:
-    return [stem + suffix for suffix in SUFFIXES]
+def figure_files(stems: Iterable[str]) -> list[str]:
+    """The names of all files of these figures."""
+    return [stem + suffix for stem in stems for suffix in SUFFIXES]
 
 
-def publish(folder: Path, pool: Pool | None = None, jobs: int = 1, figures: bool = True) -> Published:
+def publish(folder: Path) -> Published:
     """Tables, figures and the report. Without a store, as in a fresh clone, they come from the CSV files."""
-    has_store, ledger = has_rows(folder), Ledger(folder)
-    if not has_store and not any(
-        name in ledger.names and (folder / name).is_file() for name in (SUMMARY, atlas.TABLE)
-    ):
-        raise InputError(
-            f"{folder}: there are no rows in a {FILE}, "
-            f"and no {SUMMARY} or {atlas.TABLE}; `workbench run` makes them"
-        )
-    tally, runs, provenance = None, None, Provenance("", {}, [])
-    if has_store:
-        ledger.claim(SWEEP_FILES)
-        with Store(folder) as store:
-            provenance = store.provenance()
-            tally, runs = export(store), output_rows(store, provenance.outputs)
-    summary, worst, pairs, by_gamma = (
-        read_table(folder / name, columns) if name in ledger.names and (folder / name).is_file() else None
-        for name, columns in (
-            (SUMMARY, Summary._fields),
-            (atlas.TABLE, atlas.COLUMNS),
-            *((PAIRS[by], PAIR_COLUMNS[by]) for by in PAIRS),
-        )
-    )
-    for table in (summary, runs):
-        if table is not None:
-            table.attrs["styles"] = ledger.facts.get("styles", {})
-    drawings = (
-        _drawings(tally, summary, worst, runs, provenance.outputs.get("figures", [])) if figures else {}
-    )
-    drawings = {stem: drawing for stem, drawing in drawings.items() if ledger.may_write(figure_files(stem))}
-    texts = _latex(summary, by_gamma, runs, provenance.outputs.get("tables", []))
-    texts = {name: text for name, text in texts.items() if ledger.may_write([name])}
-    ledger.claim([*texts, *(name for stem in drawings for name in figure_files(stem))])
-    for name, text in texts.items():
-        write_text(folder / name, text)
-    shared = has_store and jobs > 1 and (folder / FILE).stat().st_size > _SHARED_FROM_BYTES
-    refusals = _do(
-        pool if shared else None,
-        jobs,
-        [partial(_draw, drawing, folder / stem) for stem, drawing in drawings.items()],
-    )
-    for refusal in filter(None, refusals):
-        notify(refusal)
-    drawn = [stem for stem, refusal in zip(drawings, refusals, strict=True) if not refusal]
-    # Without the rows, nothing that is deleted could be written again.
-    if has_store:
-        kept = [*SWEEP_FILES, *ATLAS_FILES, *texts, *(name for stem in drawn for name in figure_files(stem))]
-        ledger.keep_only(kept)
-    images = [folder / f"{stem}.png" for stem in drawn]
-    if tally and summary is not None:
-        write_text(
-            folder / "report.html",
-            report_page(folder.resolve().name, tally, summary, pairs, by_gamma, images, provenance),
-        )
-    return Published(folder, tally, summary, worst, images)
+    return _Publisher(folder).publish(with_figures=True)
+
+
+def publish_if_changed(folder: Path, pool: Pool, jobs: int, with_figures: bool) -> Published:
+    """As `publish`, after a run, unless the folder is up to date.
+
+    Without figures, earlier ones are removed.
+    """
+    publisher = _Publisher(folder)
+    if is_published(folder, with_figures):
+        return publisher.as_it_is()
+    published = publisher.publish(with_figures, pool, jobs)
+    # The next run must try again, and say again, what this one could not write.
+    if publisher.is_complete:
+        leave_stamp(folder, with_figures)
+    return published
 
 
 def publish_theory(folder: Path) -> list[Path]:
-    """The figures that need no experiment."""
-    names = [name for stem in THEORY_DRAWINGS for name in figure_files(stem)]
+    """Write the figures that need no experiment, and return all their files."""
+    names = figure_files(THEORY_DRAWINGS)
     Ledger(folder, "figure1").claim(names)
     for stem, drawing in THEORY_DRAWINGS.items():
         save(drawing, folder / stem)
     return [folder / name for name in names]
 
 
-def _drawings(
-    tally: Tally | None, summary: Any, worst: Any, runs: Any, wanted: list[dict[str, Any]]
-) -> dict[str, Drawing]:
-    drawings: dict[str, Drawing] = {
-        own["name"]: partial(rows_figure, runs, **{k: v for k, v in own.items() if k != "name"})
-        for own in wanted
-    }
-    usual = {} if summary is None else dict(ratio_drawings(summary))
-    if worst is not None and len(worst):
-        usual["gap"] = partial(gap_figure, worst, summary)
-    if tally and tally.seconds:
-        times = pd.DataFrame(
-            [(*key, total / count) for key, (total, count) in tally.seconds.items()],
-            columns=["algorithm", "n", "seconds"],
-        )
-        times.attrs = summary.attrs | {
-            "labels": dict(zip(summary["algorithm"], summary["label"], strict=True))
-        }
-        usual["time_vs_n"] = partial(time_figure, times)
-    return drawings | {stem: drawing for stem, drawing in usual.items() if stem not in drawings}
+class _Publisher:
+    """One pass over a folder. Afterwards `is_complete` says whether every table and figure was written."""
 
-
-def _latex(summary: Any, pairs: Any, runs: Any, wanted: list[dict[str, Any]]) -> dict[str, str]:
-    if summary is None:
-        return {}
-    texts = {"table.tex": "\n".join(latex_table(table, "column") for table in long_tables(summary))}
-    texts |= {
-        f"tables/{stem}.tex": latex_table(table, "page")
-        for stem, table in summary_tables(summary, pairs).items()
-    }
-    for own in wanted:
-        try:
-            texts[f"{own['name']}.tex"] = latex_table(
-                rows_table(runs, own["rows"], own["columns"], own["y"], own["where"]), own["width"]
+    def __init__(self, folder: Path) -> None:
+        self.is_complete = True
+        self._folder = folder
+        self._has_store = has_rows(folder)
+        self._ledger = Ledger(folder)
+        if not (self._has_store or self._ledger.has(SUMMARY) or self._ledger.has(atlas.TABLE)):
+            raise InputError(
+                f"{folder}: there are no rows in a {STORE}, "
+                f"and no {SUMMARY} or {atlas.TABLE}; `workbench run` makes them"
             )
-        except InputError as error:
-            notify(f"the table {own['name']} is not written: {error}")
-    return texts
+        # These three stay as they are without a store.
+        self._tally: Tally | None = None
+        self._runs: pd.DataFrame | None = None
+        self._provenance = Provenance("", {}, [])
 
+    def as_it_is(self) -> Published:
+        if self._has_store:
+            with Store(self._folder) as store:
+                self._tally = Tally.of(CurrentRows(store))
+        self._read_tables()
+        images = [self._folder / name for name in sorted(self._ledger.names) if name.endswith(".png")]
+        return Published(self._folder, self._tally, self._summary, self._atlas, images)
 
-def _draw(drawing: Drawing, stem: Path) -> Iterator[str | None]:
-    """Yields why there is no figure, if there is none."""
-    with house_style():
-        try:
-            figure = drawing()
-        except InputError as error:
-            return iter([f"the figure {stem.name} is not drawn: {error}"])
-    save(figure, stem)
-    return iter([None])
+    def publish(self, with_figures: bool, pool: Pool | None = None, jobs: int = 1) -> Published:
+        if self._has_store:
+            self._export()
+        self._read_tables()
+        pairs = self._table(PAIRS[None], PAIR_COLUMNS[None])
+        pairs_by_gamma = self._table(PAIRS["gamma"], PAIR_COLUMNS["gamma"])
+        latex_files = self._write_latex(pairs_by_gamma)
+        stems = self._draw(pool, jobs) if with_figures else []
+        images = [self._folder / f"{stem}.png" for stem in stems]
+        # Without the rows, nothing that is deleted could be written again.
+        if self._has_store:
+            self._ledger.keep_only([*SWEEP_FILES, *ATLAS_FILES, *latex_files, *figure_files(stems)])
+        if self._tally:
+            title = self._folder.resolve().name
+            page = report_page(
+                title, self._tally, self._summary, pairs, pairs_by_gamma, images, self._provenance
+            )
+            write_text(self._folder / REPORT, page)
+        return Published(self._folder, self._tally, self._summary, self._atlas, images)
 
+    def _export(self) -> None:
+        self._ledger.claim(SWEEP_FILES)
+        with Store(self._folder) as store:
+            rows = CurrentRows(store)
+            self._provenance = store.provenance()
+            self._tally = export(rows, self._folder)
+            self._runs = rows_for_outputs(rows, self._provenance.outputs)
 
-def _do(pool: Pool | None, jobs: int, chores: list[Callable[[], Iterator[Any]]]) -> list[Any]:
-    # This process has matplotlib loaded already, so it takes chores too, one at a time.
-    here = threading.Lock()
+    def _read_tables(self) -> None:
+        self._summary = self._table(SUMMARY, Summary._fields)
+        self._atlas = self._table(atlas.TABLE, atlas.AtlasLine._fields)
+        for table in (self._summary, self._runs):
+            if table is not None:
+                table.attrs["styles"] = self._ledger.facts.get("styles", {})
 
-    def finish(chore: Callable[[], Iterator[Any]]) -> Any:
-        if not here.acquire(blocking=False) and pool:
-            (result,) = pool.stream(chore)
-            return result
-        try:
-            return next(chore())
-        finally:
-            here.release()
+    def _table(self, name: str, columns: tuple[str, ...]) -> pd.DataFrame | None:
+        return read_table(self._folder / name, columns) if self._ledger.has(name) else None
 
-    return list(
-        Parallel(jobs if pool else 1, backend="threading", batch_size=1)(map(delayed(finish), chores))
-    )
+    def _write_latex(self, pairs_by_gamma: pd.DataFrame | None) -> list[str]:
+        """Returns the names of the files."""
+        if self._summary is None:
+            return []
+        texts = {LONG_TABLE: "\n".join(latex_table(table, "column") for table in long_tables(self._summary))}
+        for stem, table in wide_tables(self._summary, pairs_by_gamma).items():
+            texts[f"tables/{stem}.tex"] = latex_table(table, "page")
+        for keys in self._provenance.outputs.get("tables", []):
+            try:
+                table = own_table(self._runs, keys["rows"], keys["columns"], keys["y"], keys["where"])
+                texts[f"{keys['name']}.tex"] = latex_table(table, keys["width"])
+            except InputError as error:
+                self._give_up(f"the table {keys['name']} is not written: {error}")
+        names = [name for name in texts if self._may_write([name])]
+        self._ledger.claim(names)
+        for name in names:
+            write_text(self._folder / name, texts[name])
+        return names
+
+    def _draw(self, pool: Pool | None, jobs: int) -> list[str]:
+        """Returns the stems of the figures that were drawn."""
+        drawings = own_drawings(self._runs, self._provenance.outputs.get("figures", []))
+        for stem, drawing in usual_drawings(self._tally, self._summary, self._atlas).items():
+            drawings.setdefault(stem, drawing)
+        drawings = {
+            stem: drawing for stem, drawing in drawings.items() if self._may_write(figure_files([stem]))
+        }
+        self._ledger.claim(figure_files(drawings))
+        is_large = self._has_store and (self._folder / STORE).stat().st_size > _SHARED_FROM_BYTES
+        refusals = draw_all(drawings, self._folder, pool if is_large and jobs > 1 else None, jobs)
+        for stem, cause in refusals.items():
+            self._give_up(f"the figure {stem} is not drawn: {cause}")
+        return [stem for stem in drawings if stem not in refusals]
+
+    def _may_write(self, names: list[str]) -> bool:
+        foreign = self._ledger.first_foreign(names)
+        if foreign:
+            self._give_up(
+                f"{foreign} is not the workbench's, and is left as it is; ours of that name is not written"
+            )
+        return foreign is None
+
+    def _give_up(self, message: str) -> None:
+        self.is_complete = False
+        notify(message)

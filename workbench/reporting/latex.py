@@ -1,7 +1,6 @@
-"""Booktabs tables that fit a stated width. They need no other package."""
+"""Booktabs tables that fit a stated width. They need no other package. Widths are in points."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from workbench.errors import printable
@@ -10,31 +9,54 @@ from workbench.errors import printable
 POINTS = {"column": 226, "page": 465}
 WIDTHS = {"column": "one column, 3.4 in", "page": "a page, 7 in"}
 
-_SYMBOLS = {
-    "γ": r"\gamma",
-    "†": r"^\dagger",
-    "‡": r"^\ddagger",
-    "−": "-",
-    "·": r"\cdot",
-    "≤": r"\le",
-    "±": r"\pm",
-    "<": "<",
-    ">": ">",
-}
 _ESCAPES = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "…": r"\dots{}"}
-    | {"|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}", "–": "\0"}
-    | {symbol: f"${code}$" for symbol, code in _SYMBOLS.items()}
+    {
+        **{character: "\\" + character for character in "&%$#_{}"},
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "|": r"\textbar{}",
+        # At the start of a row, these would be read as options of the line break before it.
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+        "…": r"\dots{}",
+        "γ": r"$\gamma$",
+        "†": r"$^\dagger$",
+        "‡": r"$^\ddagger$",
+        "−": "$-$",
+        "·": r"$\cdot$",
+        "≤": r"$\le$",
+        "±": r"$\pm$",
+        "<": "$<$",
+        ">": "$>$",
+    }
 )
-_PADDING = 6
-_WIDEST_TEXT, _WIDEST_HEAD = 100, 50
-_ROWS_A_PIECE = 44
+_MAY_BREAK = r"\hspace{0pt}"
+
+_BETWEEN_COLUMNS = 6
+# Text that is wider breaks into lines.
+_WIDEST_CELL = 100
+_WIDEST_HEADING = 50
+_LONGEST_UNBROKEN_WORD = 30
+_ROWS_A_PAGE = 44
 
 
 @dataclass(frozen=True)
 class Table:
-    """Each row has a text for each of `keys`, and then for each of `columns`. `bold` holds (row, column)."""
+    """What a table holds.
+
+    Attributes
+    ----------
+    caption
+        Plain text, like all the rest.
+    keys, columns
+        The headings of the columns that name a row, and of those that hold its values.
+    rows
+        Each has a text for each of `keys`, and then for each of `columns`.
+    bold
+        Pairs of an index into `rows` and one into `columns`.
+    """
 
     caption: str
     keys: list[str]
@@ -44,81 +66,110 @@ class Table:
 
 
 def latex_text(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", printable(text).translate(_ESCAPES)).replace("\0", "--")
-
-
-def _width(text: str) -> float:
-    """No less than the points that it takes in 8 pt Computer Modern or Times; numbers may be bold."""
-    return sum(
-        2.9
-        if c in " .,:;()'ilj"
-        else 9.5
-        if c in "MWm@%—"
-        else 7.2
-        if not c.isascii() or c.isupper() or c in "w&#+=<>"
-        else 4.9
-        for c in text
-    )
-
-
-def _boxed(text: str, width: float, side: str) -> str:
-    """Text that is too long breaks: at spaces and dashes, and inside a word that is too long by itself."""
-    if _width(text) <= width:
-        return latex_text(text)
-    words = re.split(r"(?<=[ –:(-])", text)
-    pieces = [
-        piece for word in words for piece in (word if _width(word.rstrip()) > width else [word]) if piece
-    ]
-    return (
-        rf"\parbox[b]{{{width:.0f}pt}}{{\ragged{side} "
-        + r"\hspace{0pt}".join(map(latex_text, pieces))
-        + r"\strut}"
-    )
+    """Plain text as LaTeX that sets it as it is."""
+    escaped = printable(text).translate(_ESCAPES)
+    # Two hyphens must not become a dash, and a dash is written as two.
+    return re.sub("-(?=-)", "-{}", escaped).replace("–", "--")
 
 
 def latex_table(table: Table, width: str) -> str:
     """Columns that do not fit, and rows past a page, go on in a further tabular."""
-    keys, room = len(table.keys), POINTS[width]
-    heads = [*table.keys, *table.columns]
-    widths = [min(_WIDEST_TEXT, max(_width(row[at]) for row in table.rows)) for at in range(len(heads))]
-    widths = [max(own, min(_WIDEST_HEAD, _width(head))) for own, head in zip(widths, heads, strict=True)]
-    if (excess := sum(widths[:keys]) + max(widths[keys:]) + keys * _PADDING - room) > 0:
-        widths[:keys] = [own * (1 - excess / sum(widths[:keys])) for own in widths[:keys]]
-    groups: list[list[int]] = [[]]
-    for at in range(keys, len(heads)):
-        if (
-            groups[-1]
-            and sum(widths[k] + _PADDING for k in [*range(keys), *groups[-1], at]) > room + _PADDING
-        ):
-            groups.append([])
-        groups[-1].append(at)
+    room = POINTS[width]
+    widths = _column_widths(table, room)
     lines = [f"% Fits {WIDTHS[width]}. Needs \\usepackage{{booktabs}}."]
-    for top in range(0, len(table.rows), _ROWS_A_PIECE):
-        for group in groups:
-            lines += _tabular(
-                table, range(top, min(len(table.rows), top + _ROWS_A_PIECE)), [*range(keys), *group], widths
-            )
-    caption = " ".join(
-        r"\hspace{0pt}".join(map(latex_text, word)) if len(word) > 30 else latex_text(word)
-        for word in table.caption.split()
-    )
-    lines.insert(-1, rf"\\*[3pt]\parbox{{{room}pt}}{{\raggedright {caption}}}")
+    for top in range(0, len(table.rows), _ROWS_A_PAGE):
+        rows = range(top, min(len(table.rows), top + _ROWS_A_PAGE))
+        for columns in _side_by_side(widths, len(table.keys), room):
+            lines += _tabular(table, rows, columns, widths)
+    # The caption goes inside the last tabular's group, which its last line closes.
+    lines.insert(-1, rf"\\*[3pt]\parbox{{{room}pt}}{{\raggedright {_caption(table.caption)}}}")
     return "\n".join(lines) + "\n"
 
 
-def _tabular(table: Table, rows: range, places: list[int], widths: list[float]) -> Iterator[str]:
-    def line(texts: list[str], row: int) -> str:
-        cells = [_boxed(texts[at], widths[at], "right" if at < keys else "left") for at in places]
-        marked = [
-            rf"\textbf{{{cell}}}" if (row, at - keys) in table.bold else cell
-            for at, cell in zip(places, cells, strict=True)
-        ]
-        return " & ".join(marked) + r" \\"
+def _character_width(character: str) -> float:
+    if character in " .,:;()'ilj":
+        return 2.9
+    if character in "MWm@%—":
+        return 9.5
+    if not character.isascii() or character.isupper() or character in "w&#+=<>":
+        return 7.2
+    return 4.9
 
+
+def _width(text: str) -> float:
+    """No less than the points that it takes in 8 pt Computer Modern or Times; numbers may be bold."""
+    return sum(map(_character_width, text))
+
+
+def _column_widths(table: Table, room: float) -> list[float]:
+    """Of the keys and then the columns. The keys shrink until any one column fits beside them."""
+    widths = []
+    for place, heading in enumerate([*table.keys, *table.columns]):
+        widest_cell = max(_width(row[place]) for row in table.rows)
+        widths.append(max(min(widest_cell, _WIDEST_CELL), min(_width(heading), _WIDEST_HEADING)))
     keys = len(table.keys)
-    yield r"\par\medskip{\centering\fontsize{8}{10}\selectfont%"
-    yield rf"\setlength{{\tabcolsep}}{{{_PADDING // 2}pt}}%"
-    yield rf"\begin{{tabular}}{{@{{}}{'l' * keys}{'r' * (len(places) - keys)}@{{}}}}"
-    yield from (r"\toprule", line([*table.keys, *table.columns], -1), r"\midrule")
-    yield from (line(table.rows[row], row) for row in rows)
-    yield from (r"\bottomrule", r"\end{tabular}%", r"\par}")
+    of_keys = sum(widths[:keys])
+    excess = of_keys + max(widths[keys:]) + keys * _BETWEEN_COLUMNS - room
+    if excess > 0:
+        widths[:keys] = [width * (1 - excess / of_keys) for width in widths[:keys]]
+    return widths
+
+
+def _side_by_side(widths: list[float], keys: int, room: float) -> list[list[int]]:
+    """For each tabular the places of its columns: the keys, and as many others as fit."""
+    key_places = list(range(keys))
+    tabulars = [[*key_places, keys]]
+    for place in range(keys + 1, len(widths)):
+        widened = [*tabulars[-1], place]
+        if sum(widths[each] + _BETWEEN_COLUMNS for each in widened) <= room + _BETWEEN_COLUMNS:
+            tabulars[-1] = widened
+        else:
+            tabulars.append([*key_places, place])
+    return tabulars
+
+
+def _tabular(table: Table, rows: range, places: list[int], widths: list[float]) -> list[str]:
+    keys = len(table.keys)
+
+    def line(texts: list[str], row: int | None) -> str:
+        cells = []
+        for place in places:
+            cell = _cell(texts[place], widths[place], ragged="right" if place < keys else "left")
+            cells.append(rf"\textbf{{{cell}}}" if (row, place - keys) in table.bold else cell)
+        return " & ".join(cells) + r" \\"
+
+    alignment = "".join("l" if place < keys else "r" for place in places)
+    return [
+        r"\par\medskip{\centering\fontsize{8}{10}\selectfont%",
+        rf"\setlength{{\tabcolsep}}{{{_BETWEEN_COLUMNS // 2}pt}}%",
+        rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}",
+        r"\toprule",
+        line([*table.keys, *table.columns], row=None),
+        r"\midrule",
+        *(line(table.rows[row], row) for row in rows),
+        r"\bottomrule",
+        r"\end{tabular}%",
+        r"\par}",
+    ]
+
+
+def _cell(text: str, width: float, ragged: str) -> str:
+    """Text that is too long breaks: at spaces and dashes, and inside a word that is too long by itself."""
+    if _width(text) <= width:
+        return latex_text(text)
+    pieces = []
+    for word in re.split(r"(?<=[ –:(-])", text):
+        if _width(word.rstrip()) > width:
+            pieces += list(word)
+        elif word:
+            pieces.append(word)
+    breakable = _MAY_BREAK.join(map(latex_text, pieces))
+    return rf"\parbox[b]{{{width:.0f}pt}}{{\ragged{ragged} {breakable}\strut}}"
+
+
+def _caption(text: str) -> str:
+    words = []
+    for word in text.split():
+        pieces = list(word) if len(word) > _LONGEST_UNBROKEN_WORD else [word]
+        words.append(_MAY_BREAK.join(map(latex_text, pieces)))
+    return " ".join(words)

@@ -2,16 +2,15 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from workbench.errors import InputError, located, notify
-from workbench.formats.arrays import parse_json
+from workbench.errors import InputError, located
 from workbench.store.store import has_rows
-from workbench.support.text import read_text, write_text
+from workbench.support.text import parse_json, read_text, write_text
 
-FILE = ".workbench.json"
+LEDGER = ".workbench.json"
 
 # The first release kept no list. Its folders are known by their store, or by the header of a table.
 _FIRST_HEADERS = {
@@ -26,64 +25,81 @@ _FIRST_THEORY = [f"{stem}.{suffix}" for stem in ("figure1", "all_guarantees") fo
 
 
 class Ledger:
-    """The files of one command, "run" or "figure1". `facts` keeps what else must outlive the store."""
+    """The list of our files that a folder holds.
+
+    Attributes
+    ----------
+    names
+        The files of one `command`, "run" or "figure1", relative to the folder.
+    facts
+        All that the ledger's file holds. Besides the lists, that is what must outlive the store.
+    """
 
     def __init__(self, folder: Path, command: str = "run") -> None:
-        self.folder, self._command = folder, command
-        self.facts: dict[str, Any] = {}
-        if (folder / FILE).exists():
-            with located(folder / FILE):
-                self.facts = parse_json(read_text(folder / FILE).content)
-                if not isinstance(self.facts, dict) or not all(map(_is_inside, self.facts.get(command, []))):
-                    raise InputError("not a list of files as the workbench writes it")
+        self.folder = folder
+        self._command = command
+        self.facts = self._read()
         self.names: set[str] = set(self.facts[command] if command in self.facts else self._of_first_release())
+
+    def _read(self) -> dict[str, Any]:
+        path = self.folder / LEDGER
+        if not path.exists():
+            return {}
+        with located(path):
+            facts = parse_json(read_text(path).content)
+            if not isinstance(facts, dict) or not all(map(_is_inside, facts.get(self._command, []))):
+                raise InputError("not a list of files as the workbench writes it")
+        return facts
 
     def _of_first_release(self) -> list[str]:
         folder = self.folder
-        if self._command != "run":
-            return _FIRST_THEORY if all((folder / name).is_file() for name in _FIRST_THEORY) else []
-        if has_rows(folder) or any(
-            _starts_with(folder / name, header) for name, header in _FIRST_HEADERS.items()
-        ):
+        if self._command == "figure1":
+            has_all = all((folder / name).is_file() for name in _FIRST_THEORY)
+            return _FIRST_THEORY if has_all else []
+        has_our_table = any(_starts_with(folder / name, header) for name, header in _FIRST_HEADERS.items())
+        if has_rows(folder) or has_our_table:
             return [path.name for path in folder.iterdir() if _FIRST_FILES.fullmatch(path.name)]
         return []
 
+    def has(self, name: str) -> bool:
+        """Whether this file is ours, and is there."""
+        return name in self.names and (self.folder / name).is_file()
+
+    def first_foreign(self, names: Iterable[str]) -> Path | None:
+        """The first of these files that exists and is not ours, if any."""
+        for name in names:
+            if name not in self.names and (self.folder / name).exists():
+                return self.folder / name
+        return None
+
     def check(self, names: Iterable[str]) -> None:
-        for name in self._foreign(names):
+        """Raise `InputError` if writing these files would replace one that is not ours."""
+        foreign = self.first_foreign(names)
+        if foreign:
             raise InputError(
-                f"{self.folder / name}: the workbench did not write this file, "
+                f"{foreign}: the workbench did not write this file, "
                 "and would replace it; move it, or choose another folder"
             )
 
-    def claim(self, names: Iterable[str]) -> None:
-        """Before they are written, so that an interruption leaves none that is ours and not listed."""
-        self.check(names := list(names))
+    def claim(self, names: Collection[str]) -> None:
+        """List files before they are written, so that an interruption leaves none of ours unlisted."""
+        self.check(names)
         self._save(self.names.union(names))
 
-    def may_write(self, names: list[str]) -> bool:
-        for name in self._foreign(names):
-            notify(
-                f"{self.folder / name} is not the workbench's, "
-                "and is left as it is; ours of that name is not written"
-            )
-            return False
-        return True
-
-    def _foreign(self, names: Iterable[str]) -> list[str]:
-        return [name for name in names if name not in self.names and (self.folder / name).exists()]
-
-    def keep_only(self, names: Iterable[str]) -> None:
-        """An earlier config's figure or table would pass for a result of this one."""
-        for name in self.names - (kept := set(names)):
+    def keep_only(self, names: Collection[str]) -> None:
+        """Delete our other files. An earlier config's figure or table would pass for a result of this one."""
+        for name in self.names.difference(names):
             (self.folder / name).unlink(missing_ok=True)
-        self._save(self.names & kept)
+        self._save(self.names.intersection(names))
 
     def _save(self, names: set[str]) -> None:
-        self.names, self.facts[self._command] = names, sorted(names)
-        write_text(self.folder / FILE, json.dumps(self.facts, indent=1, sort_keys=True) + "\n")
+        self.names = names
+        self.facts[self._command] = sorted(names)
+        write_text(self.folder / LEDGER, json.dumps(self.facts, indent=1, sort_keys=True) + "\n")
 
 
 def _is_inside(name: object) -> bool:
+    """A ledger may come from anyone, and must not get us to delete a file elsewhere."""
     return isinstance(name, str) and not name.startswith("/") and ".." not in PurePosixPath(name).parts
 
 

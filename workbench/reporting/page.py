@@ -1,8 +1,8 @@
-"""report.html, one page that needs no other file."""
+"""report.html, one page that needs no other file. Its text is in report.html.j2."""
 
 from base64 import b64encode
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,21 +11,17 @@ from workbench.analysis.statistics import SIGNIFICANCE
 from workbench.plotting.looks import Looks
 from workbench.plotting.words import SHIFT, marks_explained, reference_name
 from workbench.reporting.findings import findings, with_winners
+from workbench.reporting.table_words import NO_VALUE
 from workbench.reporting.tally import Tally, place_of
-from workbench.store.store import Provenance
+from workbench.store.rows import Provenance
 
+# A longer table is cut, since a browser would take long to show it.
 _MOST_LINES = 5000
 
 
-def _number(value: Any, spec: str = ".4f") -> str:
-    return "–" if pd.isna(value) else format(value, spec)
-
-
-def _by_family(table: pd.DataFrame) -> list[tuple[str, list[dict[str, Any]]]]:
-    return [
-        (family, lines.to_dict("records"))
-        for family, lines in table.head(_MOST_LINES).groupby("family", sort=False)
-    ]
+class _Picture(NamedTuple):
+    png_in_base64: str
+    caption: str
 
 
 def report_page(
@@ -33,10 +29,11 @@ def report_page(
     tally: Tally,
     summary: pd.DataFrame,
     pairs: pd.DataFrame,
-    by_gamma: pd.DataFrame,
-    figures: list[Path],
+    pairs_by_gamma: pd.DataFrame,
+    images: list[Path],
     provenance: Provenance,
 ) -> str:
+    """The page's HTML. `images` are PNG files, each with its caption in a .txt file beside it."""
     labels = Looks(summary).labels
     environment = Environment(
         loader=PackageLoader("workbench", "reporting"),
@@ -47,26 +44,41 @@ def report_page(
     environment.filters.update(
         number=_number,
         place=place_of,
-        label=lambda name: labels.get(name, "undecided"),
-        reference=lambda k: "–" if pd.isna(k) else reference_name(k),
+        label=lambda algorithm: labels.get(algorithm, "undecided"),
+        reference=_reference,
     )
     return environment.get_template("report.html.j2").render(
         name=name,
         tally=tally,
         summary=_by_family(summary),
-        findings=list(findings(by_gamma, labels)),
+        findings=findings(pairs_by_gamma, labels),
         significance=SIGNIFICANCE,
         marks=marks_explained(labels.values()),
-        shift=SHIFT * bool((summary["sharpening"] == "shift").any()),
+        shift=SHIFT if (summary["sharpening"] == "shift").any() else "",
         pairs={
-            "Paired comparisons at each γ": _by_family(with_winners(by_gamma)),
+            "Paired comparisons at each γ": _by_family(with_winners(pairs_by_gamma)),
             "Paired comparisons over all γ": _by_family(with_winners(pairs)),
         },
-        shortened=max(len(summary), len(by_gamma)) > _MOST_LINES,
-        figures={
-            path.stem: (b64encode(path.read_bytes()).decode(), path.with_suffix(".txt").read_text("utf-8"))
-            for path in figures
-        },
+        shortened=max(len(summary), len(pairs_by_gamma)) > _MOST_LINES,
+        figures={image.stem: _picture(image) for image in images},
         config=provenance.config,
         versions=provenance.versions,
     )
+
+
+def _number(value: Any, spec: str = ".4f") -> str:
+    return NO_VALUE if pd.isna(value) else format(value, spec)
+
+
+def _reference(kind: Any) -> str:
+    return NO_VALUE if pd.isna(kind) else reference_name(kind)
+
+
+def _by_family(table: pd.DataFrame) -> list[tuple[str, list[Any]]]:
+    """Each family with its lines, as named tuples."""
+    families = table.head(_MOST_LINES).groupby("family", sort=False)
+    return [(family, list(lines.itertuples(index=False))) for family, lines in families]
+
+
+def _picture(image: Path) -> _Picture:
+    return _Picture(b64encode(image.read_bytes()).decode(), image.with_suffix(".txt").read_text("utf-8"))

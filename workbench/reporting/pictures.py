@@ -14,18 +14,19 @@ _SUFFIXES = (".png", ".pdf", ".svg")
 
 
 def check_picture(path: Path) -> None:
+    """Raise `InputError` unless the name is that of an image."""
     if path.suffix.lower() not in _SUFFIXES:
         with located(path):
             raise unknown_name("suffix", path.suffix, _SUFFIXES)
 
 
 def write_picture(solved: Sequence[tuple[Algorithm, Solution]], seed: int, path: Path) -> None:
+    """`seed` is the one that the solutions were found with, so that their recordings show the same runs."""
+    by_label = {algorithm.label: solution for algorithm, solution in solved}
     recordings = [
         record(solution.instance, algorithm, seed=seed)
         for algorithm, solution in solved
         if algorithm.is_traceable
     ]
     with house_style():
-        write_image(
-            solutions_figure({algorithm.label: solution for algorithm, solution in solved}, recordings), path
-        )
+        write_image(solutions_figure(by_label, recordings), path)

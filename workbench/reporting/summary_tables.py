@@ -1,208 +1,168 @@
-"""What the LaTeX tables hold: the summary, and the tables that a config asks for."""
+"""The summary as tables: a long one with all of it, and wide ones with a column for each algorithm.
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
-from typing import Any
+A *line* is one row of summary.csv, as a named tuple.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from workbench.analysis.selection import by_draw, is_sharper, mean_of, scope, selected, solved
-from workbench.analysis.statistics import SIGNIFICANCE, holm, paired_tests
+from workbench.analysis.selection import value_text
+from workbench.generator.sharpening import UNSHARPENED
 from workbench.plotting.looks import Looks
-from workbench.plotting.words import (
-    SHIFT,
-    bound_warning,
-    marks_explained,
-    quantity_name,
-    reference_name,
-    sentences,
-    span,
-)
+from workbench.plotting.words import SHIFT, bound_warning, marks_explained, quantity_name, sentences, span
 from workbench.reporting.findings import with_winners
 from workbench.reporting.latex import Table
+from workbench.reporting.table_words import NO_VALUE, bold_explained, mean_text
+from workbench.store.rows import OPTIMUM
 from workbench.support.text import file_stem
 
-_BOLD = (
-    "Bold marks a lowest that is significantly below each other in its row "
-    f"(Wilcoxon, Holm's correction, p < {SIGNIFICANCE})."
-)
-_MOST_TABLES = 200
+_MOST_WIDE_TABLES = 200
 
 
-def _interval(mean: Any, high: Any) -> str:
-    if pd.isna(mean):
-        return "–"
-    spec = ".3f" if 0.01 <= abs(mean) < 1000 or mean == 0 else ".3g"
-    return format(mean, spec) + ("" if pd.isna(high) else f"±{high - mean:{spec}}")
+class _Setting(NamedTuple):
+    """Where a line belongs, in the texts that a table shows."""
+
+    family: str
+    n: str
+    gamma: str
+    sharpening: str
+    reference_kind: str
+
+    @classmethod
+    def of(cls, line: Any) -> "_Setting":
+        """It serves for a line of the pairs too, whose n may be a float or missing."""
+        return cls(
+            line.family,
+            value_text(float(line.n)),
+            value_text(line.gamma),
+            line.sharpening,
+            line.reference_kind,
+        )
 
 
-def _text(value: Any) -> str:
-    return "–" if pd.isna(value) else f"{value:g}" if isinstance(value, float) else str(value)
+class _Victory(NamedTuple):
+    setting: _Setting
+    winner: str
+    loser: str
 
 
-def _groups(
-    summary: pd.DataFrame,
-) -> Iterator[tuple[str, str, pd.DataFrame, list[dict[str, Any]], dict[str, str]]]:
+@dataclass(frozen=True)
+class _Part:
+    """The lines that share a table. `family` is "" where that holds all families with one setting each."""
+
+    family: str
+    sharpening: str
+    reference_kind: str
+    lines: pd.DataFrame
+
+    @property
+    def stem(self) -> str:
+        words = [file_stem(self.family)] if self.family else []
+        words.append(self.sharpening)
+        if self.reference_kind != OPTIMUM:
+            words.append(self.reference_kind)
+        return "_".join(words)
+
+    @property
+    def algorithms(self) -> list[str]:
+        return list(self.lines["algorithm"].unique())
+
+    @cached_property
+    def _has_several_families(self) -> bool:
+        return bool(self.lines["family"].nunique() > 1)
+
+    @property
+    def key_headings(self) -> list[str]:
+        return ["instances", "n", "γ"] if self._has_several_families else ["n", "γ"]
+
+    def key_texts(self, setting: _Setting, lines: list[Any]) -> list[str]:
+        """What names the row that shows these lines."""
+        gamma = setting.gamma
+        if any(line.already_sharper > 0 for line in lines):
+            gamma = f"≤{gamma}"
+        return [setting.family, setting.n, gamma] if self._has_several_families else [setting.n, gamma]
+
+    def caption(self, labels: dict[str, str]) -> str:
+        lines = self.lines
+        quantity = quantity_name("ratio", self.reference_kind).capitalize()
+        where = f" on {self.family}" if self.family else ""
+        how = "not sharpened" if self.sharpening == UNSHARPENED else f"sharpened by {self.sharpening}"
+        parts = [f"{quantity}{where}, {how}."]
+        if lines["count"].max() > 1:
+            parts.append(f"Means of {span(lines['count'])} instances; ± gives the 95% interval.")
+        parts.append(bound_warning([self.reference_kind]))
+        if self.sharpening == "shift" and lines["gamma"].nunique() > 1:
+            parts.append(SHIFT)
+        if (lines["already_sharper"] > 0).any():
+            parts.append("γ ≤ says that some instances were already sharper.")
+        parts.append(marks_explained(labels[name] for name in self.algorithms))
+        return sentences(*parts)
+
+
+def _parts(summary: pd.DataFrame) -> Iterator[_Part]:
     """Ratios to different references never share a table. Families that have one setting each share one."""
-    labels = Looks(summary).labels
     for (sharpening, kind), lines in summary.groupby(["sharpening", "reference_kind"], sort=False):
-        sizes = lines.groupby("family")["algorithm"].transform("size")
-        names = lines["family"].where(sizes > lines["algorithm"].nunique(), "")
-        for family, own in lines.groupby(names, sort=False):
-            how = "not sharpened" if sharpening == "none" else f"sharpened by {sharpening}"
-            caption = sentences(
-                f"{quantity_name('ratio', kind).capitalize()}{f' on {family}' * bool(family)}, {how}.",
-                f"Means of {span(own['count'])} instances; ± gives the 95% interval."
-                * bool(own["count"].max() > 1),
-                bound_warning([kind]),
-                SHIFT * (sharpening == "shift" and own["gamma"].nunique() > 1),
-                "γ ≤ says that some instances were already sharper."
-                * bool((own["already_sharper"] > 0).any()),
-                marks_explained(labels[name] for name in own["algorithm"].unique()),
-            )
-            stem = "_".join(filter(None, [file_stem(family), sharpening, kind * (kind != "optimum")]))
-            yield stem, caption, own, own.to_dict("records"), labels
-
-
-def _setting(line: dict[str, Any], with_family: bool) -> tuple[str, ...]:
-    return (*[line["family"]] * with_family, str(line["n"]), _text(line["gamma"]))
-
-
-def _shown(setting: tuple[str, ...], lines: list[dict[str, Any]]) -> list[str]:
-    return [*setting[:-1], "≤" * any(line["already_sharper"] > 0 for line in lines) + setting[-1]]
+        lines_of_family = lines.groupby("family")["algorithm"].transform("size")
+        has_several_settings = lines_of_family > lines["algorithm"].nunique()
+        for family, part in lines.groupby(lines["family"].where(has_several_settings, ""), sort=False):
+            yield _Part(family, sharpening, kind, part)
 
 
 def long_tables(summary: pd.DataFrame) -> Iterator[Table]:
-    """The whole summary, a line for each setting and algorithm."""
-    for _, caption, own, lines, labels in _groups(summary):
-        several = own["family"].nunique() > 1
-        rows = [
-            [
-                *_shown(_setting(line, several), [line]),
-                labels[line["algorithm"]],
-                _interval(line["mean"], line["ci_high"]),
-                _interval(line["max"], None),
-            ]
-            for line in lines
-        ]
-        yield Table(caption, [*["instances"] * several, "n", "γ", "algorithm"], ["mean", "worst"], rows)
+    """The whole summary, with a row for each setting and algorithm."""
+    labels = Looks(summary).labels
+    for part in _parts(summary):
+        rows = []
+        for line in part.lines.itertuples():
+            keys = [*part.key_texts(_Setting.of(line), [line]), labels[line.algorithm]]
+            rows.append([*keys, mean_text(line.mean, line.ci_high), mean_text(line.max)])
+        yield Table(part.caption(labels), [*part.key_headings, "algorithm"], ["mean", "worst"], rows)
 
 
-def summary_tables(summary: pd.DataFrame, pairs: pd.DataFrame | None) -> dict[str, Table]:
-    """By file stem: mean ratios with a column for each algorithm. `pairs` are those of each gamma."""
-    decided = [] if pairs is None else with_winners(pairs).dropna(subset="winner").to_dict("records")
-    beats = {
-        (
-            *_setting(p | {"n": _text(float(p["n"]))}, True),
-            p["sharpening"],
-            p["reference_kind"],
-            p["winner"],
-            p["loser"],
-        )
-        for p in decided
-    }
-    tables = {}
-    for stem, caption, own, lines, labels in _groups(summary):
-        names, several = list(own["algorithm"].unique()), own["family"].nunique() > 1
-        settings: dict[tuple[str, ...], dict[str, dict[str, Any]]] = {}
-        for line in lines:
-            settings.setdefault(_setting(line, True), {})[line["algorithm"]] = line
-        rows, bold = [], set()
-        for at, (setting, cells) in enumerate(settings.items()):
-            texts = [
-                _interval(cells[name]["mean"], cells[name]["ci_high"]) if name in cells else "–"
-                for name in names
-            ]
-            rows.append([*_shown(setting if several else setting[1:], list(cells.values())), *texts])
-            best, *others = sorted(
-                (name for name in cells if cells[name]["count"]), key=lambda name: cells[name]["mean"]
-            ) or [""]
-            if others and all(
-                (*setting, lines[0]["sharpening"], lines[0]["reference_kind"], best, other) in beats
-                for other in others
-            ):
-                bold.add((at, names.index(best)))
-        keys = [*["instances"] * several, "n", "γ"]
-        tables[stem] = Table(
-            sentences(caption, _BOLD * bool(bold)),
-            keys,
-            [labels[name] for name in names],
-            rows,
-            frozenset(bold),
-        )
-    return dict(list(tables.items())[:_MOST_TABLES])
+def wide_tables(summary: pd.DataFrame, pairs_by_gamma: pd.DataFrame | None) -> dict[str, Table]:
+    """By file stem: mean ratios, with a row for each setting and a column for each algorithm."""
+    labels = Looks(summary).labels
+    victories = set()
+    if pairs_by_gamma is not None:
+        for pair in with_winners(pairs_by_gamma).dropna(subset="winner").itertuples():
+            victories.add(_Victory(_Setting.of(pair), pair.winner, pair.loser))
+    parts = islice(_parts(summary), _MOST_WIDE_TABLES)
+    return {part.stem: _wide_table(part, labels, victories) for part in parts}
 
 
-def rows_table(
-    runs: pd.DataFrame, rows: Sequence[str], columns: str, y: str, where: Mapping[str, Any]
-) -> Table:
-    """The table of a config's `[[tables]]` table: means of `y`."""
-    runs = selected(runs, [*rows, columns, y], where)
-    valued, looks = solved(runs, y), Looks(runs)
-    kinds = valued["reference_kind"].unique()
-    keys = [
-        *rows,
-        *["reference_kind"] * (y == "ratio" and len(kinds) > 1 and "reference_kind" not in (*rows, columns)),
-    ]
+def _wide_table(part: _Part, labels: dict[str, str], victories: set[_Victory]) -> Table:
+    algorithms = part.algorithms
+    lines_at: dict[_Setting, dict[str, Any]] = defaultdict(dict)
+    for line in part.lines.itertuples():
+        lines_at[_Setting.of(line)][line.algorithm] = line
 
-    def shown(column: str, value: Any, part: pd.DataFrame) -> str:
-        text = (
-            looks.labels[value]
-            if column == "algorithm"
-            else reference_name(value)
-            if column == "reference_kind"
-            else _text(value)
-        )
-        return "≤" * bool(column == "gamma" and is_sharper(part).any()) + text
+    rows: list[list[str]] = []
+    bold = set()
+    for setting, line_of in lines_at.items():
+        winner = _clear_winner(setting, list(line_of.values()), victories)
+        if winner:
+            bold.add((len(rows), algorithms.index(winner)))
+        text_of = {name: mean_text(line.mean, line.ci_high) for name, line in line_of.items()}
+        keys = part.key_texts(setting, list(line_of.values()))
+        rows.append(keys + [text_of.get(name, NO_VALUE) for name in algorithms])
 
-    heads = {
-        _text(value): shown(columns, value, part)
-        for value, part in valued.groupby(columns, sort=False, dropna=False)
-    }
-    lines, draws, places = [], list[int](), {}
-    for row, (values, part) in enumerate(valued.groupby(keys, sort=False, dropna=False)):
-        cells = {_text(value): cell for value, cell in part.groupby(columns, sort=False, dropna=False)}
-        texts = [_interval(*mean_of(cells[head], y)[::2]) if head in cells else "–" for head in heads]
-        lines.append([*(shown(key, value, part) for key, value in zip(keys, values, strict=True)), *texts])
-        places[row] = {at: by_draw(cells[head], y) for at, head in enumerate(heads) if head in cells}
-        draws += map(len, places[row].values())
-    # Either way round, the algorithms are what competes.
-    is_turned = columns != "algorithm" and keys == ["algorithm"]
-    if is_turned:
-        places = {at: {row: own[at] for row, own in places.items() if at in own} for at in range(len(heads))}
-    bold = frozenset(place[::-1] if is_turned else place for place in _significant_bests(places))
-    apart = [*keys, columns]
-    caption = sentences(
-        f"Mean {quantity_name(y, kinds[0] if len(kinds) == 1 else None)} over "
-        f"{span(draws)} independent draws; ± gives the 95% interval.",
-        scope(runs, y, apart),
-        bound_warning(kinds) * (y == "ratio"),
-        SHIFT * bool("gamma" in apart and (runs["sharpening"] == "shift").any()),
-        _BOLD.replace("row", "column" if is_turned else "row") * bool(bold),
-        marks_explained(looks.labels.values()),
-    )
-    titles = [
-        head if columns in ("algorithm", "family") else f"{quantity_name(columns)} = {head}"
-        for head in heads.values()
-    ]
-    return Table(caption, list(map(quantity_name, keys)), titles, lines, bold)
+    caption = part.caption(labels)
+    if bold:
+        caption = sentences(caption, bold_explained("row"))
+    return Table(caption, part.key_headings, [labels[name] for name in algorithms], rows, frozenset(bold))
 
 
-def _significant_bests(contests: dict[int, dict[int, pd.Series]]) -> Iterator[tuple[int, int]]:
-    # In units of the largest value, so that the tests can tell a difference from rounding.
-    samples = {
-        (contest, a, b): (entries[a] - entries[b]).dropna().to_numpy() / (entries[a].abs().max() or 1)
-        for contest, entries in contests.items()
-        for a, b in combinations(entries, 2)
-    }
-    tests = dict(zip(samples, paired_tests(list(samples.values())), strict=True))
-    corrected = dict(zip(tests, holm([test.p_value for test in tests.values()]), strict=True))
-    beats = {
-        (contest, a, b) if test.wins > test.losses else (contest, b, a)
-        for (contest, a, b), test in tests.items()
-        if corrected[contest, a, b] < SIGNIFICANCE and test.wins != test.losses
-    }
-    for contest, entries in contests.items():
-        best, *others = sorted(entries, key=lambda at: entries[at].mean())
-        if others and all((contest, best, other) in beats for other in others):
-            yield contest, best
+def _clear_winner(setting: _Setting, lines: list[Any], victories: set[_Victory]) -> str | None:
+    """The algorithm with the lowest mean, if it beats each other one."""
+    ranked = sorted((line for line in lines if line.count), key=lambda line: line.mean)
+    if len(ranked) < 2:
+        return None
+    best, *others = [line.algorithm for line in ranked]
+    beats_all = all(_Victory(setting, best, other) in victories for other in others)
+    return best if beats_all else None

@@ -1,63 +1,112 @@
 """What happened in a sweep, gathered in one pass over its rows."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from dataclasses import dataclass
 
-from workbench.store.rows import FAILED, FAILED_MEASURE, SKIPPED, SOLVED, UNFINISHED_REFERENCE, VIOLATION, Run
+from workbench.store.current import CurrentRows
+from workbench.store.rows import FAILED, SKIPPED, SOLVED, VIOLATION, Run
 
-_KEPT_FAILURES = 200
+_KEPT_EXAMPLES = 200
 
 
 @dataclass
-class Tally:
-    """`planned` rows belong to the config. Of those that failed, the first are kept, violations apart."""
+class Skipped:
+    """The first row that an algorithm declined, and how many it did."""
 
-    planned: int = 0
-    statuses: Counter[str] = field(default_factory=Counter)
-    violations: list[Run] = field(default_factory=list)
-    failures: list[Run] = field(default_factory=list)
-    # By algorithm: how many rows it skipped, and the first of them.
-    skipped: dict[str, tuple[int, Run]] = field(default_factory=dict)
-    bounded: int = 0
-    # Rows that are solved, and lack a measure because that failed.
-    unmeasured: int = 0
-    # By algorithm and n: total seconds and number of runs.
-    seconds: dict[tuple[str, int], list[float]] = field(default_factory=dict)
+    first: Run
+    count: int = 0
+
+
+@dataclass
+class TimeTaken:
+    """The seconds of some runs together."""
+
+    total: float = 0.0
+    runs: int = 0
+
+    @property
+    def mean(self) -> float:
+        """The seconds of one run."""
+        return self.total / self.runs
+
+
+class Tally:
+    """Counts the rows that it is given.
+
+    Attributes
+    ----------
+    planned
+        How many rows the config asks for.
+    statuses
+        How many it has of each status.
+    violations, failures
+        The first rows that violated a guarantee, and the first that failed otherwise or lack a measure.
+    skipped
+        By algorithm.
+    bounded
+        How many rows have a lower bound as their reference, where more was asked for.
+    unmeasured
+        How many are solved, and lack a value because a measure failed.
+    seconds
+        By algorithm and n.
+    """
+
+    def __init__(self, planned: int) -> None:
+        self.planned = planned
+        self.statuses: Counter[str] = Counter()
+        self.violations: list[Run] = []
+        self.failures: list[Run] = []
+        self.skipped: dict[str, Skipped] = {}
+        self.bounded = 0
+        self.unmeasured = 0
+        self.seconds: dict[tuple[str, int], TimeTaken] = defaultdict(TimeTaken)
+
+    @classmethod
+    def of(cls, rows: CurrentRows) -> "Tally":
+        """The tally of all these rows."""
+        tally = cls(rows.planned)
+        for run in rows:
+            tally.add(run)
+        return tally
+
+    def add(self, run: Run) -> None:
+        """Count one row."""
+        self.statuses[run.status] += 1
+        if run.is_reference_unfinished:
+            self.bounded += 1
+        if run.has_failed_measure:
+            self.unmeasured += 1
+        if run.status in FAILED or run.has_failed_measure:
+            examples = self.violations if run.status == VIOLATION else self.failures
+            if len(examples) < _KEPT_EXAMPLES:
+                examples.append(run)
+        if run.status == SKIPPED:
+            self.skipped.setdefault(run.algorithm, Skipped(run)).count += 1
+        if run.status in SOLVED and run.seconds:
+            taken = self.seconds[run.algorithm, run.n]
+            taken.total += run.seconds
+            taken.runs += 1
 
     @property
     def failed(self) -> int:
+        """How many rows ended in an error, a timeout or a violation."""
         return sum(self.statuses[status] for status in FAILED)
 
     @property
     def is_clean(self) -> bool:
+        """Whether every planned row is there, and nothing has failed."""
         return not self.failed and not self.unmeasured and self.statuses.total() >= self.planned
-
-    def watch(self, runs: Iterable[Run]) -> Iterator[Run]:
-        for run in runs:
-            self.statuses[run.status] += 1
-            self.bounded += UNFINISHED_REFERENCE in run.message
-            kept = self.violations if run.status == VIOLATION else self.failures
-            self.unmeasured += (is_unmeasured := FAILED_MEASURE in run.message)
-            if (run.status in FAILED or is_unmeasured) and len(kept) < _KEPT_FAILURES:
-                kept.append(run)
-            if run.status == SKIPPED:
-                count, first = self.skipped.get(run.algorithm, (0, run))
-                self.skipped[run.algorithm] = count + 1, first
-            if run.status in SOLVED and run.seconds:
-                total = self.seconds.setdefault((run.algorithm, run.n), [0.0, 0.0])
-                total[0], total[1] = total[0] + run.seconds, total[1] + 1
-            yield run
 
     def remarks(self) -> list[str]:
         """What a reader must know before trusting the means."""
+        remarks = []
         stored = self.statuses.total()
-        remarks = [f"The sweep is not finished: {stored:,} of {self.planned:,} rows."] * (
-            stored < self.planned
-        )
-        for algorithm, (count, first) in self.skipped.items():
+        if stored < self.planned:
+            remarks.append(f"The sweep is not finished: {stored:,} of {self.planned:,} rows.")
+        for algorithm, skipped in self.skipped.items():
             remarks.append(
-                f"{algorithm} was skipped in {count:,} rows, first on {place_of(first)}: {first.message}"
+                f"{algorithm} was skipped in {skipped.count:,} rows, "
+                f"first on {place_of(skipped.first)}: {skipped.first.message}"
             )
         if self.unmeasured:
             remarks.append(f"In {self.unmeasured:,} rows a measure failed, and its cell is empty.")
@@ -69,5 +118,6 @@ class Tally:
 
 
 def place_of(run: Run) -> str:
-    gamma = "" if run.gamma is None else f", gamma {run.gamma:g}, {run.sharpening}"
-    return f"{run.family} (n {run.n}{gamma}, repeat {run.repeat})"
+    """Which instance a row is on, in words."""
+    sharpening = "" if run.gamma is None else f", gamma {run.gamma:g}, {run.sharpening}"
+    return f"{run.family} (n {run.n}{sharpening}, repeat {run.repeat})"

@@ -10,7 +10,31 @@ _NAMES = ("experiment.toml", "mine.py")
 
 
 def init(folder: FileName) -> Path:
-    """Write a commented config and a `mine.py` to start from, and return the config. Overwrites nothing."""
+    """Write a study to start from.
+
+    It is a commented config, and `mine.py` with an algorithm, a family and a measure.
+
+    Parameters
+    ----------
+    folder
+        It is made if it does not exist.
+
+    Returns
+    -------
+    Path
+        The config, ready for `run`.
+
+    Raises
+    ------
+    InputError
+        If either file exists already. Nothing is written then.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.init("study").as_posix()
+    'study/experiment.toml'
+    """
     paths = [Path(folder, name) for name in _NAMES]
     for path in paths:
         if path.exists() or path.is_symlink():

@@ -1,0 +1,85 @@
+"""Which figures a results folder gets, and drawing them on all cores."""
+
+import threading
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from joblib import Parallel, delayed
+
+from workbench.errors import InputError
+from workbench.isolation.sandbox import Pool
+from workbench.plotting.gap import gap_figure
+from workbench.plotting.rows import rows_figure
+from workbench.plotting.selection import ratio_drawings
+from workbench.plotting.style import Drawing, house_style, save
+from workbench.plotting.timing import time_figure
+from workbench.reporting.tally import Tally
+
+
+def own_drawings(runs: pd.DataFrame, figures: list[dict[str, Any]]) -> dict[str, Drawing]:
+    """By file stem, those of a config's `[[figures]]` tables."""
+    drawings: dict[str, Drawing] = {}
+    for keys in figures:
+        options = dict(keys)
+        stem = options.pop("name")
+        drawings[stem] = partial(rows_figure, runs, **options)
+    return drawings
+
+
+def usual_drawings(
+    tally: Tally | None, summary: pd.DataFrame | None, atlas: pd.DataFrame | None
+) -> dict[str, Drawing]:
+    """By file stem, those that every folder gets if it has the data."""
+    drawings: dict[str, Drawing] = {}
+    if summary is not None:
+        drawings.update(ratio_drawings(summary))
+    if atlas is not None and len(atlas):
+        drawings["gap"] = partial(gap_figure, atlas, summary)
+    if summary is not None and tally and tally.seconds:
+        drawings["time_vs_n"] = partial(time_figure, _mean_times(tally, summary))
+    return drawings
+
+
+def _mean_times(tally: Tally, summary: pd.DataFrame) -> pd.DataFrame:
+    lines = [(algorithm, n, taken.mean) for (algorithm, n), taken in tally.seconds.items()]
+    times = pd.DataFrame(lines, columns=["algorithm", "n", "seconds"])
+    labels = dict(zip(summary["algorithm"], summary["label"], strict=True))
+    times.attrs = {**summary.attrs, "labels": labels}
+    return times
+
+
+def draw_all(drawings: dict[str, Drawing], folder: Path, pool: Pool | None, jobs: int) -> dict[str, str]:
+    """Write the figures, with the help of `pool` if there is one.
+
+    Returns, by stem, why some were not drawn.
+    """
+    # This process has matplotlib loaded already, so it draws too, one figure at a time.
+    drawing_here = threading.Lock()
+
+    def draw_somewhere(stem: str) -> list[str]:
+        if pool is None:
+            return list(_draw(drawings[stem], folder / stem))
+        if not drawing_here.acquire(blocking=False):
+            return list(pool.stream(_draw, drawings[stem], folder / stem))
+        try:
+            return list(_draw(drawings[stem], folder / stem))
+        finally:
+            drawing_here.release()
+
+    parallel = Parallel(jobs if pool else 1, backend="threading", batch_size=1)
+    refusals = parallel(delayed(draw_somewhere)(stem) for stem in drawings)
+    return {stem: causes[0] for stem, causes in zip(drawings, refusals, strict=True) if causes}
+
+
+def _draw(drawing: Drawing, stem: Path) -> Iterator[str]:
+    """Yields why there is no figure, if there is none. It is a generator so that a sandbox can run it."""
+    try:
+        with house_style():
+            figure = drawing()
+    except InputError as error:
+        yield str(error)
+    else:
+        save(figure, stem)
