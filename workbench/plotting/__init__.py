@@ -1,9 +1,23 @@
-"""Functions that draw on an `ax`, or make a whole figure. They read results and never solve."""
+"""Functions that draw on an `ax`, or make a whole figure. They read results and never solve.
+
+Open `style.py` first: it has the house style, and writes figures to files. `looks.py` gives each algorithm
+its line, and `words.py` has what captions say. Each other file draws one kind of figure, and `selection.py`
+chooses those that a summary gets.
+
+Examples
+--------
+>>> import workbench as wb
+>>> from matplotlib.figure import Figure
+>>> figure = Figure()
+>>> wb.plotting.draw_tour(figure.subplots(), wb.solve(wb.generate("euclidean", n=9)))
+>>> wb.plotting.save(figure, "tour")
+"""
 
 from workbench.plotting.gap import draw_gap
 from workbench.plotting.looks import look
 from workbench.plotting.ratios import draw_ratios, ratio_figure
-from workbench.plotting.rows import draw_distribution, draw_means, draw_profile, rows_figure
+from workbench.plotting.rows import draw_distribution, draw_means, draw_profile
+from workbench.plotting.rows_layout import rows_figure
 from workbench.plotting.steps import draw_steps
 from workbench.plotting.style import STYLE, caption_of, save
 from workbench.plotting.theory import draw_all_guarantees, draw_best_guarantees, draw_figure1

@@ -1,10 +1,11 @@
 """How each algorithm is named and drawn. Dashes and markers tell them apart without colour."""
 
+import math
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -20,97 +21,146 @@ from workbench.plugins.names import POLISH, without
 _COLOURS = ("#332288", "#882255", "#44AA99", "#999933", "#AA4499", "#117733", "#661100")
 _DASHES = ((0, (3, 1)), (0, (6, 1, 2, 1)), (0, (2, 1, 1, 1)), (0, (1, 1)))
 _MARKERS = "*hd8H"
+_DEFAULTS = {"linewidth": 1.2, "markersize": 3.4}
+_POLISHED = {"markerfacecolor": "white", "markeredgewidth": 0.7, "linewidth": 0.7, "linestyle": (0, (2, 1))}
+
+# Inches that a legend takes: for an entry's line, for each of its characters, for a row, and besides.
+_HANDLE_WIDTH = 0.55
+_CHARACTER_WIDTH = 0.058
+_ROW_HEIGHT = 0.17
+_LEGEND_MARGIN = 0.1
 
 
 def built_in(name: str) -> Algorithm | None:
-    """A name from a table never loads anybody's file."""
-    with suppress(InputError):
-        if without(name).removesuffix(POLISH) in Algorithm.built_in():
-            return Algorithm.find(name, Path())
+    """The built-in algorithm of this name, if there is one.
+
+    A name from a table never loads anybody's file.
+    """
+    if without(name).removesuffix(POLISH) in Algorithm.built_in():
+        with suppress(InputError):
+            return Algorithm.find(name)
     return None
 
 
-def _spare(number: int) -> dict[str, Any]:
-    dashes, marker = _DASHES[number % len(_DASHES)], _MARKERS[number % len(_MARKERS)]
+def label_of(algorithm: str) -> str:
+    """A built-in algorithm's label, and any other's name."""
+    known = built_in(algorithm)
+    return known.label if known else algorithm
+
+
+def look(algorithm: str, **changes: Any) -> dict[str, Any]:
+    """How our figures draw an algorithm's line, so that yours can match.
+
+    Parameters
+    ----------
+    algorithm
+        Its name, as in the rows. The result depends on nothing else.
+    **changes
+        Keyword arguments that replace ours.
+
+    Returns
+    -------
+    dict
+        Keyword arguments for `ax.plot`.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> style = wb.plotting.look("shortcut", marker="")
+    >>> style["color"], style["marker"]
+    ('#000000', '')
+    """
+    known = built_in(algorithm)
+    if known and known.facts.style and not known.parameters:
+        style = {**_DEFAULTS, **known.facts.style}
+    else:
+        checksum = zlib.crc32(algorithm.replace(POLISH, "").encode())
+        style = {**_DEFAULTS, **_spare_style(checksum)}
+    if POLISH in algorithm:
+        style |= _POLISHED
+    return style | changes
+
+
+def _spare_style(number: int) -> dict[str, Any]:
     return {
         "color": _COLOURS[number % len(_COLOURS)],
-        "linestyle": dashes,
-        "marker": marker,
+        "linestyle": _DASHES[number % len(_DASHES)],
+        "marker": _MARKERS[number % len(_MARKERS)],
         "markersize": 4.5,
     }
 
 
-def look(algorithm: str, **changes: Any) -> dict[str, Any]:
-    """Keyword arguments for `ax.plot`. They depend on the name alone."""
-    known = built_in(algorithm)
-    own = known.facts.style if known and not known.parameters else {}
-    style = {
-        "linewidth": 1.2,
-        "markersize": 3.4,
-        **(own or _spare(zlib.crc32(algorithm.replace(POLISH, "").encode()))),
-    }
-    if POLISH in algorithm:
-        style |= {
-            "markerfacecolor": "white",
-            "markeredgewidth": 0.7,
-            "linewidth": 0.7,
-            "linestyle": (0, (2, 1)),
-        }
-    return style | changes
-
-
-def label_of(algorithm: str) -> str:
-    return known.label if (known := built_in(algorithm)) else algorithm
-
-
 class Looks:
-    """The labels and styles of one figure's algorithms, no two alike."""
+    """The labels and styles of one figure's algorithms, no two alike.
+
+    `table` is a summary or a frame of rows. Its `attrs` may hold the "labels" and "styles" that were
+    declared. `names` are by default its algorithms.
+    """
 
     def __init__(self, table: pd.DataFrame, names: Iterable[str] | None = None) -> None:
-        given = (
-            dict(table[["algorithm", "label"]].dropna().to_numpy().tolist())
-            if "ci_low" in table and "label" in table
-            else {}
-        )
         self.names = list(table["algorithm"].unique() if names is None else names)
-        self.labels = labels_for(self.names, {**table.attrs.get("labels", {}), **given})
+        self.labels = _distinct_labels(self.names, _declared_labels(table))
         self._styles: dict[str, dict[str, Any]] = {}
-        spares = map(_spare, count())
+        declared_styles = table.attrs.get("styles", {})
+        spare_numbers = count()
         for name in self.names:
-            known, style = built_in(name), look(name)
+            known = built_in(name)
+            style = look(name)
             if not known or known.parameters or style in self._styles.values():
-                style |= next(spares)
-                style |= _tuples(table.attrs.get("styles", {}).get(name, {}))
+                style |= _spare_style(next(spare_numbers))
+                style |= _with_tuples(declared_styles.get(name, {}))
             self._styles[name] = style
 
     def style(self, name: str, **changes: Any) -> dict[str, Any]:
+        """Keyword arguments for `ax.plot`, the label included."""
         return {**self._styles[name], "label": plain(self.labels[name]), **changes}
 
     def legend_above(self, figure: Figure, **changes: Any) -> None:
-        """The figure grows by the legend's height."""
+        """In as few rows as fit, evenly filled. The figure grows by the legend's height."""
         handles = [Line2D([], [], **self.style(name, **changes)) for name in self.names]
         longest = max(len(str(handle.get_label())) for handle in handles)
-        columns = min(len(handles), max(1, int(figure.get_figwidth() / (0.55 + 0.058 * longest))))
-        rows = -(-len(handles) // columns)
-        figure.legend(handles=handles, loc="outside upper center", ncols=-(-len(handles) // rows))
-        figure.set_figheight(figure.get_figheight() + 0.1 + 0.17 * rows)
+        fitting = max(1, int(figure.get_figwidth() / (_HANDLE_WIDTH + _CHARACTER_WIDTH * longest)))
+        rows = math.ceil(len(handles) / fitting)
+        figure.legend(handles=handles, loc="outside upper center", ncols=math.ceil(len(handles) / rows))
+        figure.set_figheight(figure.get_figheight() + _LEGEND_MARGIN + _ROW_HEIGHT * rows)
 
 
-def labels_for(names: Iterable[str], given: Mapping[str, str]) -> dict[str, str]:
-    """A name may have lost a parameter that its rows have, and then its label loses it too."""
-    heads = {without(name): label.partition(" (")[0] for name, label in given.items() if label != name}
-    labels = {}
-    for name in names:
-        own = given.get(name, name)
-        if own == name and not built_in(name) and (head := heads.get(without(name))):
-            own = f"{head} {name[name.find('(') :]}" if name != without(name) else head
-        labels[name] = label_of(name) if own == name else own
-    # Two functions may have been given one label.
-    return {name: name if list(labels.values()).count(own) > 1 else own for name, own in labels.items()}
+def _declared_labels(table: pd.DataFrame) -> dict[str, str]:
+    labels = dict(table.attrs.get("labels", {}))
+    # In a frame of rows, a column "label" would be a user's parameter.
+    is_summary = "ci_low" in table
+    if is_summary and "label" in table:
+        labelled = table[["algorithm", "label"]].dropna()
+        labels.update(zip(labelled["algorithm"], labelled["label"], strict=True))
+    return labels
 
 
-def _tuples(value: Any) -> Any:
+def _distinct_labels(names: list[str], declared: Mapping[str, str]) -> dict[str, str]:
+    """Two functions may have been given one label, and then both go by their names."""
+    labels = {name: _label(name, declared) for name in names}
+    uses = Counter(labels.values())
+    return {name: label if uses[label] == 1 else name for name, label in labels.items()}
+
+
+def _label(name: str, declared: Mapping[str, str]) -> str:
+    if declared.get(name, name) != name:
+        return declared[name]
+    if built_in(name):
+        return label_of(name)
+    # The name may have lost a parameter that its rows have, and then their label loses it too.
+    function = without(name)
+    for relative, label in reversed(list(declared.items())):
+        if label != relative and without(relative) == function:
+            bare_label, _, _ = label.partition(" (")
+            _, bracket, parameters = name.partition("(")
+            return bare_label if name == function else f"{bare_label} {bracket}{parameters}"
+    return name
+
+
+def _with_tuples(value: Any) -> Any:
     """JSON has turned matplotlib's tuples into lists."""
     if isinstance(value, dict):
-        return {key: _tuples(item) for key, item in value.items()}
-    return tuple(map(_tuples, value)) if isinstance(value, list) else value
+        return {key: _with_tuples(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return tuple(_with_tuples(item) for item in value)
+    return value

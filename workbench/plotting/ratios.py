@@ -1,6 +1,7 @@
-"""Empirical ratios, from the table of summary.csv."""
+"""Empirical ratios as curves over γ or n, from the table of summary.csv."""
 
 import math
+from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -8,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from workbench.errors import InputError, unknown_name
+from workbench.generator.sharpening import UNSHARPENED
 from workbench.plotting.looks import Looks, built_in
 from workbench.plotting.style import captioned, log_axis, new_figure, plain, ticks_at
 from workbench.plotting.words import (
@@ -20,38 +22,79 @@ from workbench.plotting.words import (
     sentences,
     span,
 )
+from workbench.store.rows import OPTIMUM
 
+# The y axis covers at least this, so that rounding noise does not fill it.
 _LEAST_SPAN = 0.01
+# After a longer name, a panel's title goes on in a second line.
+_LONGEST_NAME_IN_ONE_LINE = 19
 
 
 def draw_ratios(ax: Axes, summary: pd.DataFrame, x: str = "gamma", statistic: str = "mean") -> None:
-    """One curve for each algorithm: the mean with its 95% interval, or the "max".
+    """Draw a curve of ratios for each algorithm.
 
-    `summary` holds the lines of one family, sharpening and reference, and of one n (or one gamma). Where
-    instances were already sharper than asked, the point stands at their mean measured γ.
+    Where instances were already sharper than asked, their point stands at their mean measured γ.
+
+    Parameters
+    ----------
+    ax
+        Where to draw.
+    summary
+        Lines of `summarise` with one family, sharpening and reference, and one n (or, over n, one gamma).
+    x
+        "gamma" or "n".
+    statistic
+        "mean", which gets its 95% interval, or "max".
+
+    Raises
+    ------
+    InputError
+        If `x` or `statistic` is unknown, or the lines would make more than one curve for an algorithm.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> from matplotlib.figure import Figure
+    >>> instances = {"family": "tilted", "n": 8, "gamma": [0.6, 0.9], "repeats": 3}
+    >>> _ = wb.run({"algorithms": ["fgm"], "instances": [instances]}, "out", figures=False)
+    >>> ax = Figure().subplots()
+    >>> wb.plotting.draw_ratios(ax, wb.summarise("out"))
+    >>> ax.get_ylabel()
+    'mean weight / optimum'
     """
-    for kind, value, known in (("axis", x, ("gamma", "n")), ("statistic", statistic, ("mean", "max"))):
-        if value not in known:
-            raise unknown_name(kind, value, known)
+    if x not in ("gamma", "n"):
+        raise unknown_name("axis", x, ("gamma", "n"))
+    if statistic not in ("mean", "max"):
+        raise unknown_name("statistic", statistic, ("mean", "max"))
     for column in ("family", "sharpening", "reference_kind", "n" if x == "gamma" else "gamma"):
-        if (count := summary[column].nunique(dropna=False)) != 1:
+        count = summary[column].nunique(dropna=False)
+        if count != 1:
             raise InputError(f"the lines of the summary have {count} values of {column}; select one")
     _draw_curves(ax, summary, x, statistic, Looks(summary))
     word = "mean" if statistic == "mean" else "worst"
-    ax.set_ylabel(f"{word} weight / {reference_name(summary['reference_kind'].iloc[0])}")
+    ax.set_ylabel(f"{word} weight / {reference_name(reference_kind(summary))}")
     _y_axis(ax, summary[statistic])
 
 
-def _were_sharper(summary: pd.DataFrame) -> pd.Series:
-    return summary["already_sharper"] > 0 if "already_sharper" in summary else pd.Series(False, summary.index)
+def reference_kind(summary: pd.DataFrame) -> str:
+    """That of lines which share one."""
+    return summary["reference_kind"].iloc[0]
+
+
+def were_sharper(summary: pd.DataFrame) -> pd.Series:
+    """Marks the lines with instances that were already sharper than asked."""
+    if "already_sharper" not in summary:
+        return pd.Series(False, summary.index)
+    return summary["already_sharper"] > 0
 
 
 def _draw_curves(ax: Axes, summary: pd.DataFrame, x: str, statistic: str, looks: Looks) -> None:
-    for algorithm, lines in summary.groupby("algorithm", sort=False):
-        lines, style = lines.sort_values(x), looks.style(algorithm)
-        places = (
-            lines[x].mask(_were_sharper(lines), lines.get("gamma_measured")) if x == "gamma" else lines[x]
-        )
+    for algorithm, unsorted in summary.groupby("algorithm", sort=False):
+        lines = unsorted.sort_values(x)
+        places = lines[x]
+        if x == "gamma":
+            places = places.mask(were_sharper(lines), lines.get("gamma_measured"))
+        style = looks.style(algorithm)
         ax.plot(places, lines[statistic], **style)
         if statistic == "mean":
             ax.fill_between(
@@ -68,24 +111,144 @@ def _x_axis(ax: Axes, summary: pd.DataFrame, x: str) -> None:
 
 def _y_axis(ax: Axes, values: pd.Series) -> None:
     if values.max() - values.min() < 1e-6:
-        # Rounding noise must not fill the axis.
         ax.set_ylim(values.min() - _LEAST_SPAN / 10, values.min() + _LEAST_SPAN)
     ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
 
 
-def _bounds_for_axis(summary: pd.DataFrame, x: str) -> dict[str, pd.Series]:
-    """The weakest bound over the instances shown. One against the optimum says nothing of a ratio to less."""
-    if summary["reference_kind"].iloc[0] == "optimum":
+def ratio_figure(summary: pd.DataFrame, x: str) -> Figure:
+    """A panel for each family, with the worst ratio seen above the mean, and one for the proved bounds.
+
+    Parameters
+    ----------
+    summary
+        Lines of `summarise` with one sharpening and reference, and for each family one n (or one gamma).
+    x
+        "gamma" or "n".
+
+    Returns
+    -------
+    Figure
+        `save` writes it with its caption.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> instances = {"family": "tilted", "n": 8, "gamma": [0.6, 0.9], "repeats": 3}
+    >>> _ = wb.run({"algorithms": ["fgm"], "instances": [instances]}, "out", figures=False)
+    >>> figure = wb.plotting.ratio_figure(wb.summarise("out"), "gamma")
+    >>> [ax.get_title() for ax in figure.axes]
+    ['tilted, n = 8', '', 'proved bounds, n = 8']
+    """
+    families = [lines for _, lines in summary.groupby("family", sort=False)]
+    looks = Looks(summary)
+    bounds = _proved_bounds(summary, x)
+    # With one instance a setting, the mean is the worst.
+    statistics = ["max", "mean"] if summary["runs"].max() > 1 else ["max"]
+    panels = len(families) + 1 if bounds else len(families)
+    grid = _Grid(panels, levels=len(statistics))
+
+    first_axes: dict[str, Axes] = {}
+    for panel, lines in enumerate(families):
+        for level, statistic in enumerate(statistics):
+            ax = grid.add_axes(panel, level, sharey=first_axes.get(statistic))
+            first_axes.setdefault(statistic, ax)
+            _draw_curves(ax, lines, x, statistic, looks)
+            if x == "gamma":
+                ax.set_xlim(*_gamma_limits(summary))
+            if level == 0:
+                ax.set_title(_title(lines, x))
+            grid.label_outer(ax, panel, level, "worst seen" if statistic == "max" else "mean")
+    for statistic, ax in first_axes.items():
+        _y_axis(ax, summary[statistic])
+    if bounds:
+        _draw_bounds(grid.add_tall_axes(len(families)), summary, x, bounds, looks)
+
+    grid.figure.supylabel(quantity_name("ratio", reference_kind(summary)))
+    looks.legend_above(grid.figure)
+    return captioned(grid.figure, caption(summary, looks, *_remarks(summary, x, has_bounds=bool(bounds))))
+
+
+class _Grid:
+    """Panels in rows and columns. A panel has one or two `levels`, each a pair of axes."""
+
+    def __init__(self, panels: int, levels: int) -> None:
+        self._levels = levels
+        self._columns = _columns_for(panels)
+        rows = math.ceil(panels / self._columns)
+        row_height = 2.8 if levels == 2 else 1.7
+        self.figure = new_figure("page" if panels > 1 else "column", 0.2 + rows * row_height)
+        self._spec = self.figure.add_gridspec(rows * levels, self._columns)
+
+    def add_axes(self, panel: int, level: int, sharey: Axes | None) -> Axes:
+        row, column = divmod(panel, self._columns)
+        return self.figure.add_subplot(self._spec[row * self._levels + level, column], sharey=sharey)
+
+    def add_tall_axes(self, panel: int) -> Axes:
+        row, column = divmod(panel, self._columns)
+        return self.figure.add_subplot(self._spec[row * self._levels : (row + 1) * self._levels, column])
+
+    def label_outer(self, ax: Axes, panel: int, level: int, level_name: str) -> None:
+        is_leftmost = panel % self._columns == 0
+        is_lowest = level == self._levels - 1
+        ax.set_ylabel(level_name if is_leftmost and self._levels > 1 else "")
+        ax.tick_params(labelleft=is_leftmost, labelbottom=is_lowest)
+        if not is_lowest:
+            ax.set_xlabel("")
+
+
+def _columns_for(panels: int) -> int:
+    if panels <= 3:
+        return panels
+    if panels == 4:
+        return 2
+    return 3 if panels <= 9 else 4
+
+
+class _Limits(NamedTuple):
+    low: float
+    high: float
+
+
+def _gamma_limits(summary: pd.DataFrame) -> _Limits:
+    """The same for all panels, with room for the points that stand at a lower measured γ."""
+    low = min(summary["gamma"].min(), summary.get("gamma_measured", summary["gamma"]).min())
+    high = summary["gamma"].max()
+    margin = 0.04 * (high - low)
+    # matplotlib warns of limits that are equal.
+    return _Limits(low - margin - 1e-9, high + margin + 1e-9)
+
+
+def _title(lines: pd.DataFrame, x: str) -> str:
+    """The family, and what its curves hold fixed."""
+    first = lines.iloc[0]
+    family = plain(first["family"])
+    if x == "n" and pd.isna(first["gamma"]):
+        return family
+    fixed = f"n = {first['n']}" if x == "gamma" else f"γ = {first['gamma']:g}"
+    gap = " " if len(first["family"]) <= _LONGEST_NAME_IN_ONE_LINE else "\n"
+    return f"{family},{gap}{fixed}"
+
+
+def _proved_bounds(summary: pd.DataFrame, x: str) -> dict[str, pd.Series]:
+    """By algorithm, at each x the weakest bound over the instances shown."""
+    if reference_kind(summary) == OPTIMUM:
         bounds = summary.get("refined_guarantee", summary["guarantee"]).fillna(summary["guarantee"])
     else:
-        holds = [
-            bool(known and known.against == "assignment-bound")
-            for known in map(built_in, summary["algorithm"])
-        ]
-        bounds = summary["guarantee"].where(holds)
+        # A bound against the optimum says nothing of a ratio to less.
+        bounds = summary["guarantee"].where(summary["algorithm"].map(_is_against_assignment_bound))
     weakest = bounds.fillna(math.inf).groupby([summary["algorithm"], summary[x]], sort=False).max()
-    curves = {name: weakest[name].sort_index() for name in summary["algorithm"].unique()}
-    return {name: curve.where(curve < math.inf) for name, curve in curves.items() if (curve < math.inf).any()}
+    curves = {}
+    for algorithm in summary["algorithm"].unique():
+        curve = weakest[algorithm].sort_index()
+        is_proved = curve < math.inf
+        if is_proved.any():
+            curves[algorithm] = curve.where(is_proved)
+    return curves
+
+
+def _is_against_assignment_bound(algorithm: str) -> bool:
+    known = built_in(algorithm)
+    return known is not None and known.against == "assignment-bound"
 
 
 def _draw_bounds(ax: Axes, summary: pd.DataFrame, x: str, bounds: dict[str, pd.Series], looks: Looks) -> None:
@@ -96,113 +259,40 @@ def _draw_bounds(ax: Axes, summary: pd.DataFrame, x: str, bounds: dict[str, pd.S
     ax.fill_between(
         worst.index, 1, worst, facecolor="0.85", edgecolor="0.4", linewidth=0.5, label="all ratios seen"
     )
-    ax.set_title("proved bounds, " + (f"n = {span(summary['n'])}" if x == "gamma" else "at each n"))
+    sizes = f"n = {span(summary['n'])}" if x == "gamma" else "at each n"
+    ax.set_title(f"proved bounds, {sizes}")
     _x_axis(ax, summary, x)
     log_axis(ax)
+    # Room for the legend.
     low, high = ax.get_ylim()
     ax.set_ylim(low, high * (high / low) ** 0.15)
     ax.legend(loc="upper left", handlelength=1.2, borderaxespad=0.2)
 
 
-def _caption(summary: pd.DataFrame, looks: Looks, *remarks: str) -> str:
-    kind, sharpening = summary["reference_kind"].iloc[0], summary["sharpening"].iloc[0]
-    sample = f"Means of {span(summary['count'])} instances, with 95% intervals."
-    return sentences(
-        f"{quantity_name('ratio', kind).capitalize()}.",
-        "Not sharpened." if sharpening == "none" else f"Sharpened by {sharpening}.",
-        sample if summary["count"].max() > 1 else "Each point is one instance.",
-        bound_warning([kind]),
-        SHIFT * (sharpening == "shift" and summary["gamma"].nunique() > 1),
-        *remarks,
-        marks_explained(looks.labels.values()),
-    )
+def _remarks(summary: pd.DataFrame, x: str, has_bounds: bool) -> list[str]:
+    remarks = []
+    if were_sharper(summary).any():
+        consequence = "; their points stand at the mean measured γ" if x == "gamma" else ""
+        remarks.append(f"Some instances were already sharper than asked{consequence}.")
+    if has_bounds:
+        proved = f"the best bounds proved for the instances shown, some of them {OURS}"
+        if reference_kind(summary) != OPTIMUM:
+            proved = "only the published bounds that hold against the assignment bound"
+        remarks.append(f"The last panel has {proved}, on a log scale.")
+    return remarks
 
 
-def ratio_figure(summary: pd.DataFrame, x: str) -> Figure:
-    """A panel for each family, with the worst ratio seen above the mean, and one for the proved bounds."""
-    families, looks, bounds = (
-        list(summary.groupby("family", sort=False)),
-        Looks(summary),
-        _bounds_for_axis(summary, x),
-    )
-    statistics = ["max", "mean"] if summary["runs"].max() > 1 else ["max"]
-    panels, levels = len(families) + bool(bounds), len(statistics)
-    columns = panels if panels <= 3 else 2 if panels == 4 else 3 if panels <= 9 else 4
-    rows = math.ceil(panels / columns)
-    figure = new_figure("page" if panels > 1 else "column", 0.2 + rows * (2.8 if levels == 2 else 1.7))
-    grid, first = figure.add_gridspec(rows * levels, columns), dict[str, Axes]()
-    for at, (family, lines) in enumerate(families):
-        row, column = divmod(at, columns)
-        for level, statistic in enumerate(statistics):
-            ax = figure.add_subplot(grid[row * levels + level, column], sharey=first.get(statistic))
-            first.setdefault(statistic, ax)
-            _draw_curves(ax, lines, x, statistic, looks)
-            if x == "gamma":
-                low, high = (
-                    min(summary[x].min(), summary.get("gamma_measured", summary[x]).min()),
-                    summary[x].max(),
-                )
-                ax.set_xlim(low - 0.04 * (high - low) - 1e-9, high + 0.04 * (high - low) + 1e-9)
-            ax.set_ylabel(("worst seen", "mean")[level] if levels == 2 and column == 0 else "")
-            ax.tick_params(labelleft=column == 0, labelbottom=level + 1 == levels)
-            if level == 0:
-                gamma = "" if pd.isna(lines["gamma"].iloc[0]) else f", γ = {lines['gamma'].iloc[0]:g}"
-                fixed = f", n = {lines['n'].iloc[0]}" if x == "gamma" else gamma
-                ax.set_title(plain(family) + (fixed if len(family) < 20 else fixed.replace(" ", "\n", 1)))
-            if level + 1 < levels:
-                ax.set_xlabel("")
-    for statistic, ax in first.items():
-        _y_axis(ax, summary[statistic])
-    if bounds:
-        row, column = divmod(len(families), columns)
-        _draw_bounds(
-            figure.add_subplot(grid[row * levels : (row + 1) * levels, column]), summary, x, bounds, looks
-        )
-    kind = summary["reference_kind"].iloc[0]
-    figure.supylabel(quantity_name("ratio", kind))
-    looks.legend_above(figure)
-    sharper = "Some instances were already sharper than asked" + (
-        "; their points stand at the mean measured γ." if x == "gamma" else "."
-    )
-    proved = (
-        f"the best bounds proved for the instances shown, some of them {OURS}"
-        if kind == "optimum"
-        else "only the published bounds that hold against the assignment bound"
-    )
-    remarks = (
-        sharper * bool(_were_sharper(summary).any()),
-        f"The last panel has {proved}, on a log scale." * bool(bounds),
-    )
-    return captioned(figure, _caption(summary, looks, *remarks))
-
-
-def dot_figure(summary: pd.DataFrame) -> Figure:
-    """For settings that form no curve: a line for each, with the algorithms side by side."""
-    names = summary["family"].map(plain) + ", n = " + summary["n"].astype(str)
-    signs = (
-        _were_sharper(summary)
-        .groupby([summary["family"], summary["n"], summary["gamma"].fillna(0)])
-        .transform("any")
-    )
-    names += [
-        ("" if pd.isna(g) else f", γ {'≤' if less else '='} {g:g}")
-        for g, less in zip(summary["gamma"], signs, strict=True)
-    ]
-    settings, looks = list(names.unique()), Looks(summary)
-    figure = new_figure("page", 0.7 + len(settings) * (0.14 + 0.035 * len(looks.names)))
-    ax = figure.subplots()
-    repeated = summary["runs"].max() > 1
-    for k, algorithm in enumerate(looks.names):
-        lines = summary[summary["algorithm"] == algorithm]
-        y = names[lines.index].map(settings.index) + 0.75 * ((k + 0.5) / len(looks.names) - 0.5)
-        style = looks.style(algorithm, linestyle="")
-        ax.hlines(y, lines["ci_low"], lines["ci_high"], color=style["color"], linewidth=0.8)
-        ax.plot(lines["mean"], y, **style)
-        if repeated:
-            ax.plot(lines["max"], y, "|", color=style["color"], markersize=4)
-    for stripe in range(0, len(settings), 2):
-        ax.axhspan(stripe - 0.5, stripe + 0.5, color="0.95", zorder=0, linewidth=0)
-    ax.set_yticks(range(len(settings)), settings)
-    ax.set(ylim=(len(settings) - 0.5, -0.5), xlabel=quantity_name("ratio", summary["reference_kind"].iloc[0]))
-    looks.legend_above(figure, linestyle="")
-    return captioned(figure, _caption(summary, looks, "A tick marks the worst seen." * bool(repeated)))
+def caption(summary: pd.DataFrame, looks: Looks, *remarks: str) -> str:
+    """For a figure of these lines, which share their sharpening and reference."""
+    kind = reference_kind(summary)
+    sharpening = summary["sharpening"].iloc[0]
+    parts = [f"{quantity_name('ratio', kind).capitalize()}."]
+    parts.append("Not sharpened." if sharpening == UNSHARPENED else f"Sharpened by {sharpening}.")
+    if summary["count"].max() > 1:
+        parts.append(f"Means of {span(summary['count'])} instances, with 95% intervals.")
+    else:
+        parts.append("Each point is one instance.")
+    parts.append(bound_warning([kind]))
+    if sharpening == "shift" and summary["gamma"].nunique() > 1:
+        parts.append(SHIFT)
+    return sentences(*parts, *remarks, marks_explained(looks.labels.values()))

@@ -1,12 +1,18 @@
-"""Which figures a summary calls for."""
+"""Which figures of ratios a summary calls for.
+
+A family with several values of gamma gets curves over gamma, and one with several n curves over n. The other
+families share a dot plot.
+"""
 
 from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
 
-from workbench.plotting.ratios import dot_figure, ratio_figure
+from workbench.plotting.dots import dot_figure
+from workbench.plotting.ratios import ratio_figure
 from workbench.plotting.style import Drawing
+from workbench.store.rows import OPTIMUM
 
 _PANELS_A_PAGE = 11
 _SETTINGS_A_PAGE = 24
@@ -15,31 +21,35 @@ _MOST_PAGES = 10
 
 def ratio_drawings(summary: pd.DataFrame) -> Iterator[tuple[str, Drawing]]:
     """File stems and drawings. Sharpenings and kinds of reference never share a figure."""
-    for (sharpening, kind), lines in summary[summary["max"].notna()].groupby(
-        ["sharpening", "reference_kind"]
-    ):
-        suffix = sharpening if kind == "optimum" else f"{sharpening}_{kind}"
-        in_curves: set[str] = set()
+    with_ratios = summary[summary["max"].notna()]
+    for (sharpening, kind), lines in with_ratios.groupby(["sharpening", "reference_kind"]):
+        suffix = sharpening if kind == OPTIMUM else f"{sharpening}_{kind}"
+        families_with_curves: set[str] = set()
         for x, fixed in (("gamma", "n"), ("n", "gamma")):
-            curves = _curves(lines, x, fixed)
-            in_curves.update(curves["family"])
-            for page, part in _pages(curves, ["family"], _PANELS_A_PAGE):
-                yield f"ratio_vs_{x}_{suffix}{page}", partial(ratio_figure, part, x)
-        for page, part in _pages(
-            lines[~lines["family"].isin(in_curves)], ["family", "n", "gamma"], _SETTINGS_A_PAGE
-        ):
-            yield f"ratios_{suffix}{page}", partial(dot_figure, part)
+            curves = _longest_curves(lines, x, fixed)
+            families_with_curves.update(curves["family"])
+            for page_suffix, page in _pages(curves, ["family"], _PANELS_A_PAGE):
+                yield f"ratio_vs_{x}_{suffix}{page_suffix}", partial(ratio_figure, page, x)
+        others = lines[~lines["family"].isin(families_with_curves)]
+        for page_suffix, page in _pages(others, ["family", "n", "gamma"], _SETTINGS_A_PAGE):
+            yield f"ratios_{suffix}{page_suffix}", partial(dot_figure, page)
 
 
-def _curves(lines: pd.DataFrame, x: str, fixed: str) -> pd.DataFrame:
+def _longest_curves(lines: pd.DataFrame, x: str, fixed: str) -> pd.DataFrame:
     """For each family, the lines at the value of `fixed` with the most points; the largest of several."""
-    held = lines[fixed].fillna(0)
-    points = lines.groupby([lines["family"], held])[x].transform("nunique")
-    most = (points == points.groupby(lines["family"]).transform("max")) & (points > 1)
-    return lines[most & (held == held.where(most).groupby(lines["family"]).transform("max"))]
+    family = lines["family"]
+    fixed_value = lines[fixed].fillna(0)
+    points = lines.groupby([family, fixed_value])[x].transform("nunique")
+    has_most_points = (points > 1) & (points == points.groupby(family).transform("max"))
+    largest_such_value = fixed_value.where(has_most_points).groupby(family).transform("max")
+    return lines[has_most_points & (fixed_value == largest_such_value)]
 
 
 def _pages(lines: pd.DataFrame, keys: list[str], size: int) -> Iterator[tuple[str, pd.DataFrame]]:
-    for page, part in lines.groupby(lines.groupby(keys, sort=False, dropna=False).ngroup() // size):
-        if page < _MOST_PAGES:
-            yield f"_page{page + 1}" if page else "", part
+    """The lines of `size` groups at a time, each with the end of its file's stem."""
+    page_of_line = lines.groupby(keys, sort=False, dropna=False).ngroup() // size
+    for number, page in lines.groupby(page_of_line):
+        if number == 0:
+            yield "", page
+        elif number < _MOST_PAGES:
+            yield f"_page{number + 1}", page

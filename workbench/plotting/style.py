@@ -19,6 +19,7 @@ from workbench.support.text import FileName, replacing, write_text
 INCHES = {"column": 3.4, "page": 7.0}
 SUFFIXES = (".png", ".pdf", ".txt")
 
+# The house style, as matplotlib's rcParams.
 STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 8.5,
@@ -37,9 +38,14 @@ STYLE: Any = {
 }
 
 _LONGEST_NAME = 44
+_DOTS_AN_INCH = 220
+# Two ticks are at least this share of the axis apart.
+_TICK_ROOM = 0.14
+# Without these, a figure's files are the same whenever it is drawn.
 _NO_DATES = {".png": {"Software": None}, ".pdf": {"CreationDate": None, "Creator": None, "Producer": None}}
 _captions: WeakKeyDictionary[Figure, str] = WeakKeyDictionary()
 
+# A figure that is yet to be drawn, perhaps in another process.
 Drawing = Callable[[], Figure]
 
 
@@ -47,21 +53,45 @@ def plain(text: object) -> str:
     """A user's text, so that matplotlib neither typesets nor hides it."""
     shown = printable(str(text))
     if len(shown) > _LONGEST_NAME:
-        shown = f"{shown[: _LONGEST_NAME // 2]}…{shown[-_LONGEST_NAME // 2 :]}"
-    return " " * shown.startswith("_") + shown.replace("$", r"\$")
+        half = _LONGEST_NAME // 2
+        shown = f"{shown[:half]}…{shown[-half:]}"
+    # A legend leaves out a label that starts with an underscore.
+    if shown.startswith("_"):
+        shown = " " + shown
+    return shown.replace("$", r"\$")
 
 
 def new_figure(width: str, height: float) -> Figure:
+    """`width` is "column" or "page", and `height` is in inches."""
     return Figure((INCHES[width], height), layout="constrained")
 
 
 def captioned(figure: Figure, text: str) -> Figure:
+    """The same figure, which `caption_of` now knows this text for."""
     _captions[figure] = text
     return figure
 
 
 def caption_of(figure: Figure) -> str:
-    """The words that belong under one of our figures. They are never drawn into it."""
+    """The words that belong under one of our figures. They are never drawn into it.
+
+    Parameters
+    ----------
+    figure
+        One from `rows_figure`, `ratio_figure` or `draw_steps`.
+
+    Returns
+    -------
+    str
+        The caption; empty for any other figure.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> figure = wb.plotting.draw_steps(wb.record(wb.generate("euclidean", n=3), "fgm"))
+    >>> wb.plotting.caption_of(figure)
+    'euclidean-n3-seed0. Each title ends in the weight of the arcs drawn.'
+    """
     return _captions.get(figure, "")
 
 
@@ -69,51 +99,90 @@ def log_axis(ax: Axes) -> None:
     """A logarithmic y axis with plain numbers, since exponents would be set below 8 pt."""
     ax.set_yscale("log")
     low, high = ax.get_ylim()
-    choices = ((300, (1,)), (12, (1, 2, 5)), (2, (1, 1.5, 2, 3, 4, 6)), (0, [k / 10 for k in range(10, 100)]))
-    ax.yaxis.set_major_locator(
-        LogLocator(subs=next(steps for span, steps in choices if high > span * low), numticks=99)
-    )
+    ax.yaxis.set_major_locator(LogLocator(subs=_ticks_of_a_decade(low, high), numticks=99))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     ax.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _ticks_of_a_decade(low: float, high: float) -> list[float]:
+    """The shorter the axis, the more."""
+    if high > 300 * low:
+        return [1]
+    if high > 12 * low:
+        return [1, 2, 5]
+    if high > 2 * low:
+        return [1, 1.5, 2, 3, 4, 6]
+    return [tenths / 10 for tenths in range(10, 100)]
 
 
 def ticks_at(ax: Axes, values: Sequence[float]) -> None:
     """Ticks at the data's own x, as many as have room, on a log scale if they grow fast."""
     values = sorted(set(values))
-    is_log = (
-        len(values) > 2
-        and 0 < 4 * values[0] <= values[-1]
-        and values[-1] - values[-2] > 1.5 * (values[1] - values[0])
-    )
+    is_log = _grow_fast(values)
     ax.set_xscale("log" if is_log else "linear")
     place: Callable[[float], float] = math.log if is_log else float
-    shown = values[:1]
+    room = _TICK_ROOM * (place(values[-1]) - place(values[0]))
+    shown = [values[0]]
     for value in values[1:]:
-        if place(value) - place(shown[-1]) >= 0.14 * (place(values[-1]) - place(values[0])):
+        if place(value) - place(shown[-1]) >= room:
             shown.append(value)
     ax.set_xticks(shown, [f"{value:g}" for value in shown])
     ax.xaxis.set_minor_locator(NullLocator())
 
 
+def _grow_fast(values: list[float]) -> bool:
+    if len(values) < 3 or values[0] <= 0:
+        return False
+    first_step = values[1] - values[0]
+    last_step = values[-1] - values[-2]
+    return values[-1] >= 4 * values[0] and last_step > 1.5 * first_step
+
+
 @contextmanager
 def house_style() -> Iterator[None]:
+    """Inside, figures get `STYLE`, whatever the user's own settings are."""
     with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
 def write_image(figure: Figure, path: Path) -> None:
+    """Write one file, in the format of its suffix."""
     with replacing(path) as draft:
-        figure.savefig(draft, dpi=220, metadata=_NO_DATES.get(path.suffix.lower()))
+        figure.savefig(draft, dpi=_DOTS_AN_INCH, metadata=_NO_DATES.get(path.suffix.lower()))
 
 
 def save(figure: Figure | Drawing, stem: FileName) -> None:
-    """Write STEM.png, STEM.pdf and the caption STEM.txt. A function is first run, in the house style."""
+    """Write a figure as STEM.png and STEM.pdf, and its caption, if it has one, as STEM.txt.
+
+    Parameters
+    ----------
+    figure
+        A figure; or a function that returns one, which is then run in the house style.
+    stem
+        The files' path without a suffix.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be written.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import workbench as wb
+    >>> recording = wb.record(wb.generate("euclidean", n=6), "fgm")
+    >>> wb.plotting.save(lambda: wb.plotting.draw_steps(recording), "steps")
+    >>> sorted(path.name for path in Path().glob("steps.*"))
+    ['steps.pdf', 'steps.png', 'steps.txt']
+    """
     with house_style():
-        figure = figure if isinstance(figure, Figure) else figure()
+        if not isinstance(figure, Figure):
+            figure = figure()
         write_image(figure, Path(f"{stem}.png"))
         # The layout is settled, and solving it again would take as long as the drawing.
         figure.set_layout_engine("none")
         write_image(figure, Path(f"{stem}.pdf"))
-    if caption := caption_of(figure):
+    caption = caption_of(figure)
+    if caption:
         write_text(Path(f"{stem}.txt"), printable(caption) + "\n")

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from workbench.algorithms.algorithm import Algorithm
-from workbench.algorithms.claims import crossover, guarantee
+from workbench.algorithms.claims import best_of, crossover, guarantee
 from workbench.plotting.looks import label_of, look
 from workbench.plotting.style import Drawing, captioned, log_axis, new_figure
 from workbench.plotting.words import OURS, marks_explained, sentences
@@ -17,21 +18,35 @@ from workbench.plotting.words import OURS, marks_explained, sentences
 _GAMMAS = np.linspace(0.5, 0.995, 400)
 _OF_THE_PAPER = ("shortcut", "chandran-ram", "blaser")
 _MAPPED_NODES = 100
+_LARGEST_MAPPED_GAMMA = 3
 
 
 def _curves(ax: Axes, algorithms: Iterable[str], **changes: object) -> None:
     for name in algorithms:
-        bounds = Algorithm.built_in()[name].bounds
-        ax.plot(
-            _GAMMAS,
-            [bounds(gamma).guarantee or np.nan for gamma in _GAMMAS],
-            label=label_of(name),
-            **look(name, **changes),
-        )
+        algorithm = Algorithm.built_in()[name]
+        ratios = [algorithm.bounds(gamma).guarantee or np.nan for gamma in _GAMMAS]
+        ax.plot(_GAMMAS, ratios, label=algorithm.label, **look(name, **changes))
 
 
 def draw_figure1(ax: Axes) -> None:
-    """Figure 1 of Bläser, Manthey and Sgall, with an inset that enlarges the shaded corner."""
+    """Draw Figure 1 of Bläser, Manthey and Sgall: three guarantees over γ.
+
+    An inset enlarges the shaded corner, and marks where the curves cross.
+
+    Parameters
+    ----------
+    ax
+        Where to draw.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().subplots()
+    >>> wb.plotting.draw_figure1(ax)
+    >>> [line.get_label() for line in ax.lines]
+    ['SHORTCUT', 'Chandran–Ram†', 'Bläser†']
+    """
     _curves(ax, _OF_THE_PAPER, marker="")
     ax.set(
         xlim=(0.5, 1), ylim=(1, 15), yticks=range(1, 16, 2), xlabel="γ", ylabel="guaranteed ratio, every n"
@@ -49,18 +64,17 @@ def draw_figure1(ax: Axes) -> None:
     _curves(inset, _OF_THE_PAPER, marker="")
     inset.set(xlim=(0.5, 0.7), ylim=(1, 2.3), xticks=[0.5, 0.6, 0.7], yticks=[1, 1.5, 2])
     inset.spines[:].set_visible(True)
-    for name, label_at, side in (("shortcut", (0.56, 1.06), "left"), ("blaser", (0.642, 1.95), "right")):
-        gamma = crossover(name, "chandran-ram")
-        inset.plot(
-            gamma,
-            guarantee(name, gamma) or 0,
-            "o",
-            markersize=4.5,
-            markerfacecolor="white",
-            markeredgecolor="black",
-            zorder=5,
-        )
-        inset.text(*label_at, f"γ = {gamma:.4f}", ha=side)
+    _mark_crossing(inset, "shortcut", text_at=(0.56, 1.06), text_side="left")
+    _mark_crossing(inset, "blaser", text_at=(0.642, 1.95), text_side="right")
+
+
+def _mark_crossing(ax: Axes, algorithm: str, text_at: tuple[float, float], text_side: str) -> None:
+    """Where an algorithm's guarantee crosses that of Chandran and Ram."""
+    gamma = crossover(algorithm, "chandran-ram")
+    ratio = guarantee(algorithm, gamma)
+    assert ratio is not None
+    ax.plot(gamma, ratio, "o", markersize=4.5, markerfacecolor="white", markeredgecolor="black", zorder=5)
+    ax.text(*text_at, f"γ = {gamma:.4f}", ha=text_side)
 
 
 def kowalik_mucha_second(gamma: float) -> float:
@@ -69,38 +83,89 @@ def kowalik_mucha_second(gamma: float) -> float:
 
 
 def draw_all_guarantees(ax: Axes) -> None:
-    """The published guarantees for asymmetric weights and γ < 1, which hold for every n."""
-    known = Algorithm.built_in().items()
-    _curves(ax, [name for name, each in known if each.is_traceable and each.guarantee], markevery=(20, 60))
-    second = look("kowalik-mucha", markevery=(50, 60), linestyle="-", linewidth=0.8, markerfacecolor="white")
-    ax.plot(
-        _GAMMAS, list(map(kowalik_mucha_second, _GAMMAS)), label="Kowalik–Mucha's second, n → ∞", **second
-    )
+    """Draw the published guarantees for asymmetric weights and γ < 1, which hold for every n.
+
+    Parameters
+    ----------
+    ax
+        Where to draw.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().subplots()
+    >>> wb.plotting.draw_all_guarantees(ax)
+    >>> len(ax.lines)
+    6
+    """
+    on_covers = [name for name, each in Algorithm.built_in().items() if each.is_traceable and each.guarantee]
+    _curves(ax, on_covers, markevery=(20, 60))
+    style = look("kowalik-mucha", markevery=(50, 60), linestyle="-", linewidth=0.8, markerfacecolor="white")
+    ratios = [kowalik_mucha_second(gamma) for gamma in _GAMMAS]
+    ax.plot(_GAMMAS, ratios, label="Kowalik–Mucha's second, n → ∞", **style)
     ax.set(xlim=(0.5, 1), ylim=(1, 60), xlabel="γ", ylabel="guaranteed ratio (log scale)")
     log_axis(ax)
     ax.legend(loc="upper left", borderaxespad=0.2, handlelength=2.2, labelspacing=0.3)
 
 
-def draw_best_guarantees(ax: Axes, symmetric: bool, n: int = _MAPPED_NODES) -> None:
-    """The least refined guarantee of any built-in approximation algorithm on n nodes, for γ from 1/2 to 3."""
+class _Best(NamedTuple):
+    """The algorithm with the least refined guarantee at a gamma, and that guarantee."""
+
+    gamma: float
+    algorithm: str
+    ratio: float
+
+
+def _best_guarantees(symmetric: bool, n: int) -> list[_Best]:
+    """At each of many gammas where any guarantee holds."""
     rivals = [
-        each
-        for each in Algorithm.built_in().values()
-        if each.is_approximation and (symmetric or not each.facts.symmetric)
+        algorithm
+        for algorithm in Algorithm.built_in().values()
+        if algorithm.is_approximation and (symmetric or not algorithm.facts.symmetric)
     ]
-    best: list[tuple[str, float, float | None]] = []
-    for gamma in np.concatenate((np.linspace(0.502, 1, 500), np.linspace(1.004, 3, 50))):
-        bounds = {each.name: each.bounds(gamma, n) for each in rivals}
-        name = min(bounds, key=lambda name: bounds[name].rank)
-        best += [(name, gamma, bounds[name].refined)] if bounds[name].refined else []
-    shown = set()
-    for name, stretch in groupby(best, key=lambda point: point[0]):
-        _, gammas, ratios = zip(*stretch, strict=True)
-        style = look(name, linewidth=1.4, markevery=[len(gammas) // 2], markersize=5)
-        ax.plot(gammas, ratios, label=None if name in shown else label_of(name), **style)
-        shown.add(name)
-    if best[-1][1] < 3:
-        ax.axvspan(best[-1][1], 3, color="0.93", linewidth=0, zorder=0)
+    gammas = np.concatenate((np.linspace(0.502, 1, 500), np.linspace(1.004, _LARGEST_MAPPED_GAMMA, 50)))
+    points = []
+    for gamma in gammas.tolist():
+        bounds = {rival.name: rival.bounds(gamma, n) for rival in rivals}
+        winner = best_of(bounds)
+        if winner and (ratio := bounds[winner].refined):
+            points.append(_Best(gamma, winner, ratio))
+    return points
+
+
+def draw_best_guarantees(ax: Axes, symmetric: bool, n: int = _MAPPED_NODES) -> None:
+    """Draw the least refined guarantee of any built-in approximation algorithm, for γ from 1/2 to 3.
+
+    Parameters
+    ----------
+    ax
+        Where to draw.
+    symmetric
+        Whether the weights are, so that the algorithms which need that take part.
+    n
+        The most nodes. Some guarantees grow with it.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().subplots()
+    >>> wb.plotting.draw_best_guarantees(ax, symmetric=True)
+    >>> ax.get_title()
+    'symmetric weights'
+    """
+    points = _best_guarantees(symmetric, n)
+    in_legend = set()
+    for algorithm, group in groupby(points, key=lambda point: point.algorithm):
+        stretch = list(group)
+        style = look(algorithm, linewidth=1.4, markevery=[len(stretch) // 2], markersize=5)
+        label = None if algorithm in in_legend else label_of(algorithm)
+        ax.plot([point.gamma for point in stretch], [point.ratio for point in stretch], label=label, **style)
+        in_legend.add(algorithm)
+    last_gamma = points[-1].gamma
+    if last_gamma < _LARGEST_MAPPED_GAMMA:
+        ax.axvspan(last_gamma, _LARGEST_MAPPED_GAMMA, color="0.93", linewidth=0, zorder=0)
         ax.text(1.75, 7, "no guarantee", ha="center")
     ax.set_xscale("log")
     ticks = [0.5, 0.6, 0.8, 1, 1.5, 2, 3]
@@ -113,19 +178,18 @@ def draw_best_guarantees(ax: Axes, symmetric: bool, n: int = _MAPPED_NODES) -> N
 
 
 def _figure(width: str, caption: str, *draws: Callable[[Axes], None]) -> Figure:
+    """A panel for each of the functions `draws`."""
     figure = new_figure(width, 2.9)
-    axes = figure.subplots(1, len(draws), sharey=True, squeeze=False)[0]
+    axes = figure.subplots(1, len(draws), sharey=True, squeeze=False).ravel()
+    labels = []
     for ax, draw in zip(axes, draws, strict=True):
         draw(ax)
         ax.label_outer()
-    return captioned(
-        figure,
-        sentences(
-            caption, marks_explained(label for ax in axes for label in ax.get_legend_handles_labels()[1])
-        ),
-    )
+        labels += [line.get_label() for line in ax.lines]
+    return captioned(figure, sentences(caption, marks_explained(labels)))
 
 
+# By file stem.
 THEORY_DRAWINGS: dict[str, Drawing] = {
     "figure1": partial(
         _figure,

@@ -10,18 +10,43 @@ from workbench.plotting.words import marks_explained, sentences
 
 
 def _remarks(names: list[str]) -> dict[str, str]:
-    return {name: known.facts.remark for name in names if (known := built_in(name)) and known.facts.remark}
+    """By name, what a reader of an algorithm's times must know, where there is anything."""
+    remarks = {}
+    for name in names:
+        known = built_in(name)
+        if known and known.facts.remark:
+            remarks[name] = known.facts.remark
+    return remarks
 
 
-def _looks(runs: pd.DataFrame) -> Looks:
+def _starred_looks(runs: pd.DataFrame) -> Looks:
     looks = Looks(runs)
-    looks.labels |= {name: f"{looks.labels[name]} *" for name in _remarks(looks.names)}
+    for name in _remarks(looks.names):
+        looks.labels[name] += " *"
     return looks
 
 
 def draw_times(ax: Axes, runs: pd.DataFrame) -> None:
-    """The mean of `seconds` for each `algorithm` and `n`. A star marks where a MIP stands in."""
-    looks = _looks(runs)
+    """Draw each algorithm's mean running time over n. A star in a label marks where a MIP stands in.
+
+    Parameters
+    ----------
+    ax
+        Where to draw.
+    runs
+        Rows of `load`, or any table with the columns `algorithm`, `n` and `seconds`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import workbench as wb
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().subplots()
+    >>> wb.plotting.draw_times(ax, pd.DataFrame({"algorithm": "fgm", "n": [8, 8, 16], "seconds": [1, 3, 9]}))
+    >>> ax.lines[0].get_ydata().tolist()
+    [2.0, 9.0]
+    """
+    looks = _starred_looks(runs)
     for algorithm, rows in runs.groupby("algorithm", sort=False):
         means = rows.groupby("n")["seconds"].mean()
         ax.plot(means.index, means, **looks.style(algorithm))
@@ -31,9 +56,11 @@ def draw_times(ax: Axes, runs: pd.DataFrame) -> None:
 
 
 def time_figure(runs: pd.DataFrame) -> Figure:
-    figure, looks = new_figure("column", 2.5), _looks(runs)
+    """`draw_times` with a legend and a caption."""
+    figure = new_figure("column", 2.5)
     draw_times(figure.subplots(), runs)
+    looks = _starred_looks(runs)
     looks.legend_above(figure)
-    remarks = (f"{looks.labels[name]}: {remark}." for name, remark in _remarks(looks.names).items())
     opening = "Running times on one thread, over all families and gammas, without compiling."
+    remarks = [f"{looks.labels[name]}: {remark}." for name, remark in _remarks(looks.names).items()]
     return captioned(figure, sentences(opening, *remarks, marks_explained(looks.labels.values())))

@@ -19,28 +19,58 @@ from workbench.tours import Arc, Weights, tour_arcs
 
 _LABELLED_UP_TO = 24
 _ARROWS_UP_TO = 150
+# A label of at most this many characters fits inside its node.
+_LONGEST_INNER_LABEL = 2
 
 
 def positions(instance: Instance) -> Weights:
-    """The instance's coordinates, or points whose distances resemble its weights, by classical scaling."""
+    """The points at which our pictures put an instance's nodes.
+
+    Parameters
+    ----------
+    instance
+        Its `coordinates` are taken, if it has any.
+
+    Returns
+    -------
+    array
+        n × 2. Without coordinates, points whose distances resemble the weights; or failing that a circle.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> wb.plotting.positions(wb.generate("flow-shop", n=7)).shape
+    (7, 2)
+    """
     if instance.coordinates is not None:
         return instance.coordinates
-    n, apart = instance.n, (instance.weights + instance.weights.T) / 2
-    arcs = apart[~np.eye(n, dtype=bool)]
-    if n > 3 and np.ptp(arcs) > 0:
-        # Ranks, so that neither a shift nor a few forbidden arcs decide the picture.
-        squares = np.searchsorted(np.sort(arcs), apart, side="right") / len(arcs)
-        centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-        values, vectors = eigh(-centred / 2, subset_by_index=(n - 2, n - 1))
-        points = (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
-        points *= np.sign(points[np.abs(points).argmax(axis=0), [0, 1]])
-        if (
-            np.ptp(points[:, 1]) > 0.05 * np.ptp(points[:, 0])
-            and len(np.unique(points.round(6), axis=0)) == n
-        ):
-            return points
-    angles = 2 * np.pi * np.arange(n) / n
+    embedded = _embedding(instance.weights)
+    if embedded is not None:
+        return embedded
+    angles = 2 * np.pi * np.arange(instance.n) / instance.n
     return np.column_stack((np.cos(angles), np.sin(angles)))
+
+
+def _embedding(weights: Weights) -> Weights | None:
+    """By classical scaling. None if that would put the nodes on a line, or two of them in one place."""
+    n = len(weights)
+    apart = (weights + weights.T) / 2
+    of_arcs = apart[~np.eye(n, dtype=bool)]
+    if n <= 3 or np.ptp(of_arcs) == 0:
+        return None
+    # Ranks serve as squared distances, so that neither a shift nor a few forbidden arcs decide the picture.
+    squares = np.searchsorted(np.sort(of_arcs), apart, side="right") / len(of_arcs)
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    values, vectors = eigh(-centred / 2, subset_by_index=(n - 2, n - 1))
+    # The larger eigenvalue comes last, and gives x.
+    points = (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
+    # An eigenvector's sign is arbitrary, so each axis is turned to have its furthest point on the plus side.
+    furthest = np.abs(points).argmax(axis=0)
+    points *= np.sign(points[furthest, [0, 1]])
+
+    width, height = np.ptp(points, axis=0)
+    are_distinct = len(np.unique(points.round(6), axis=0)) == n
+    return points if height > 0.05 * width and are_distinct else None
 
 
 def draw_arcs(
@@ -52,69 +82,137 @@ def draw_arcs(
     squares: Collection[int] = (),
 ) -> None:
     """Nodes that the arcs miss are pale, and those in `squares` are grey squares."""
-    is_small = instance.n <= _LABELLED_UP_TO and all(len(str(label)) < 3 for label in instance.labels)
-    size, used = (
-        11.5 if is_small else 4 if instance.n <= _ARROWS_UP_TO else 1.5,
-        {node for arc in arcs for node in arc},
+    is_labelled = instance.n <= _LABELLED_UP_TO
+    are_labels_inside = is_labelled and all(
+        len(str(label)) <= _LONGEST_INNER_LABEL for label in instance.labels
     )
-    if instance.n > _ARROWS_UP_TO:
+    reached = {node for arc in arcs for node in arc} if arcs else set(range(instance.n))
+    if instance.n <= _ARROWS_UP_TO:
+        node_size = 11.5 if are_labels_inside else 4
+        _draw_arrows(ax, points, arcs, node_size)
+    else:
+        node_size = 1.5
         ax.add_collection(LineCollection([points[[u, v]] for u, v in arcs], colors="black", linewidths=0.5))
-    for u, v in arcs if instance.n <= _ARROWS_UP_TO else ():
-        bend = f"arc3,rad={0.3 if (v, u) in arcs else 0.06}"
-        ends: dict[str, Any] = {"shrinkA": size / 2, "shrinkB": size / 2, "connectionstyle": bend}
-        ax.add_patch(
-            FancyArrowPatch(
-                points[u], points[v], arrowstyle="-|>", mutation_scale=6, linewidth=0.6, color="black", **ends
-            )
-        )
-    for marker, face, nodes in (
-        ("o", "white", set(range(instance.n)) - set(squares)),
-        ("s", "0.8", set(squares)),
-    ):
-        rims = ["black" if node in used or not arcs else "0.7" for node in sorted(nodes)]
-        ax.scatter(
-            points[sorted(nodes), 0],
-            points[sorted(nodes), 1],
-            s=size**2,
-            marker=marker,
-            facecolors=face,
-            edgecolors=rims,
-            linewidths=0.6,
-            zorder=2,
-            clip_on=False,
-        )
-    for node, label in enumerate(instance.labels) if instance.n <= _LABELLED_UP_TO else ():
-        colour = "black" if node in used or not arcs else "0.55"
-        ax.annotate(
-            plain(label),
-            points[node],
-            (0, -0.5 if is_small else 7),
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            fontsize=8,
-            color=colour,
-        )
-    ax.set_title(f"{title}: {sum(instance.weights[arc] for arc in arcs):.5g}")
+
+    circles = set(range(instance.n)) - set(squares)
+    _draw_nodes(ax, points, sorted(circles), reached, node_size, marker="o", face="white")
+    _draw_nodes(ax, points, sorted(squares), reached, node_size, marker="s", face="0.8")
+    if is_labelled:
+        _draw_labels(ax, points, instance.labels, reached, raised_by=-0.5 if are_labels_inside else 7)
+
+    weight = sum(instance.weights[arc] for arc in arcs)
+    ax.set_title(f"{title}: {weight:.5g}")
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.08)
     ax.set_axis_off()
 
 
-def draw_tour(ax: Axes, solution: Solution) -> None:
-    """A solution's tour, with its algorithm and weight as the title."""
-    instance = solution.instance
-    draw_arcs(
-        ax, instance, positions(instance), tour_arcs(solution.tour), plain(label_of(solution.algorithm))
+def _draw_arrows(ax: Axes, points: Weights, arcs: Sequence[Arc], node_size: float) -> None:
+    for u, v in arcs:
+        # The two arcs of a 2-cycle bend away from each other.
+        bend = 0.3 if (v, u) in arcs else 0.06
+        arrow = FancyArrowPatch(
+            points[u],
+            points[v],
+            arrowstyle="-|>",
+            connectionstyle=f"arc3,rad={bend}",
+            shrinkA=node_size / 2,
+            shrinkB=node_size / 2,
+            mutation_scale=6,
+            linewidth=0.6,
+            color="black",
+        )
+        ax.add_patch(arrow)
+
+
+def _draw_nodes(
+    ax: Axes, points: Weights, nodes: list[int], reached: set[int], size: float, marker: str, face: str
+) -> None:
+    rims = ["black" if node in reached else "0.7" for node in nodes]
+    x, y = points[nodes].T
+    ax.scatter(
+        x,
+        y,
+        s=size**2,
+        marker=marker,
+        facecolors=face,
+        edgecolors=rims,
+        linewidths=0.6,
+        zorder=2,
+        clip_on=False,
     )
 
 
+def _draw_labels(
+    ax: Axes, points: Weights, labels: Sequence[object], reached: set[int], raised_by: float
+) -> None:
+    for node, label in enumerate(labels):
+        ax.annotate(
+            plain(label),
+            points[node],
+            xytext=(0, raised_by),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            fontsize=8,
+            color="black" if node in reached else "0.55",
+        )
+
+
+def draw_tour(ax: Axes, solution: Solution) -> None:
+    """Draw a solution's tour, with its algorithm and its weight as the title.
+
+    Parameters
+    ----------
+    ax
+        Where to draw.
+    solution
+        What `solve` returned. Its nodes stand at the `positions` of its instance.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().subplots()
+    >>> wb.plotting.draw_tour(ax, wb.solve(wb.generate("pairs", n=4, gamma=0.75)))
+    >>> ax.get_title()
+    'SHORTCUT: 8'
+    """
+    instance = solution.instance
+    title = plain(label_of(solution.algorithm))
+    draw_arcs(ax, instance, positions(instance), tour_arcs(solution.tour), title)
+
+
 def draw_cover(ax: Axes, instance: Any, cycles: Sequence[Sequence[int]] | None = None) -> None:
-    """Some cycles of an instance; by default its minimum cycle cover."""
-    instance, title = as_instance(instance), "minimum cycle cover" if cycles is None else "cycles"
-    arcs = [
-        arc
-        for cycle in (cover_of(instance.weights) if cycles is None else cycles)
-        for arc in tour_arcs(cycle)
-    ]
+    """Draw some cycles of an instance, with their weight in the title.
+
+    Parameters
+    ----------
+    ax
+        Where to draw.
+    instance
+        An `Instance`, or anything else that `solve` takes.
+    cycles
+        Lists of 0-based indices; by default the minimum cycle cover.
+
+    Raises
+    ------
+    InputError
+        If the weights are not those of an instance.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> from matplotlib.figure import Figure
+    >>> ax = Figure().subplots()
+    >>> wb.plotting.draw_cover(ax, wb.generate("pairs", n=4, gamma=0.75))
+    >>> ax.get_title()
+    'minimum cycle cover: 4'
+    """
+    instance = as_instance(instance)
+    title = "cycles"
+    if cycles is None:
+        cycles = cover_of(instance.weights)
+        title = "minimum cycle cover"
+    arcs = [arc for cycle in cycles for arc in tour_arcs(cycle)]
     draw_arcs(ax, instance, positions(instance), arcs, title)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from workbench.algorithms.algorithm import MARKS
+from workbench.store.rows import OPTIMUM
 
 SHIFT = (
     "A shift adds the same c to every arc, and so n·c to every tour. "
@@ -30,31 +31,41 @@ _QUANTITIES = {
 
 
 def reference_name(kind: str) -> str:
+    """A value of `reference_kind`, in words."""
     return _REFERENCES.get(kind, kind)
 
 
 def quantity_name(column: str, kind: str | None = None) -> str:
-    return (
-        f"tour weight / {reference_name(kind)}"
-        if column == "ratio" and kind
-        else _QUANTITIES.get(column, column)
-    )
+    """A column of the rows, in words. For a ratio, `kind` is that of its reference."""
+    if column == "ratio" and kind:
+        return f"tour weight / {reference_name(kind)}"
+    return _QUANTITIES.get(column, column)
 
 
 def bound_warning(kinds: Iterable[str]) -> str:
-    return "Ratios to a lower bound may overstate the true ones." * any(kind != "optimum" for kind in kinds)
+    """A sentence if any of these kinds of reference is a mere lower bound; otherwise nothing."""
+    if all(kind == OPTIMUM for kind in kinds):
+        return ""
+    return "Ratios to a lower bound may overstate the true ones."
 
 
 def marks_explained(labels: Iterable[str]) -> str:
+    """A sentence for each mark that these labels show."""
     text = "".join(labels)
     return " ".join(f"{mark} {_MEANINGS[steps]}" for steps, mark in MARKS.items() if mark in text)
 
 
 def sentences(*parts: str) -> str:
-    return " ".join(filter(None, parts))
+    """One text, of those parts that are not empty."""
+    return " ".join(part for part in parts if part)
 
 
 def span(values: Iterable[int]) -> str:
-    """As in "n = 8 to 16"."""
-    least, *_, most = sorted([*values] * 2)
+    """The range of some whole numbers.
+
+    >>> span([16, 8, 12]), span([1000])
+    ('8 to 16', '1,000')
+    """
+    listed = list(values)
+    least, most = min(listed), max(listed)
     return f"{least:,}" if least == most else f"{least:,} to {most:,}"

@@ -12,7 +12,7 @@ from joblib import Parallel, delayed
 from workbench.errors import InputError
 from workbench.isolation.sandbox import Pool
 from workbench.plotting.gap import gap_figure
-from workbench.plotting.rows import rows_figure
+from workbench.plotting.rows_layout import rows_figure
 from workbench.plotting.selection import ratio_drawings
 from workbench.plotting.style import Drawing, house_style, save
 from workbench.plotting.timing import time_figure
