@@ -1,40 +1,96 @@
 """The package's shape, and the package as a stranger gets it."""
 
 import ast
+import inspect
 import os
+import re
 import subprocess
 import sys
 import zipfile
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import pytest
+
 import workbench as wb
 from tests.support import ROOT, put
 
 PACKAGE = ROOT / "workbench"
-JOINING = {"solving", "inspection", "experiment", "__main__", "__init__"}
+MODEL = {"instance", "solution", "tours", "guarantees", "errors"}
+JOINING = {"solving", "inspection", "experiment"}
+BELOW_THE_MODEL = {"numerics", "support", "formats.tables"}
+FOLDERS = sorted(path.parent.relative_to(ROOT).as_posix() for path in PACKAGE.glob("*/**/__init__.py"))
+
+
+def part_of(module):
+    """The folder or top-level module that a module's name lies in. The table reader is a part of its own."""
+    name = module.removeprefix("workbench.")
+    return "formats.tables" if name.startswith("formats.tables") else name.split(".")[0]
 
 
 def imports():
-    """For each folder and top-level module, those that it imports."""
+    """For each part, the others that it imports."""
     found = {}
     for path in PACKAGE.rglob("*.py"):
-        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        named = (
-            node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)
-        )
-        found.setdefault(own, set()).update(
-            {name.split(".")[1] for name in named if name.startswith("workbench.")} - {own}
-        )
+        own = part_of(".".join(path.relative_to(ROOT).with_suffix("").parts))
+        statements = [
+            node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)
+        ]
+        imported = {part_of(node.module) for node in statements if node.module.startswith("workbench.")}
+        found.setdefault(own, set()).update(imported - {own})
     return found
 
 
-def test_imports_form_no_cycle_and_the_model_imports_no_folder():
+def test_imports_form_no_cycle_and_point_against_the_flow_of_data():
     found = imports()
-    folders = {name for name in found if (PACKAGE / name).is_dir()}
     assert len(list(TopologicalSorter(found).static_order())) == len(found)
-    assert [name for name in found.keys() - folders - JOINING if found[name] & folders] == []
-    assert ("adversary" in found["runner"], "runner" in found["adversary"]) == (False, False)
+    for part in MODEL:
+        assert found[part] <= MODEL | BELOW_THE_MODEL, part
+    assert "instance" not in found["formats.tables"]
+    assert "adversary" not in found["runner"]
+    assert "runner" not in found["adversary"]
+
+
+def test_the_top_holds_the_model_and_the_joining_modules():
+    assert {path.stem for path in PACKAGE.glob("[!_]*.py")} == MODEL | JOINING
+
+
+def test_builtin_holds_one_algorithm_a_file_and_nothing_else():
+    files = {path.stem for path in (PACKAGE / "algorithms/builtin").glob("[!_]*.py")}
+    assert files == {name.replace("-", "_") for name in wb.algorithm_names()}
+
+
+@pytest.mark.parametrize("name", FOLDERS)
+def test_each_folder_says_which_file_to_open_first(name):
+    docstring = ast.get_docstring(ast.parse((ROOT / name / "__init__.py").read_text()))
+    first = re.search(r"[Oo]pen\s`(\S+)`\sfirst", docstring)
+    assert (ROOT / name / first[1]).is_file()
+    for file in re.findall(r"`(\S+\.py)`", docstring):
+        assert (ROOT / name / file).is_file()
+
+
+PUBLIC = {
+    f"{module.__name__}.{name}": getattr(module, name)
+    for module in (wb, wb.plotting)
+    for name in module.__all__
+    if callable(getattr(module, name))
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_each_public_name_documents_its_parameters_and_result_with_an_example(name):
+    """pytest runs the examples as doctests."""
+    public = PUBLIC[name]
+    text, _, examples = public.__doc__.partition(">>>")
+    assert examples
+    if inspect.isclass(public) and issubclass(public, Exception):
+        return
+    signature = inspect.signature(public)
+    for parameter in signature.parameters.values():
+        if not parameter.name.startswith("_") and parameter.kind is not parameter.VAR_KEYWORD:
+            assert re.search(rf"\b{parameter.name}\b", text), parameter.name
+    if inspect.isfunction(public) and signature.return_annotation not in (None, "None"):
+        assert "Returns" in text
 
 
 def test_a_study_of_published_files_runs_from_the_wheel(folder, tsplib):

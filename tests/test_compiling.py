@@ -1,0 +1,73 @@
+"""Compiling is announced, and counts against no time limit."""
+
+import os
+
+import workbench as wb
+from tests.support import command, config, put, sweep
+
+ANNOUNCEMENT = "compiling kernels on first use"
+
+
+def cold(folder):
+    """The environment of a machine that has compiled nothing yet."""
+    return os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")}
+
+
+def test_a_cold_exact_proves_a_small_instance_within_its_limit(folder):
+    instance = wb.generate("crane", n=16, gamma=0.9, seed=1)
+    wb.write(instance, "crane.json")
+    ran = command("solve", "crane.json", "-a", "exact", "--time-limit", 10, "--json", env=cold(folder))
+    assert ran.stderr.count(ANNOUNCEMENT) == 1
+    assert '"optimal": true' in ran.stdout
+
+
+def test_a_cold_sweep_says_once_that_its_workers_compile(folder):
+    put(
+        "cold.toml",
+        """
+        algorithms = ["nearest-neighbour"]
+        reference = "held-karp"
+        [[instances]]
+        family = "uniform"
+        n = 5
+        repeats = 4
+        """,
+    )
+    arguments = ["run", "cold.toml", "--jobs", 2, "--out"]
+    first = command(*arguments, "first", env=cold(folder))
+    second = command(*arguments, "second", env=cold(folder))
+    assert (first.returncode, first.stderr.count(ANNOUNCEMENT)) == (0, 1)
+    assert (second.returncode, second.stderr.count(ANNOUNCEMENT)) == (0, 0)
+
+
+SLOW_TO_COMPILE = """
+    import time
+
+    from numba import njit
+    from numba.extending import overload
+
+    def count(weights):
+        pass
+
+    @overload(count)
+    def compile_count(weights):
+        time.sleep(3)
+        return lambda weights: len(weights)
+
+    @njit
+    def nodes(weights):
+        return list(range(count(weights)))
+
+    def in_order(weights):
+        return nodes(weights)
+
+    def then_hangs(weights):
+        nodes(weights.T)
+        time.sleep(1000)
+    """
+
+
+def test_a_time_limit_stands_still_while_a_users_kernel_compiles(folder):
+    put("mine.py", SLOW_TO_COMPILE)
+    rows = sweep(config(["mine.py:in_order", "mine.py:then_hangs"], {"time_limit": 2}, repeats=1))
+    assert rows["status"].tolist() == ["ok", "timeout"]
