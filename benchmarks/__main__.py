@@ -9,7 +9,7 @@ from pathlib import Path
 # Before numpy is imported.
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"))
 
-from benchmarks import cited, kernels, published, search, sweeps
+from benchmarks import cited, kernels, published, releases, search, sweeps
 
 
 def main() -> None:
@@ -27,6 +27,8 @@ def main() -> None:
         "cited": cited.cited,
         "cores": sweeps.cores,
         "rows": sweeps.rows,
+        "charged": sweeps.charged,
+        "release": releases.release,
         "search": search.search,
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

@@ -4,11 +4,16 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 import psutil
 
 import workbench as wb
+
+ROOT = Path(__file__).parents[1]
 
 
 def side_by_side(*contenders: Callable[[], object], rounds: int = 5) -> list[float]:
@@ -34,22 +39,31 @@ def peak_megabytes(code: str) -> float:
     return int(subprocess.check_output([sys.executable, "-c", script])) * 1024 / 1e6
 
 
-def watched_command(*arguments: object, gauge: bool = True) -> tuple[float, float, float]:
-    """Seconds of a `workbench` command, and the peak megabytes of its process and of its largest worker."""
+class Usage(NamedTuple):
+    """A command's time, and the peak memory of its process and of its largest worker."""
+
+    seconds: float
+    own_megabytes: float
+    worker_megabytes: float
+
+
+def watched_command(*arguments: object, code: Path = ROOT, gauge: bool = True) -> Usage:
+    """Run a `workbench` command with the package in the folder `code`. Without `gauge`, memory reads 0."""
     line = [sys.executable, "-m", "workbench", *map(str, arguments)]
-    start, own, worker = time.perf_counter(), 0, 0
-    with psutil.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+    own_bytes = 0
+    worker_bytes = 0
+    start = time.perf_counter()
+    with psutil.Popen(line, cwd=code, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         # The gauge takes processor time, which two busy workers would miss.
         while gauge and process.poll() is None:
-            try:
-                own = max(own, process.memory_info().rss)
-                worker = max([worker, *(child.memory_info().rss for child in process.children())])
-            except psutil.Error:
-                pass
+            with suppress(psutil.Error):
+                own_bytes = max(own_bytes, process.memory_info().rss)
+                for child in process.children():
+                    worker_bytes = max(worker_bytes, child.memory_info().rss)
             time.sleep(0.1)
     if process.returncode:
         raise RuntimeError(f"{line} ended with status {process.returncode}")
-    return time.perf_counter() - start, own / 1e6, worker / 1e6
+    return Usage(time.perf_counter() - start, own_bytes / 1e6, worker_bytes / 1e6)
 
 
 def row(*cells: object) -> str:
