@@ -113,7 +113,9 @@ def _violated_sums(
 def _deepest_cuts(graph: Graph, x: Weights, core: Indices, sets: NodeSets, sums: _Sums, most: int) -> Cuts:
     """The halves that reach furthest past x, but none that is nearly parallel to a better one."""
 
-    def halves(which: Indices, part: Graph) -> Coefficients:
+    def halves(which: Indices, arcs: Indices) -> Coefficients:
+        # A part's arrays are contiguous copies. numba would compile the kernel anew for other layouts.
+        part = graph.part(arcs)
         of_degree_rows = sums.of_degree_rows[which]
         return _halved_sums(of_degree_rows, sums.of_sets[which], sets, part.tails, part.heads, part.head_rows)
 
@@ -121,14 +123,14 @@ def _deepest_cuts(graph: Graph, x: Weights, core: Indices, sets: NodeSets, sums:
     sides = sides_of_sums // 2
 
     # Most arcs lie outside the core, so only the chosen cuts are written out for them.
-    on_core = halves(np.arange(len(sides)), graph.part(core))
+    on_core = halves(np.arange(len(sides)), core)
     violations = _product(on_core, x[core]) - sides
     norms = np.sqrt(np.einsum("ca,ca->c", on_core, on_core, dtype=np.int32) + 1e-9)
     deepest_first = np.argsort(-violations / norms, kind="stable")
     deepest_first = deepest_first[violations[deepest_first] > _LEAST_VIOLATION]
     chosen = _not_parallel(on_core, norms, deepest_first, most)
 
-    coefficients = halves(chosen, graph)
+    coefficients = halves(chosen, np.arange(len(x)))
     is_tame = coefficients.max(axis=1, initial=0) <= _LARGEST_COEFFICIENT
     return Cuts(coefficients[is_tame], sides[chosen][is_tame])
 
