@@ -1,5 +1,6 @@
 """The commands and their arguments. Each imports what it needs when it runs, so that --help is quick."""
 
+import gc
 import shlex
 import signal
 import sys
@@ -282,3 +283,6 @@ def main() -> None:
     except (InputError, RunFailed, OSError, MemoryError) as error:
         say(f"error: {str(error) or 'out of memory'}")
         sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILURE)
+    finally:
+        # Python would otherwise search all that the libraries hold for garbage, several times, as it ends.
+        gc.freeze()

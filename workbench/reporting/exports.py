@@ -1,6 +1,6 @@
 """The CSV files of a store, from one pass over its rows, so that memory stays flat."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,30 +10,45 @@ from workbench.analysis.comparison import PAIR_COLUMNS, comparisons
 from workbench.analysis.results import PAIRS, SUMMARY, rows_frame
 from workbench.analysis.selection import CONTEXT
 from workbench.analysis.summary import CellRatios, Summary
+from workbench.reporting.runs_file import RUNS
 from workbench.reporting.tally import Tally
 from workbench.store.current import CurrentRows
 from workbench.store.rows import Run, StoredCell
-from workbench.support.text import csv_writer, write_csv
-
-RUNS = "runs.csv"
+from workbench.support.text import csv_writer, replacing, write_csv
 
 
 def export(rows: CurrentRows, folder: Path) -> Tally:
     """Write runs.csv, summary.csv and both tables of pairs."""
+    with replacing(folder / RUNS) as draft, csv_writer(draft, rows.columns) as write_line:
+        tally, cells = _read_once(rows, lambda run: write_line(run.values))
+    _write_statistics(cells, rows, folder)
+    return tally
+
+
+def export_statistics(rows: CurrentRows, folder: Path) -> Tally:
+    """As `export`, without runs.csv."""
+    tally, cells = _read_once(rows, lambda run: None)
+    _write_statistics(cells, rows, folder)
+    return tally
+
+
+def _read_once(rows: CurrentRows, on_each: Callable[[Run], None]) -> tuple[Tally, list[CellRatios]]:
     tally = Tally(rows.planned)
-    with csv_writer(folder / RUNS, rows.columns) as write_line:
 
-        def written_and_counted(cell: StoredCell) -> Iterator[Run]:
-            for run in rows.of_cell(cell):
-                write_line(run.values)
-                tally.add(run)
-                yield run
+    def counted(cell: StoredCell) -> Iterator[Run]:
+        for run in rows.of_cell(cell):
+            on_each(run)
+            tally.add(run)
+            yield run
 
-        cells = [CellRatios(cell, written_and_counted(cell), rows.algorithms) for cell in rows.cells]
+    cells = [CellRatios(cell, counted(cell), rows.algorithms) for cell in rows.cells]
+    return tally, cells
+
+
+def _write_statistics(cells: list[CellRatios], rows: CurrentRows, folder: Path) -> None:
     write_csv(folder / SUMMARY, Summary._fields, (line for cell in cells for line in cell.summaries()))
     for by, name in PAIRS.items():
         write_csv(folder / name, PAIR_COLUMNS[by], comparisons(cells, rows.algorithms, by))
-    return tally
 
 
 def rows_for_outputs(rows: CurrentRows, outputs: dict[str, list[dict[str, Any]]]) -> pd.DataFrame | None:

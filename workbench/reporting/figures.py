@@ -18,6 +18,9 @@ from workbench.plotting.style import Drawing, house_style, save
 from workbench.plotting.timing import time_figure
 from workbench.reporting.tally import Tally
 
+# Another process takes about as long to load matplotlib as this one takes to draw so many.
+_DRAWN_ALONE = 3
+
 
 def own_drawings(runs: pd.DataFrame, figures: list[dict[str, Any]]) -> dict[str, Drawing]:
     """By file stem, those of a config's `[[figures]]` tables."""
@@ -56,6 +59,8 @@ def draw_all(drawings: dict[str, Drawing], folder: Path, pool: Pool | None, jobs
 
     Returns, by stem, why some were not drawn.
     """
+    if len(drawings) <= _DRAWN_ALONE:
+        pool = None
     # This process has matplotlib loaded already, so it draws too, one figure at a time.
     drawing_here = threading.Lock()
 

@@ -1,6 +1,7 @@
 """Write everything that follows from a folder's store and atlas."""
 
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,12 +15,13 @@ from workbench.errors import InputError, notify
 from workbench.isolation.sandbox import Pool
 from workbench.plotting.style import SUFFIXES, save
 from workbench.plotting.theory import THEORY_DRAWINGS
-from workbench.reporting.exports import RUNS, export, rows_for_outputs
+from workbench.reporting.exports import export, export_statistics, rows_for_outputs
 from workbench.reporting.figures import draw_all, own_drawings, usual_drawings
 from workbench.reporting.latex import latex_table
 from workbench.reporting.own_tables import own_table
 from workbench.reporting.ownership import Ledger
 from workbench.reporting.page import report_page
+from workbench.reporting.runs_file import RUNS, runs_written_meanwhile
 from workbench.reporting.stamp import is_published, leave_stamp
 from workbench.reporting.summary_tables import long_tables, wide_tables
 from workbench.reporting.tally import Tally
@@ -34,7 +36,7 @@ REPORT = "report.html"
 SWEEP_FILES = (RUNS, SUMMARY, *PAIRS.values(), LONG_TABLE, REPORT)
 ATLAS_FILES = (atlas.TABLE, atlas.PROGRESS)
 
-# With a smaller store there are few figures, and other processes would take longer to start than to help.
+# With a smaller store there is little to write, and other processes would take longer to start than to help.
 _SHARED_FROM_BYTES = 2_000_000
 
 
@@ -67,7 +69,8 @@ def publish_if_changed(folder: Path, pool: Pool, jobs: int, with_figures: bool) 
     publisher = _Publisher(folder)
     if is_published(folder, with_figures):
         return publisher.as_it_is()
-    published = publisher.publish(with_figures, pool, jobs)
+    is_large = has_rows(folder) and (folder / STORE).stat().st_size > _SHARED_FROM_BYTES
+    published = publisher.publish(with_figures, pool if is_large and jobs > 1 else None, jobs)
     # The next run must try again, and say again, what this one could not write.
     if publisher.is_complete:
         leave_stamp(folder, with_figures)
@@ -110,13 +113,17 @@ class _Publisher:
         return Published(self._folder, self._tally, self._summary, self._atlas, images)
 
     def publish(self, with_figures: bool, pool: Pool | None = None, jobs: int = 1) -> Published:
+        """The processes of a `pool` help with runs.csv and the figures."""
         if self._has_store:
-            self._export()
-        self._read_tables()
-        pairs = self._table(PAIRS[None], PAIR_COLUMNS[None])
-        pairs_by_gamma = self._table(PAIRS["gamma"], PAIR_COLUMNS["gamma"])
-        latex_files = self._write_latex(pairs_by_gamma)
-        stems = self._draw(pool, jobs) if with_figures else []
+            self._ledger.claim(SWEEP_FILES)
+        with runs_written_meanwhile(self._folder, pool) if pool else nullcontext():
+            if self._has_store:
+                self._export(with_runs=pool is None)
+            self._read_tables()
+            pairs = self._table(PAIRS[None], PAIR_COLUMNS[None])
+            pairs_by_gamma = self._table(PAIRS["gamma"], PAIR_COLUMNS["gamma"])
+            latex_files = self._write_latex(pairs_by_gamma)
+            stems = self._draw(pool, jobs) if with_figures else []
         images = [self._folder / f"{stem}.png" for stem in stems]
         # Without the rows, nothing that is deleted could be written again.
         if self._has_store:
@@ -129,12 +136,12 @@ class _Publisher:
             write_text(self._folder / REPORT, page)
         return Published(self._folder, self._tally, self._summary, self._atlas, images)
 
-    def _export(self) -> None:
-        self._ledger.claim(SWEEP_FILES)
+    def _export(self, with_runs: bool) -> None:
+        write = export if with_runs else export_statistics
         with Store(self._folder) as store:
             rows = CurrentRows(store)
             self._provenance = store.provenance()
-            self._tally = export(rows, self._folder)
+            self._tally = write(rows, self._folder)
             self._runs = rows_for_outputs(rows, self._provenance.outputs)
 
     def _read_tables(self) -> None:
@@ -175,8 +182,7 @@ class _Publisher:
             stem: drawing for stem, drawing in drawings.items() if self._may_write(figure_files([stem]))
         }
         self._ledger.claim(figure_files(drawings))
-        is_large = self._has_store and (self._folder / STORE).stat().st_size > _SHARED_FROM_BYTES
-        refusals = draw_all(drawings, self._folder, pool if is_large and jobs > 1 else None, jobs)
+        refusals = draw_all(drawings, self._folder, pool, jobs)
         for stem, cause in refusals.items():
             self._give_up(f"the figure {stem} is not drawn: {cause}")
         return [stem for stem in drawings if stem not in refusals]

@@ -72,11 +72,10 @@ def _has_optimal_tours_of_draw(instance: Instance, draw: Draw, setting: Setting,
     """Whether to solve the draw in place of the instance, so that one solution serves every gamma.
 
     A shift adds the same amount to every tour. But tours that tie on the draw differ in their last digit once
-    it is shifted. That must not show as a ratio other than 1 in the rows of the reference's own algorithm,
-    and it is not worth the little that a tiny instance saves.
+    it is shifted. That must not show as a ratio other than 1 in the rows of the reference's own algorithm.
     """
     if instance is draw.instance:
         return True
     # At γ = 1/2 all arcs become equal, which is no shift.
     is_shifted = setting.sharpening == "shift" and setting.gamma != 0.5
-    return is_shifted and instance.n > _TINY and not batch.is_reference_also_run
+    return is_shifted and not batch.is_reference_also_run

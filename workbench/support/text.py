@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -197,7 +198,7 @@ def write_text(path: Path, content: str) -> None:
 @contextmanager
 def csv_writer(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Sequence[object]], None]]:
     """Writes rows as they come, so that they need not fit in memory. None becomes an empty cell."""
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+    with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
 
         def write(row: Sequence[object]) -> None:
@@ -208,8 +209,8 @@ def csv_writer(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Sequenc
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write a whole table, as `csv_writer` does."""
-    with csv_writer(path, columns) as write:
+    """Write a table as `csv_writer` does, whole or not at all."""
+    with replacing(path) as draft, csv_writer(draft, columns) as write:
         for row in rows:
             write(row)
 
@@ -223,6 +224,8 @@ def file_stem(text: str) -> str:
     return f"{plain}-{checksum:08x}"
 
 
+# Most texts of a table come again in every row.
+@lru_cache(maxsize=256)
 def as_spreadsheet_text(text: str) -> str:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
     return f"'{text}" if text.lstrip("' ").startswith(_FORMULA_STARTS) else text
