@@ -17,14 +17,21 @@ ROOT = Path(__file__).parents[1]
 
 
 def side_by_side(*contenders: Callable[[], object], rounds: int = 5) -> list[float]:
-    """Median seconds of each, after one call to compile. They take turns, so that drift hits all alike."""
+    """As `in_turns`, after one call of each to compile."""
+    for contender in contenders:
+        contender()
+    return in_turns(*contenders, rounds=rounds)
+
+
+def in_turns(*contenders: Callable[[], object], rounds: int) -> list[float]:
+    """Median seconds of each. They take turns, so that drift hits all alike."""
     times: list[list[float]] = [[] for _ in contenders]
-    for _ in range(rounds + 1):
+    for _ in range(rounds):
         for contender, own in zip(contenders, times, strict=True):
             start = time.perf_counter()
             contender()
             own.append(time.perf_counter() - start)
-    return [median(own[1:]) for own in times]
+    return [median(own) for own in times]
 
 
 def afresh(instance: wb.Instance, algorithm: str = "shortcut", **options: float) -> wb.Solution:

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.measuring import ROOT, header, row, side_by_side, watched_command
+from benchmarks.measuring import ROOT, header, in_turns, row, watched_command
 from benchmarks.sweeps import EXPERIMENTS, many_rows
 
 _RELEASE = "e496c90"
@@ -18,13 +18,16 @@ def release() -> Iterator[str]:
     yield header("work", "now, s", f"{_RELEASE}, s", "now / then")
     with TemporaryDirectory() as folder:
         released = _extracted(Path(folder, _RELEASE))
+        # This compiles the kernels of both.
+        for code in (ROOT, released):
+            _sweep(EXPERIMENTS / "quick.toml", code)
         config = many_rows(200_000, Path(folder))
         works: dict[str, Callable[[Path], None]] = {
             "200,000 rows": partial(_sweep, config),
             "make reproduce": _reproduce,
         }
         for name, work in works.items():
-            now, then = side_by_side(partial(work, ROOT), partial(work, released), rounds=3)
+            now, then = in_turns(partial(work, ROOT), partial(work, released), rounds=3)
             yield row(name, now, then, now / then)
 
 

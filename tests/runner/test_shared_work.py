@@ -10,8 +10,9 @@ import workbench as wb
 from tests.support import config, put, sweep
 from workbench.algorithms import running
 from workbench.isolation.messages import Message
-from workbench.isolation.sandbox import Sandbox
+from workbench.isolation.sandbox import Pool, Sandbox
 from workbench.plugins import plugin
+from workbench.reporting.runs_file import runs_written_meanwhile
 
 GAMMAS = [0.6, 0.75, 0.9]
 
@@ -104,6 +105,24 @@ def test_a_run_with_nothing_to_do_writes_only_if_a_file_was_lost_or_changed(fold
     put("out/summary.csv", "scribbled")
     wb.run(keys, "out", 1)
     assert {path: path.read_bytes() for path in contents} == contents
+
+
+def test_other_processes_write_the_same_files_of_a_large_store(folder, monkeypatch):
+    monkeypatch.setattr("workbench.reporting.folder._SHARED_FROM_BYTES", 0)
+    monkeypatch.setattr("workbench.reporting.figures._DRAWN_ALONE", 0)
+    wb.run(config(), "out", 2)
+    shared = {path: path.read_bytes() for path in times_of_writing()}
+    assert Path("out/runs.csv") in shared
+    wb.plot("out")
+    assert {path: path.read_bytes() for path in times_of_writing()} == shared
+
+
+def test_an_interruption_leaves_no_part_of_runs_csv(folder):
+    sweep(config())
+    before = {path: path.read_bytes() for path in Path("out").glob("*.*")}
+    with Pool() as pool, pytest.raises(KeyboardInterrupt), runs_written_meanwhile(Path("out"), pool):
+        raise KeyboardInterrupt
+    assert {path: path.read_bytes() for path in Path("out").glob("*.*")} == before
 
 
 @pytest.fixture

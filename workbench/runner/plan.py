@@ -71,7 +71,8 @@ def make_plan(source: ConfigLike, algorithms: Sequence[AlgorithmLike] | None = N
     folder = path.parent if path else Path()
     with located(path or "config"):
         if isinstance(source, Mapping):
-            keys, text = dict(source), ""
+            keys = dict(source)
+            text = ""
         else:
             keys, text = read_config(Path(source))
         if algorithms is not None:
