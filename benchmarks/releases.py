@@ -20,7 +20,7 @@ def release() -> Iterator[str]:
         released = _extracted(Path(folder, _RELEASE))
         # This compiles the kernels of both.
         for code in (ROOT, released):
-            _sweep(EXPERIMENTS / "quick.toml", code)
+            _sweep(many_rows(200, Path(folder)), code)
         config = many_rows(200_000, Path(folder))
         works: dict[str, Callable[[Path], None]] = {
             "200,000 rows": partial(_sweep, config),

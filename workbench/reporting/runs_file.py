@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
+from workbench.errors import InputError
 from workbench.isolation.sandbox import Pool
 from workbench.store.current import CurrentRows
 from workbench.store.store import Store
@@ -37,7 +38,11 @@ def _write(folder: Path, draft: Path) -> Iterator[None]:
     """It is a generator so that a sandbox can run it."""
     with Store(folder) as store:
         rows = CurrentRows(store)
-        with csv_writer(draft, rows.columns) as write_line:
-            for run in rows:
-                write_line(run.values)
+        try:
+            with csv_writer(draft, rows.columns) as write_line:
+                for run in rows:
+                    write_line(run.values)
+        except OSError as error:
+            # A sandbox would pass it on as a crash. The owner adds the file's name.
+            raise InputError(error.strerror or str(error)) from None
     yield
