@@ -24,7 +24,12 @@ def say(message: str) -> None:
 
 def say_warning(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
     """Stands in for `warnings.showwarning`, and leaves out the place in our source."""
-    say(str(message) if category is Notice else f"{category.__name__}: {message}")
+    # Imported here, so that `--help` stays quick.
+    from tqdm import tqdm
+
+    # A progress bar may stand on the present line.
+    with tqdm.external_write_mode(sys.stderr):
+        say(str(message) if category is Notice else f"{category.__name__}: {message}")
 
 
 def redraw_seconds(in_a_log: float) -> float:
