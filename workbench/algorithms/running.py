@@ -102,9 +102,10 @@ def _polished(
     timed: Timed, algorithm: Algorithm, weights: Weights, seed: int | None, time_limit: float
 ) -> Timed:
     rng = generator(seed or 0, "polish")
+    parameters = algorithm.polish or {}
     began = work_clock()
     deadline = time.monotonic() + POLISH_SHARE * time_limit - timed.seconds
-    tour = polish(weights, list(timed.outcome.tour), rng, deadline=deadline, **algorithm.polish or {})
+    tour = polish(weights, list(timed.outcome.tour), rng, deadline=deadline, **parameters)
     seconds = work_clock() - began
     return Timed(replace(timed.outcome, tour=tour), timed.seconds + seconds)
 

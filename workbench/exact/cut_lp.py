@@ -282,12 +282,7 @@ class CutLp:
 
     def _run(self, cutoff: float) -> Any:
         self._solver.setOptionValue("objective_bound", cutoff * (1 + 1e-7))
-        status = highs.run_until(self._solver, self._deadline)
-        if status not in _CONCLUSIVE:
-            # Once more, without the old basis.
-            self._solver.clearSolver()
-            status = highs.run_until(self._solver, self._deadline)
-        return status
+        return highs.run_with_retry(self._solver, self._deadline, accepted=_CONCLUSIVE)
 
     def _priced(self, duals: Weights, costs: Weights) -> tuple[float, Weights]:
         """The bound that any duals give over all arcs, and the reduced costs."""

@@ -1,6 +1,7 @@
 """A thin layer over highspy, for LPs that grow and are solved again warm."""
 
 import time
+from collections.abc import Container
 from typing import Any, NamedTuple
 
 import highspy
@@ -139,3 +140,12 @@ def run_until(solver: Any, deadline: float) -> object:
     if status == Status.kTimeLimit:
         raise OutOfTime
     return status
+
+
+def run_with_retry(solver: Any, deadline: float, accepted: Container[Any]) -> Any:
+    """As `run_until`. If the status is not an `accepted` one, solve once more without the old basis."""
+    status = run_until(solver, deadline)
+    if status in accepted:
+        return status
+    solver.clearSolver()
+    return run_until(solver, deadline)

@@ -112,11 +112,7 @@ class SubtourLp:
             self._add_sets(smaller_sides(sets))
 
     def _solve_once(self) -> None:
-        status = highs.run_until(self._solver, self._deadline)
-        if status != Status.kOptimal:
-            # Once more, without the old basis.
-            self._solver.clearSolver()
-            status = highs.run_until(self._solver, self._deadline)
+        status = highs.run_with_retry(self._solver, self._deadline, accepted=[Status.kOptimal])
         if status != Status.kOptimal:
             raise RuntimeError(f"HiGHS could not solve a subtour LP that holds a tour: {status}")
         solution = self._solver.getSolution()

@@ -69,8 +69,8 @@ def publish_if_changed(folder: Path, pool: Pool, jobs: int, with_figures: bool) 
     publisher = _Publisher(folder)
     if is_published(folder, with_figures):
         return publisher.as_it_is()
-    is_large = has_rows(folder) and (folder / STORE).stat().st_size > _SHARED_FROM_BYTES
-    published = publisher.publish(with_figures, pool if is_large and jobs > 1 else None, jobs)
+    helpers = pool if jobs > 1 and publisher.has_large_store else None
+    published = publisher.publish(with_figures, helpers, jobs)
     # The next run must try again, and say again, what this one could not write.
     if publisher.is_complete:
         leave_stamp(folder, with_figures)
@@ -103,6 +103,10 @@ class _Publisher:
         self._tally: Tally | None = None
         self._runs: pd.DataFrame | None = None
         self._provenance = Provenance("", {}, [])
+
+    @property
+    def has_large_store(self) -> bool:
+        return self._has_store and (self._folder / STORE).stat().st_size > _SHARED_FROM_BYTES
 
     def as_it_is(self) -> Published:
         if self._has_store:

@@ -34,7 +34,8 @@ _RECORDED_LIBRARIES = (
 )
 
 # The built-in algorithms whose revisions stand for each reference. The assignment bound is one number by
-# definition, and needs none.
+# definition, and needs none. Held–Karp comes second in each list, since it solves the tiny instances. The
+# lists are hashed into the cells' keys, so even the repeated name must stay.
 _ALGORITHMS_BEHIND = {
     "held-karp": ["held-karp", "held-karp"],
     "exact": ["exact", "held-karp"],

@@ -148,10 +148,14 @@ class Search:
         """Bad cases often hold a bad case of half their size."""
         n = population.n
         period = population.period
-        can_halve = n >= _HALVED_FROM if period is None else period % 2 == 0 and period > 4
+        if period is None:
+            can_halve = n >= _HALVED_FROM
+            half_period = None
+        else:
+            can_halve = period % 2 == 0 and period > 4
+            half_period = period // 2
         if not can_halve or any(hint.n >= n // 2 for hint in population.hints):
             return []
-        half_period = None if period is None else period // 2
         best_first = self.run(n // 2, budget.share(_SHARE_OF_HALF), population.hints, half_period)
         return best_first[:_HINTS_FROM_HALF]
 
