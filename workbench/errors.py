@@ -18,6 +18,10 @@ class InputError(ValueError):
     """
 
 
+class NoInstance(InputError):
+    """A file or a sheet holds nothing that looks like an instance, not even like one with a flaw."""
+
+
 class Declined(InputError):
     """An algorithm does not apply to an instance. A sweep records the row as skipped.
 

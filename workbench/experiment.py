@@ -90,6 +90,8 @@ def run(
     (12, {'ok'})
     """
     experiment = Experiment(config, algorithms)
+    for note in experiment.plan.notes:
+        notify(note)
     folder = Path("results", experiment.plan.name) if out is None else Path(out)
     published = experiment.carry_out(folder, jobs, scheduler, retry_failed, figures, progress)
     return load(folder) if experiment.plan.cells else published.atlas

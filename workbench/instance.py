@@ -6,6 +6,7 @@ from html import escape
 from typing import Any
 
 from workbench.formats.tables.frames import is_frame, read_frame
+from workbench.formats.tables.layout import Options
 from workbench.numerics.symmetry import asymmetric_arc
 from workbench.numerics.triangles import MeasuredGamma, measure_gamma
 from workbench.support.matrices import checked_coordinates, checked_labels, checked_weights, side_of
@@ -58,7 +59,7 @@ class Instance:
         coordinates: Any = None,
     ) -> None:
         if is_frame(matrix):
-            reading = read_frame(matrix)
+            reading = read_frame(matrix, Options())
             matrix = reading.weights
             notes = [*notes, *reading.notes]
             if labels is None:

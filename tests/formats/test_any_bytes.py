@@ -49,7 +49,7 @@ def seeds():
         certificate.replace(b'"format": 1', b'"format": 2, "period": 4'),
     ]
     return [
-        *(path.read_bytes() for path in sorted(INPUTS.iterdir())),
+        *(path.read_bytes() for path in sorted(INPUTS.rglob("*.*"))),
         *tours,
         *triangles,
         certificate,

@@ -25,13 +25,18 @@ from workbench.exact.held_karp import table_bytes
 from workbench.guarantees import exceeds
 from workbench.instance import Instance
 from workbench.isolation.sandbox import Pool
-from workbench.support.checks import check_jobs, check_seconds, check_size, check_whole, exact_gamma
+from workbench.support.checks import (
+    check_jobs,
+    check_periodic_size,
+    check_seconds,
+    check_size,
+    check_whole,
+    exact_gamma,
+)
 from workbench.support.memory import check_memory
 from workbench.support.text import FileName
 
 DEFAULT_SECONDS = 30.0
-MAX_PERIODIC_ARCS = 40_000
-MAX_PERIODIC_NODES = 1000
 
 
 @dataclass(frozen=True)
@@ -292,8 +297,5 @@ def check_worst_case_size(n: int, exhaustive: bool, period: int | None) -> None:
         raise InputError("an exhaustive search covers all weights, and takes no period")
     elif n % check_whole("period", period, 1) != 0:
         raise InputError(f"the period {period} does not divide n = {n}")
-    elif n > MAX_PERIODIC_NODES or n * period > MAX_PERIODIC_ARCS:
-        raise InputError(
-            f"a periodic search takes n up to {MAX_PERIODIC_NODES:,}, "
-            f"and n·period up to {MAX_PERIODIC_ARCS:,}"
-        )
+    else:
+        check_periodic_size(n, period)

@@ -1,142 +1,153 @@
-"""NumPy's .npy files, and JSON: a bare matrix, an OSRM table or a certificate."""
+"""Arrays in binary files: NumPy's .npy and .npz, and MATLAB's .mat. A pickle is never loaded."""
 
 import io
-import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from zipfile import ZipFile
 
 import numpy as np
+from numpy.typing import NDArray
 
-from workbench.errors import InputError, unknown_name
+from workbench.errors import InputError, NoInstance, located, unknown_name
 from workbench.instance import Instance
 from workbench.support.checks import check_size
-from workbench.support.matrices import periodic_matrix
-from workbench.support.text import Text, parse_json
+from workbench.support.text import some_of
 
 NPY_MAGIC = b"\x93NUMPY"
-# Our own key and OSRM's two, in order of preference.
-_MATRIX_KEYS = ("weights", "durations", "distances")
+ZIP_MAGIC = b"PK\x03\x04"
+MAT_MAGIC = b"MATLAB "
+
+_NUMBERS_IN_MATLAB = {
+    "double",
+    "single",
+    *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)),
+}
+
+
+class _Entry(NamedTuple):
+    """An array in a file of several, as far as it is known before it is loaded."""
+
+    shape: tuple[int, ...]
+    content: str
+    holds_numbers: bool
+
+    @property
+    def is_matrix(self) -> bool:
+        """MATLAB stores a single number as a matrix of one."""
+        return self.holds_numbers and len(self.shape) == 2 and self.shape[0] == self.shape[1] > 1
+
+
+def load_npy(source: Path | bytes) -> NDArray[Any]:
+    """The array in a .npy file, or in its content."""
+    with _parsing("a whole .npy array of numbers (pickles are never loaded)"):
+        # A file is mapped, so that its shape is checked before any memory is taken.
+        return np.load(source, mmap_mode="r") if isinstance(source, Path) else np.load(io.BytesIO(source))
 
 
 def read_npy(source: Path | bytes, name: str) -> Instance:
     """The instance in a .npy file, or in its content."""
-    try:
-        # A file is mapped, so that its shape is checked before any memory is taken.
-        array = np.load(source, mmap_mode="r") if isinstance(source, Path) else np.load(io.BytesIO(source))
-    except Exception as error:  # numpy's header parser raises many kinds
-        raise InputError(f"not a whole .npy array of numbers (pickles are never loaded): {error}") from None
+    return _instance(load_npy(source), name, notes=[])
+
+
+def is_npz(data: bytes) -> bool:
+    """Whether a zip archive holds arrays alone."""
+    with _parsing("a whole workbook or zip archive"), ZipFile(io.BytesIO(data)) as archive:
+        return all(member.endswith(".npy") for member in archive.namelist())
+
+
+def read_npz(data: bytes, name: str, weight: str | None) -> Instance:
+    """`weight` names the array, where there are several."""
+    what = "a whole .npz file of numbers (pickles are never loaded)"
+    with _parsing(what):
+        archive = ZipFile(io.BytesIO(data))
+        entries = {member.removesuffix(".npy"): _npy_entry(archive, member) for member in archive.namelist()}
+
+    def load(key: str) -> NDArray[Any]:
+        with _parsing(what), archive.open(f"{key}.npy") as file:
+            return np.lib.format.read_array(file, allow_pickle=False)
+
+    return _only_matrix(entries, load, name, weight)
+
+
+def _npy_entry(archive: ZipFile, member: str) -> _Entry:
+    with archive.open(member) as file:
+        is_first_version = np.lib.format.read_magic(file) == (1, 0)
+        read_header = (
+            np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+        )
+        shape, _, dtype = read_header(file)
+    content = "pickles, which are never loaded" if dtype.hasobject else str(dtype)
+    return _Entry(shape, content, holds_numbers=dtype.kind in "iuf")
+
+
+def read_mat(data: bytes, name: str, weight: str | None) -> Instance:
+    """`weight` names the variable, where there are several."""
+    from scipy.io import loadmat, whosmat
+
+    if data.startswith(MAT_MAGIC + b"7.3"):
+        raise InputError("a .mat file of version 7.3 is not read; in MATLAB, save it with the option -v7")
+    what = "a whole .mat file"
+    with _parsing(what):
+        variables = whosmat(io.BytesIO(data))
+    entries = {
+        key: _Entry(shape, content, content in _NUMBERS_IN_MATLAB) for key, shape, content in variables
+    }
+
+    def load(key: str) -> NDArray[Any]:
+        with _parsing(what):
+            return np.asarray(loadmat(io.BytesIO(data), variable_names=[key])[key])
+
+    return _only_matrix(entries, load, name, weight)
+
+
+def _only_matrix(
+    entries: dict[str, _Entry], load: Callable[[str], NDArray[Any]], name: str, weight: str | None
+) -> Instance:
+    key = _chosen(entries, weight)
+    entry = entries[key]
+    others = [repr(other) for other in entries if other != key]
+    notes = [f"the array {key!r} was read, and {some_of(others)} left out"] if others else []
+    with located(f"the array {key!r}"):
+        if not entry.holds_numbers:
+            raise InputError(f"it holds {entry.content}; a full matrix of real numbers is needed")
+        if len(entry.shape) != 2 or entry.shape[0] != entry.shape[1]:
+            raise InputError(f"the matrix is not square: its shape is {entry.shape}")
+        check_size(entry.shape[0])
+        return _instance(load(key), name, notes)
+
+
+def _chosen(entries: dict[str, _Entry], weight: str | None) -> str:
+    if weight is not None:
+        if weight not in entries:
+            raise unknown_name("array", weight, entries)
+        return weight
+    matrices = [key for key, entry in entries.items() if entry.is_matrix]
+    if len(matrices) > 1:
+        raise InputError(
+            f"the weights may be {' or '.join(map(repr, matrices))}; say which with weight (--weight)"
+        )
+    if matrices:
+        return matrices[0]
+    seen = some_of(
+        f"{key!r} has the shape {entry.shape} and holds {entry.content}" for key, entry in entries.items()
+    )
+    raise NoInstance(f"no array in it is a full square matrix of real numbers: {seen or 'there is none'}")
+
+
+def _instance(array: NDArray[Any], name: str, notes: list[str]) -> Instance:
     if array.dtype.kind not in "iuf":
         raise InputError(f"the array holds {array.dtype}, not real numbers")
-    if array.ndim:
-        check_size(max(array.shape) or 1)
-    return Instance(array, name)
+    if array.ndim != 2:
+        raise NoInstance(f"the matrix is not square: its shape is {array.shape}")
+    check_size(max(array.shape) or 1)
+    return Instance(array, name, notes=notes)
 
 
-def parse_json_instance(text: Text, name: str, weight: str | None) -> Instance:
-    """`weight` is the key that holds the matrix, where the user names one."""
-    data = parse_json(text.content)
-    if not isinstance(data, dict):
-        if weight is not None:
-            raise InputError(f"weight = {weight!r} names a key, but the file is a bare matrix")
-        return Instance(data, name, notes=text.notes)
-    if data.get("code", "Ok") != "Ok" and "weights" not in data:
-        raise InputError(f"the OSRM request failed: {data['code']}: {data.get('message', 'no message')}")
-
-    key, *passed_over = _matrix_keys(data, weight)
-    notes = list(text.notes)
-    if passed_over:
-        notes.append(
-            f"the {key} were taken; weight = {passed_over[0]!r} (--weight) chooses the {passed_over[0]}"
-        )
-    is_ours = key == "weights"
-    labels = _osrm_labels(data) if "sources" in data and not is_ours else _listed_labels(data)
-    matrix = data[key]
-    is_periodic_certificate = "format" in data and data.get("period") is not None
-    if is_periodic_certificate:
-        matrix = periodic_matrix(matrix, data["period"])
-    if not is_ours:
-        return Instance(matrix, name, labels, notes)
-    coordinates = data["coordinates"] if _are_points_of(matrix, data.get("coordinates")) else None
-    return Instance(matrix, data.get("name", name), labels, notes, coordinates)
-
-
-def _matrix_keys(data: dict[str, Any], weight: str | None) -> list[str]:
-    """The key to take, and then any others that could have been."""
-    if weight is not None:
-        if weight not in data:
-            raise unknown_name("key", weight, data)
-        return [weight]
-    present = [key for key in _MATRIX_KEYS if key in data]
-    if present:
-        return present
-    message = (
-        f'expected a matrix, or the key "weights", "durations" or "distances"; found {list(data)!r:.100}'
-    )
-    for key, value in data.items():
-        if isinstance(value, list) and value and isinstance(value[0], list):
-            raise InputError(
-                f"{message}; if the weights are under {key!r:.40}, say so with weight (--weight)"
-            )
-    raise InputError(message)
-
-
-def _listed_labels(data: dict[str, Any]) -> list[str | int] | None:
-    labels = data.get("labels")
-    if labels is None:
-        return None
-    if not isinstance(labels, list) or not all(isinstance(label, str | int) for label in labels):
-        raise InputError('"labels" must be a list of texts or whole numbers')
-    return labels
-
-
-def _are_points_of(matrix: Any, points: Any) -> bool:
-    """Other programs use the key too, for things that must not keep their file from being read."""
-    if not isinstance(points, list) or not isinstance(matrix, list) or len(points) != len(matrix):
-        return False
-    return all(map(_is_point, points))
-
-
-def _is_point(value: Any) -> bool:
-    return isinstance(value, list) and len(value) == 2 and all(type(each) in (int, float) for each in value)
-
-
-def _waypoints(data: dict[str, Any], key: str, field: str) -> list[Any]:
-    """One field of each of an OSRM table's "sources" or "destinations"."""
-    points = data.get(key)
-    if not isinstance(points, list):
-        return []
-    return [point.get(field) for point in points if isinstance(point, dict)]
-
-
-def _osrm_labels(data: dict[str, Any]) -> list[str] | None:
-    """The names of the streets, if each place has its own."""
-    sources = _waypoints(data, "sources", "location")
-    destinations = _waypoints(data, "destinations", "location")
-    if sources and destinations and sources != destinations:
-        raise InputError(
-            "the OSRM table's sources and destinations are not the same places in the same order"
-        )
-    streets = _waypoints(data, "sources", "name")
-    if not streets or not all(isinstance(street, str) and street for street in streets):
-        return None
-    return streets if len(set(streets)) == len(streets) else None
-
-
-def json_labels(instance: Instance) -> list[str | int]:
-    """The labels as JSON can hold them."""
-    labels = [int(label) if isinstance(label, int | np.integer) else str(label) for label in instance.labels]
-    if len(set(labels)) < len(labels):
-        raise InputError("two labels would be written as the same text")
-    return labels
-
-
-def format_json(instance: Instance) -> str:
-    """The text of our own JSON file."""
-    data = {"name": instance.name, "labels": json_labels(instance), "weights": instance.weights.tolist()}
-    if instance.coordinates is not None:
-        data["coordinates"] = instance.coordinates.tolist()
-    text = json.dumps(data, ensure_ascii=False)
-    if not text.isprintable():
-        # Escapes keep such characters safe in any file.
-        text = json.dumps(data)
-    return text + "\n"
+@contextmanager
+def _parsing(what: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # the libraries' parsers raise many kinds
+        raise InputError(f"not {what}: {error!s:.200}") from None

@@ -1,7 +1,7 @@
 """`read` and `write`, which choose the format.
 
-Reading goes in steps. `support.text` unpacks and decodes the bytes. TSPLIB, JSON and .npy have a reader each,
-and anything else is left to `tables`.
+Reading goes in steps. `support.text` unpacks and decodes the bytes. TSPLIB, JSON and binary arrays have a reader
+each, and anything else is left to `tables`.
 """
 
 import re
@@ -10,24 +10,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.errors import InputError, located, unknown_name
-from workbench.formats.arrays import NPY_MAGIC, format_json, parse_json_instance, read_npy
-from workbench.formats.graphs import as_instance, instance_of
+from workbench.errors import InputError, NoInstance, located, unknown_name
+from workbench.formats.arrays import MAT_MAGIC, NPY_MAGIC, ZIP_MAGIC, is_npz, read_mat, read_npy, read_npz
+from workbench.formats.graphs import as_instance, frame_instance, instance_of
+from workbench.formats.json_files import format_json, parse_json_instance
 from workbench.formats.own_tables import format_table, parse_own_table
-from workbench.formats.tables.cells import Sheet, split_table
-from workbench.formats.tables.kinds import read_sheet
-from workbench.formats.tables.workbooks import ZIP_MAGIC, read_workbook
+from workbench.formats.tables.deciding import read_grid
+from workbench.formats.tables.layout import Options
+from workbench.formats.tables.sheets import read_workbook
+from workbench.formats.tables.sources.delimited import text_grid
 from workbench.formats.tsplib import format_tsplib, looks_like_tsplib, parse_tsplib
 from workbench.instance import Instance
-from workbench.support.text import FileName, decoded, read_bytes, replacing, write_text
+from workbench.support.text import FileName, Text, decoded, read_bytes, replacing, write_text
 
 _TSPLIB_SUFFIXES = (".atsp", ".tsp")
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
+_READ_SUFFIXES = {*_TSPLIB_SUFFIXES, *_DELIMITERS, ".dat", ".json", ".xlsx", ".xlsm", ".npy", ".npz", ".mat"}
 _JSON_START = re.compile(r'\s*(\[\s*\[|\{\s*")')
 # A weight that is at least this, and this many times every other, probably stands for "no arc".
 _LEAST_MARKER = 9999
 _MARKER_OVER_OTHERS = 100
-_SHOWN_ERRORS = 3
 
 
 class _Options(NamedTuple):
@@ -39,6 +41,10 @@ class _Options(NamedTuple):
     weight: str | None
     sheet: str | int | None
 
+    @property
+    def for_table(self) -> Options:
+        return Options(self.labelled, self.decimal, self.weight)
+
 
 def read(
     path: FileName | Any,
@@ -49,12 +55,12 @@ def read(
     weight: str | None = None,
     sheet: str | int | None = None,
 ) -> Instance:
-    """Read an instance. What had to be assumed is in its `notes`.
+    """Read an instance. What had to be assumed, or was left out, is in its `notes`.
 
     Parameters
     ----------
     path
-        A TSPLIB, CSV, TSV, .xlsx, .npy or JSON file, perhaps gzipped; or a DataFrame. A table is a matrix or
+        A TSPLIB, CSV, TSV, .xlsx, .npy, .npz, .mat or JSON file, perhaps gzipped; or a DataFrame. A table is a matrix or
         a list of arcs, points or places. The content decides the format.
     labelled
         Whether a first row or column of numbers holds labels. Needed only where an error or note asks for it.
@@ -63,9 +69,9 @@ def read(
     encoding
         For text that is not UTF-8, UTF-16, UTF-32 or Windows-1252, such as "cp1251".
     weight
-        The column, or the JSON key, that holds the weights.
+        The column, the JSON key or the array that holds the weights.
     sheet
-        A workbook's sheet: its name, or its place counted from 0.
+        A workbook's sheet: its name, or its place counted from 0. A hidden one is read only if it is named here.
 
     Returns
     -------
@@ -90,7 +96,7 @@ def read(
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ",", not {decimal!r}')
     if hasattr(path, "columns"):
-        return as_instance(path, weight or "weight")
+        return frame_instance(path, Options(labelled, decimal, weight))
     with located(path):
         instance = _read_file(Path(path), _Options(labelled, decimal, encoding, weight, sheet))
     marker_note = _marker_note(instance)
@@ -99,24 +105,48 @@ def read(
     return instance
 
 
+def has_instance_suffix(path: Path) -> bool:
+    """Whether a file's name is that of a format which `read` takes."""
+    return _unpacked_name(path).suffix.lower() in _READ_SUFFIXES
+
+
+def _unpacked_name(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
 def _read_file(path: Path, options: _Options) -> Instance:
-    unpacked_name = path.with_suffix("") if path.suffix.lower() == ".gz" else path
-    name = unpacked_name.stem
-    suffix = unpacked_name.suffix.lower()
+    name = _unpacked_name(path).stem
+    suffix = _unpacked_name(path).suffix.lower()
+    if path.is_dir():
+        raise InputError(
+            "it is a folder; name a file in it. In a config, files = FOLDER takes all its instances"
+        )
     if _is_plain_npy(path):
         return read_npy(path, name)
 
     data = read_bytes(path)
     if data.startswith(NPY_MAGIC):
         return read_npy(data, name)
-    if suffix in (".npy", ".pkl", ".pickle"):
-        raise InputError("not a .npy array (pickles are never loaded)")
-    if data.startswith(ZIP_MAGIC):
-        return _read_only_sheet(read_workbook(data, options.sheet), name, options)
+    is_zip = data.startswith(ZIP_MAGIC)
+    if is_zip and is_npz(data):
+        return read_npz(data, name, options.weight)
+    if suffix in (".npy", ".npz", ".pkl", ".pickle"):
+        raise InputError("not a .npy or .npz file (pickles are never loaded)")
+    if is_zip:
+        return instance_of(read_workbook(data, options.sheet, options.for_table), name)
     if options.sheet is not None:
-        raise InputError(f"sheet = {options.sheet!r} is for a workbook, and this is none")
+        raise NoInstance(f"sheet = {options.sheet!r} is for a workbook, and this is none")
+    # Version 4 has no mark of its own. Octave writes text, too, under this suffix.
+    if b"\0" in data[:200] and (data.startswith(MAT_MAGIC) or suffix == ".mat"):
+        return read_mat(data, name, options.weight)
 
     text = decoded(data, options.encoding)
+    # A large file would otherwise be in memory twice while it is parsed.
+    del data
+    return _read_text(text, name, suffix, options)
+
+
+def _read_text(text: Text, name: str, suffix: str, options: _Options) -> Instance:
     may_be_ours = options.labelled is not False and options.weight is None and not text.notes
     if may_be_ours and (ours := parse_own_table(text.content, name)):
         return ours
@@ -124,7 +154,7 @@ def _read_file(path: Path, options: _Options) -> Instance:
         return parse_json_instance(text, name, options.weight)
     if suffix in _TSPLIB_SUFFIXES or looks_like_tsplib(text.content):
         return parse_tsplib(text, name)
-    return _read_table(split_table(text), name, options)
+    return instance_of(read_grid(text_grid(text), options.for_table), name)
 
 
 def _is_plain_npy(path: Path) -> bool:
@@ -133,30 +163,6 @@ def _is_plain_npy(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         return file.read(len(NPY_MAGIC)) == NPY_MAGIC
-
-
-def _read_table(sheet: Sheet, name: str, options: _Options) -> Instance:
-    return instance_of(read_sheet(sheet, options.labelled, options.decimal, options.weight), name)
-
-
-def _read_only_sheet(sheets: dict[str, Sheet], name: str, options: _Options) -> Instance:
-    """The instance of the one sheet that holds any."""
-    instances = {}
-    errors = []
-    for title, sheet in sheets.items():
-        try:
-            instances[title] = _read_table(sheet, name, options)
-        except InputError as error:
-            errors.append(f"sheet {title!r}: {error}")
-    if not instances:
-        raise InputError("; ".join(errors[:_SHOWN_ERRORS]))
-    if len(instances) > 1:
-        titles = ", ".join(map(repr, instances))
-        raise InputError(f"the sheets {titles} each hold an instance; say which with sheet (--sheet)")
-    title, instance = instances.popitem()
-    if errors:
-        instance.notes += (f"the sheet {title!r} was read, and the others hold no instance ({errors[0]})",)
-    return instance
 
 
 def _marker_note(instance: Instance) -> str | None:

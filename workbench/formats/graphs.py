@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.formats.tables.frames import is_frame
-from workbench.formats.tables.listings import Reading, frame_listing
+from workbench.formats.tables.frames import is_frame, names_ends_of_arcs, read_frame
+from workbench.formats.tables.layout import Options, Reading
 from workbench.instance import Instance
 from workbench.support.checks import check_size
 
@@ -20,12 +20,17 @@ def as_instance(source: Any, weight: str = "weight") -> Instance:
         return source
     if hasattr(source, "is_directed"):
         return from_networkx(source, weight)
-    # The default is no reason to refuse a frame whose weights have another name.
-    if is_frame(source) and (weight != "weight" or weight in source.columns):
-        listing = frame_listing(source, weight)
-        if listing:
-            return instance_of(listing, "instance")
+    if is_frame(source):
+        return frame_instance(source, Options(weight=weight))
     return Instance(source)
+
+
+def frame_instance(frame: Any, options: Options) -> Instance:
+    """The instance in a DataFrame. Its column "weight", if it lists arcs and has one, is the default."""
+    if options.weight in (None, "weight"):
+        has_default = "weight" in frame.columns and names_ends_of_arcs(frame)
+        options = options._replace(weight="weight" if has_default else None)
+    return instance_of(read_frame(frame, options), "instance")
 
 
 def instance_of(reading: Reading, name: str) -> Instance:

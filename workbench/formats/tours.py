@@ -1,6 +1,6 @@
 """Tour files: TSPLIB's, Concorde's, and lists of labels."""
 
-import csv
+import json
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -8,15 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import InputError, InvalidTour, located, notify
+from workbench.formats.arrays import NPY_MAGIC, load_npy
 from workbench.formats.graphs import as_instance
+from workbench.formats.printed_tours import listings
 from workbench.formats.tsplib import format_tour, parse_tour
 from workbench.instance import Instance
 from workbench.solution import Solution
-from workbench.support.text import FileName, parse_json, read_text, write_text
+from workbench.support.checks import MAX_NODES
+from workbench.support.text import FileName, decoded, read_bytes, write_text
 from workbench.tours import checked_tour, rotated
 
-_TSPLIB_TOUR = re.compile(r"^\s*TOUR_SECTION", re.I | re.M)
-_JSON_LIST = re.compile(r'\s*\[\s*["0-9]')
+_TSPLIB_TOUR = re.compile(r"^[ \t]*TOUR_SECTION", re.I | re.M)
+# Ample for the labels of the largest instance.
+_LARGEST_FILE = 1000 * MAX_NODES
 
 
 def write_tour(tour: Sequence[int], path: FileName, comment: str = "a tour") -> None:
@@ -57,7 +61,8 @@ def read_tour(path: FileName, instance: Any, *, encoding: str | None = None) -> 
     ----------
     path
         A TSPLIB tour, as LKH writes it; Concorde's, which is n and then the nodes from 0; or the instance's
-        labels, one a line or in a row. The first node may be repeated at the end.
+        labels, one a line or in a row. So too a vector as numpy or R prints or saves it, and a .npy file.
+        The first node may be repeated at the end.
     instance
         An `Instance`, or anything else that `solve` takes.
     encoding
@@ -85,12 +90,28 @@ def read_tour(path: FileName, instance: Any, *, encoding: str | None = None) -> 
     """
     instance = as_instance(instance)
     with located(path):
-        content = read_text(Path(path), encoding).content
-        if _TSPLIB_TOUR.search(content):
-            tour = _nodes_named(parse_tour(content, instance.n), range(1, instance.n + 1))
-        else:
-            tour = _concorde_tour(content, instance.n) or _listed_tour(content, instance, path)
+        tour = _tour_in(read_bytes(Path(path)), instance, path, encoding)
     return Solution(instance, tuple(rotated(tour, 0)), Path(path).name)
+
+
+def _tour_in(data: bytes, instance: Instance, path: FileName, encoding: str | None) -> list[int]:
+    if len(data) > _LARGEST_FILE:
+        raise InputError(f"it is past the limit of {_LARGEST_FILE:,} bytes for a tour")
+    if data.startswith(NPY_MAGIC):
+        array = load_npy(data)
+        if array.size != max(array.shape, default=0):
+            raise InvalidTour(f"a tour is a vector, and this array has the shape {array.shape}")
+        return _listed_tour(json.dumps(array.ravel().tolist(), default=str), instance, path)
+
+    text = decoded(data, encoding)
+    for note in text.notes:
+        notify(f"{path}: {note}")
+    if not _TSPLIB_TOUR.search(text.content):
+        return _concorde_tour(text.content, instance.n) or _listed_tour(text.content, instance, path)
+    file = parse_tour(text.content, instance.n)
+    for note in file.notes:
+        notify(f"{path}: {note}")
+    return _nodes_named(file.stops, range(1, instance.n + 1))
 
 
 def _concorde_tour(content: str, n: int) -> list[int] | None:
@@ -108,7 +129,7 @@ def _listed_tour(content: str, instance: Instance, path: FileName) -> list[int]:
         """Most labels count first, and then fewest other names."""
         return len(labels.intersection(names)) - len(set(names) - labels) / (n + 1)
 
-    splittings = _splittings(content)
+    splittings = listings(content)
     names = max(splittings, key=fit)
     if len(names) > n and names[0] not in labels and set(names[1:]) == labels:
         header, *names = names
@@ -127,22 +148,6 @@ def _listed_tour(content: str, instance: Instance, path: FileName) -> list[int]:
                 return _nodes_named(splitting, numbers)
     # This raises the error that names the first stranger.
     return _nodes_named(names, instance.labels)
-
-
-def _splittings(content: str) -> list[list[str]]:
-    """Labels may hold spaces and commas, so each way to split the text is tried."""
-    if _JSON_LIST.match(content):
-        return [[str(name) for name in parse_json(content)]]
-    lines = content.split("\n")
-    ways = [content.split(), lines]
-    for delimiter in ",;\t":
-        try:
-            rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise InputError(f"not a list of labels: {error}") from None
-        ways.append([cell for row in rows for cell in row])
-    ways.append(re.split(r"->|→|\n", content))
-    return [[name.strip() for name in way if name.strip()] for way in ways]
 
 
 def _nodes_named(names: list[str], labels: Sequence[object]) -> list[int]:

@@ -3,20 +3,19 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.errors import InputError, located, printable, unknown_name
-from workbench.formats.arrays import json_labels
+from workbench.errors import InputError, NoInstance, printable, unknown_name
+from workbench.formats.json_files import json_labels
 from workbench.formats.tsplib_distances import DISTANCES
+from workbench.formats.tsplib_parts import Line, Parts, dimension, split
 from workbench.instance import Instance
-from workbench.support.checks import check_size
 from workbench.support.text import Text, exact_number
 from workbench.tours import Weights
 
-_KEY = re.compile(r"(?P<key>[A-Za-z][A-Za-z_0-9]*)\s*(?P<colon>:?)\s*(?P<value>.*)")
 _SIGNATURE = re.compile(r"^\s*(DIMENSION\s*:|EDGE_WEIGHT_TYPE\s*:|EDGE_WEIGHT_SECTION\s*$)", re.I | re.M)
 # A comment that starts so holds the labels, as JSON.
 _LABELS = "labels "
@@ -52,32 +51,6 @@ _CHANGE_THE_PROBLEM = {
 }
 
 
-class _Line(NamedTuple):
-    number: int
-    text: str
-
-
-@dataclass
-class _Parts:
-    """A file, split up. Keys and the names of sections are in capitals."""
-
-    keys: dict[str, str] = field(default_factory=dict)
-    comments: list[str] = field(default_factory=list)
-    sections: dict[str, list[_Line]] = field(default_factory=dict)
-
-    def word(self, key: str, default: str = "") -> str:
-        """The first word of a key's value, in capitals."""
-        words = self.keys.get(key, default).upper().split()
-        if not words:
-            raise InputError(f"{key} is missing")
-        return words[0]
-
-    def section(self, name: str) -> list[_Line]:
-        if name not in self.sections:
-            raise InputError(f"{name} is missing")
-        return self.sections[name]
-
-
 def looks_like_tsplib(content: str) -> bool:
     """By the keywords near its start."""
     return bool(_SIGNATURE.search(content[:4096]))
@@ -85,15 +58,16 @@ def looks_like_tsplib(content: str) -> bool:
 
 def parse_tsplib(text: Text, default_name: str) -> Instance:
     """The instance of an ATSP or TSP file."""
-    parts = _split(text.content)
+    parts = split(text.content)
     _check_is_plain_tsp(parts)
-    n = _dimension(parts.word("DIMENSION"))
+    n = dimension(parts.word("DIMENSION"))
     distance = parts.word("EDGE_WEIGHT_TYPE")
     notes = list(text.notes)
     if distance == "EXPLICIT":
         weights = _explicit(parts.section("EDGE_WEIGHT_SECTION"), parts.word("EDGE_WEIGHT_FORMAT"), n)
         shown_points = _display_points(parts, n)
     elif distance in DISTANCES:
+        _check_no_listed_weights(parts, distance)
         points = _coordinates(
             parts.section("NODE_COORD_SECTION"), n, axes=3 if distance.endswith("3D") else 2
         )
@@ -104,26 +78,35 @@ def parse_tsplib(text: Text, default_name: str) -> Instance:
     else:
         raise unknown_name("EDGE_WEIGHT_TYPE", distance, ["EXPLICIT", *DISTANCES])
     name = parts.keys.get("NAME") or default_name
-    return Instance(weights, name, _labels(parts.comments, n), notes, shown_points)
+    return Instance(weights, name, _labels(parts.comments, n), [*notes, *parts.notes()], shown_points)
 
 
-def _check_is_plain_tsp(parts: _Parts) -> None:
+def _check_no_listed_weights(parts: Parts, distance: str) -> None:
+    if parts.sections.get("EDGE_WEIGHT_SECTION"):
+        raise InputError(
+            f"line {parts.line_of['EDGE_WEIGHT_SECTION']}: the weights may be those of EDGE_WEIGHT_SECTION, "
+            f"or the distances {distance}; make EDGE_WEIGHT_TYPE EXPLICIT, or remove the section"
+        )
+
+
+def _check_is_plain_tsp(parts: Parts) -> None:
     kind = parts.word("TYPE", "ATSP")
     if kind not in ("ATSP", "TSP"):
         advice = "; `workbench score` and wb.read_tour take a tour" if kind == "TOUR" else ""
-        raise InputError(f"TYPE is {kind}, and only ATSP and TSP files hold an instance{advice}")
+        raise NoInstance(f"TYPE is {kind}, and only ATSP and TSP files hold an instance{advice}")
     for section, reason in sorted(_CHANGE_THE_PROBLEM.items()):
         if section in parts.sections:
             raise InputError(f"{section} {reason}")
 
 
-def _display_points(parts: _Parts, n: int) -> Weights | None:
+def _display_points(parts: Parts, n: int) -> Weights | None:
     """These are only for pictures, so a flaw in them is no reason to refuse the weights."""
-    try:
-        lines = parts.sections.get("DISPLAY_DATA_SECTION") or parts.section("NODE_COORD_SECTION")
-        return _coordinates(lines, n, axes=2)
-    except InputError:
-        return None
+    for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
+        with suppress(InputError):
+            points = _coordinates(parts.sections.get(name, []), n, axes=2)
+            parts.used.add(name)
+            return points
+    return None
 
 
 def _rounded_away(weights: Weights, points: Weights, distance: str) -> list[str]:
@@ -139,66 +122,34 @@ def _rounded_away(weights: Weights, points: Weights, distance: str) -> list[str]
     return []
 
 
-def parse_tour(content: str, n: int) -> list[str]:
-    """The numbers of a tour file, as texts. They count from 1."""
-    parts = _split(content)
-    size = _dimension(parts.word("DIMENSION", default=str(n)))
+class TourFile(NamedTuple):
+    """The numbers of a tour file as texts, which count from 1; and what was left out."""
+
+    stops: list[str]
+    notes: list[str]
+
+
+def parse_tour(content: str, n: int) -> TourFile:
+    """The only tour in a file, of an instance with n nodes."""
+    parts = split(content)
+    size = dimension(parts.word("DIMENSION", default=str(n)))
     if size != n:
         raise InputError(f"its DIMENSION is {size}, and the instance has {n} nodes")
     words = [word for line in parts.section("TOUR_SECTION") for word in line.text.split()]
     end = words.index("-1") if "-1" in words else len(words)
     if any(word != "-1" for word in words[end:]):
         raise InputError("TOUR_SECTION holds more than one tour")
-    return [word.lstrip("0") or word for word in words[:end]]
+    return TourFile([word.lstrip("0") or word for word in words[:end]], parts.notes())
 
 
-def _split(content: str) -> _Parts:
-    parts = _Parts()
-    section: list[_Line] | None = None
-    for number, line in enumerate(content.split("\n"), 1):
-        stripped = line.strip()
-        if not stripped:
-            continue
-        match = _KEY.fullmatch(stripped)
-        key = match["key"].upper() if match else ""
-        value = match["value"] if match else ""
-        if key == "EOF":
-            break
-        if key in parts.sections or parts.keys.get(key, value) != value:
-            raise InputError(f"line {number}: {key} is given twice")
-        if key.endswith("_SECTION"):
-            section = [_Line(number, value)] if value else []
-            parts.sections[key] = section
-        elif key == "COMMENT":
-            parts.comments.append(value)
-        elif match and match["colon"]:
-            parts.keys[key] = value
-            if key == "DIMENSION":
-                # Here the error can name the line.
-                with located(f"line {number}"):
-                    _dimension(value)
-        elif section is not None:
-            section.append(_Line(number, line))
-        else:
-            raise InputError(f"line {number}: expected KEY: value or a section, found {stripped!r:.40}")
-    return parts
-
-
-def _dimension(value: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,18}", value):
-        raise InputError(f"DIMENSION must be a whole number, not {value!r:.40}")
-    with located(f"DIMENSION {value}"):
-        return check_size(int(value))
-
-
-def _numbers(line: _Line) -> list[float]:
+def _numbers(line: Line) -> list[float]:
     try:
         return [float(word) for word in line.text.split()]
     except ValueError as error:
         raise InputError(f"line {line.number}: {error!s:.80}") from None
 
 
-def _explicit(lines: list[_Line], layout: str, n: int) -> Weights:
+def _explicit(lines: list[Line], layout: str, n: int) -> Weights:
     if layout == "FULL_MATRIX":
         return _listed_weights(lines, layout, n, expected=n * n).reshape(n, n)
     if layout not in _TRIANGLES:
@@ -213,7 +164,7 @@ def _explicit(lines: list[_Line], layout: str, n: int) -> Weights:
     return weights + weights.T
 
 
-def _listed_weights(lines: list[_Line], layout: str, n: int, expected: int) -> Weights:
+def _listed_weights(lines: list[Line], layout: str, n: int, expected: int) -> Weights:
     listed = np.fromiter((value for line in lines for value in _numbers(line)), dtype=float)
     if len(listed) != expected:
         raise InputError(
@@ -223,7 +174,7 @@ def _listed_weights(lines: list[_Line], layout: str, n: int, expected: int) -> W
     return listed
 
 
-def _coordinates(lines: list[_Line], n: int, axes: int) -> Weights:
+def _coordinates(lines: list[Line], n: int, axes: int) -> Weights:
     points = np.full((n, axes), np.nan)
     for line in lines:
         values = _numbers(line)

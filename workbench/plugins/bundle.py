@@ -10,6 +10,7 @@ import os
 import pickle
 import sys
 import tempfile
+import tokenize
 import traceback
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -92,7 +93,11 @@ class Bundle(Imports, MetaPathFinder, Loader):
     def _add(self, name: str, file: Path, is_package: bool) -> None:
         """Read a module, and then the local modules that it imports."""
         with located(file):
-            text = read_text(file).content if file.stat().st_size > _LINE_END_BYTES else ""
+            text = (
+                read_text(file, _declared_encoding(file)).content
+                if file.stat().st_size > _LINE_END_BYTES
+                else ""
+            )
             try:
                 tree = ast.parse(text)
             except SyntaxError as error:
@@ -214,3 +219,11 @@ class Bundle(Imports, MetaPathFinder, Loader):
 def _scratch() -> "tempfile.TemporaryDirectory[str]":
     # A sandbox is killed and cannot clean up, so its guardian removes the folder that this variable names.
     return tempfile.TemporaryDirectory(dir=os.environ.get("WORKBENCH_SCRATCH"), ignore_cleanup_errors=True)
+
+
+def _declared_encoding(file: Path) -> str | None:
+    """That of a line such as "# coding: cp1251", if the file has one."""
+    with file.open("rb") as source, suppress(SyntaxError):
+        encoding, _ = tokenize.detect_encoding(source.readline)
+        return None if encoding.startswith("utf-8") else encoding
+    return None

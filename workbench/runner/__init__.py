@@ -1,6 +1,7 @@
 """Sweeps: from a config to rows in a store. Open `sweep.py` first: it calls the rest in order.
 
 `config.py` checks the keys, and `plan.py` resolves the names and multiplies the grid out (`grid.py`).
+Before that, `files.py` finds the files and `size.py` checks the limits.
 `freshness.py` and `validity.py` say which stored rows still hold, and `backlog.py` makes batches of the rest.
 
 `execution.py` or `cluster.py` hands each batch to a sandbox. In there, `worker.py` makes the instances, finds

@@ -1,5 +1,6 @@
 """An experiment's TOML, checked key by key."""
 
+import json
 import re
 import tomllib
 from collections.abc import Callable, Mapping
@@ -18,9 +19,10 @@ from pydantic import (
     model_validator,
 )
 
-from workbench.errors import InputError, unknown_name
+from workbench.errors import InputError, notify, unknown_name
 from workbench.generator.sharpening import check_sharpening
 from workbench.support.checks import (
+    MAX_SWEEP_CELLS,
     check_bytes,
     check_gamma,
     check_seconds,
@@ -28,14 +30,20 @@ from workbench.support.checks import (
     check_whole,
     exact_gamma,
 )
-from workbench.support.text import read_text
+from workbench.support.text import Text, read_text
 
 REFERENCES = ("held-karp", "exact", "subtour-bound", "assignment-bound")
 FILE_OPTIONS = ("labelled", "decimal", "encoding", "weight", "sheet")
 
+# Western words have their accents among plain letters. Cyrillic or Greek, read as Western, has nothing else.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3,}|(?<![A-Za-z])[À-ÿ]{2}(?![A-Za-z])")
+_AS_UTF_8 = "save it with the encoding UTF-8"
+
 
 def listed(value: Any) -> list[Any]:
     """One value or several, as a list that is not empty."""
+    if isinstance(value, range) and value[MAX_SWEEP_CELLS:]:
+        raise InputError(f"{value} is past the limit of {MAX_SWEEP_CELLS:,} values")
     if hasattr(value, "tolist"):
         value = value.tolist()
     values = list(value) if isinstance(value, list | tuple | range) else [value]
@@ -237,9 +245,10 @@ class Config(_Table):
 
 def read_config(path: Path) -> tuple[dict[str, Any], str]:
     """A config file's keys, unchecked, and its text."""
-    text = read_text(path).content
+    decoded = read_text(path)
+    text = decoded.content
     try:
-        return tomllib.loads(text), text
+        keys = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         hints = []
         if "\\" in text:
@@ -247,6 +256,23 @@ def read_config(path: Path) -> tuple[dict[str, Any], str]:
         if re.search("[“”‘’]", text):
             hints.append("it holds curly quotes, and TOML needs straight ones")
         raise InputError("; ".join([f"not valid TOML: {error}", *hints])) from None
+    if decoded.guessed_line is not None:
+        _check_guess(path, keys, decoded)
+    return keys, text
+
+
+def _check_guess(path: Path, keys: dict[str, Any], decoded: Text) -> None:
+    """A config cannot state its encoding, and its texts become names in figures and tables."""
+    strange = _NOT_WESTERN.search(json.dumps(keys, ensure_ascii=False, default=str))
+    if strange is None:
+        notify(
+            f"{path}: line {decoded.guessed_line} is not UTF-8, so the file was read as Windows-1252; {_AS_UTF_8}"
+        )
+        return
+    line = decoded.content.count("\n", 0, decoded.content.find(strange[0])) + 1
+    raise InputError(
+        f"line {line} is not UTF-8, and in Windows-1252 it would read {strange[0]!r:.40}; {_AS_UTF_8}"
+    )
 
 
 Model = TypeVar("Model", bound=BaseModel)

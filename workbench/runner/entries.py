@@ -25,7 +25,7 @@ def plugins_of(
     """
     plugins: list[Kind] = []
     for written in entries:
-        entry = checked(Entry, written if isinstance(written, Mapping) else {"name": written})
+        entry = _entry(written)
         plugins += _with_each_choice(kind.find(entry.name, folder), {**shared, **entry.parameters})
     for name, count in Counter(plugin.name for plugin in plugins).items():
         if count > 1:
@@ -35,13 +35,32 @@ def plugins_of(
     return plugins
 
 
-def _with_each_choice(plugin: Kind, parameters: Mapping[str, Any]) -> Iterator[Kind]:
+def count_of(entries: list[Any], shared: Mapping[str, Any] = {}) -> int:
+    """How many plug-ins `plugins_of` would give. Raises `InputError` if that is past the limit."""
+    count = 0
+    for entry in map(_entry, entries):
+        name = getattr(entry.name, "__name__", entry.name)
+        choices = _choices(name, {**shared, **entry.parameters})
+        count += math.prod(len(values) for values in choices.values())
+        if count > MAX_SWEEP_CELLS:
+            raise InputError(f"the parameters of {name} multiply past the limit of {MAX_SWEEP_CELLS:,}")
+    return count
+
+
+def _entry(written: Any) -> Entry:
+    return checked(Entry, written if isinstance(written, Mapping) else {"name": written})
+
+
+def _choices(owner: str, parameters: Mapping[str, Any]) -> dict[str, list[Any]]:
     choices = {}
     for name, values in parameters.items():
-        with located(f"{plugin.base}: {name}"):
+        with located(f"{owner}: {name}"):
             choices[name] = listed(values)
-    if math.prod(len(values) for values in choices.values()) > MAX_SWEEP_CELLS:
-        raise InputError(f"the parameters of {plugin.base} multiply past the limit of {MAX_SWEEP_CELLS:,}")
+    return choices
+
+
+def _with_each_choice(plugin: Kind, parameters: Mapping[str, Any]) -> Iterator[Kind]:
+    choices = _choices(plugin.base, parameters)
     for choice in product(*choices.values()):
         chosen = plugin.with_parameters(dict(zip(choices, choice, strict=True)))
         chosen.check()

@@ -14,7 +14,9 @@ from workbench.measures.measure import Measure
 from workbench.runner.columns import check_columns
 from workbench.runner.config import Config, checked, read_config
 from workbench.runner.entries import plugins_of
-from workbench.runner.grid import cells_of
+from workbench.runner.files import files_of
+from workbench.runner.grid import grid_of
+from workbench.runner.size import check_size_of
 from workbench.runner.work import Cell
 from workbench.support.text import FileName
 
@@ -31,6 +33,7 @@ class Plan:
     algorithms: list[Algorithm]
     measures: list[Measure]
     cells: list[Cell]
+    folder_notes: list[str]
 
     @property
     def name(self) -> str:
@@ -54,8 +57,8 @@ class Plan:
 
     @property
     def notes(self) -> list[str]:
-        """What had to be assumed about its files."""
-        notes = []
+        """What had to be assumed about its files, and what was left out of its folders."""
+        notes = list(self.folder_notes)
         for cell in self.cells:
             if isinstance(cell.source, Instance):
                 notes += [f"{cell.setting.family}: {note}" for note in cell.source.notes]
@@ -78,11 +81,13 @@ def make_plan(source: ConfigLike, algorithms: Sequence[AlgorithmLike] | None = N
         if algorithms is not None:
             keys["algorithms"] = algorithms
         config = checked(Config, keys)
+        files = files_of(config, folder)
+        check_size_of(config, [sum(len(found.files) for found in table) for table in files])
         with located("algorithms"):
             resolved = plugins_of(Algorithm, config.algorithms, folder)
         with located("measures"):
             measures = plugins_of(Measure, config.measures, folder)
-        cells = cells_of(config, folder, len(resolved))
+        cells, folder_notes = grid_of(config, files, folder)
         of_families = {name for cell in cells for name in cell.parameters}
         of_algorithms = {name for algorithm in resolved for name in algorithm.set_names}
         check_columns(config, of_families, of_algorithms, measures)
@@ -92,7 +97,7 @@ def make_plan(source: ConfigLike, algorithms: Sequence[AlgorithmLike] | None = N
         text = json.dumps({**keys, "algorithms": names}, indent=2, default=_as_text)
     elif algorithms is not None:
         text += f"\n# Run with algorithms = {json.dumps(names)}\n"
-    return Plan(path, text, config, resolved, measures, cells)
+    return Plan(path, text, config, resolved, measures, cells, folder_notes)
 
 
 def _as_text(value: object) -> str:

@@ -13,6 +13,10 @@ from workbench.errors import InputError
 MAX_NODES = 10_000
 MAX_WEIGHT = 1e290  # leaves room to shift and to sum a tour without overflow
 MAX_TEXT_BYTES = 512 * 2**20
+MAX_LINE_BYTES = 64 * 2**20
+MAX_TABLE_LINES = 10_000_000
+MAX_PERIODIC_NODES = 1000
+MAX_PERIODIC_ARCS = 40_000
 MAX_SWEEP_ROWS = 10_000_000
 MAX_SWEEP_CELLS = 200_000
 
@@ -44,6 +48,20 @@ def check_size(n: object) -> int:
     if size > MAX_NODES:
         raise InputError(f"{size:,} nodes are past the limit of {MAX_NODES:,}")
     return size
+
+
+def fits_periodic_limits(n: int, period: int) -> bool:
+    """Whether weights of this size may be searched, or stored, as one period."""
+    return n <= MAX_PERIODIC_NODES and n * period <= MAX_PERIODIC_ARCS
+
+
+def check_periodic_size(n: int, period: int) -> None:
+    """A few rows must not stand for a matrix that takes hours to verify."""
+    if not fits_periodic_limits(n, period):
+        raise InputError(
+            f"n = {n:,} with the period {period:,} is past the limit: a periodic search or certificate takes "
+            f"n up to {MAX_PERIODIC_NODES:,}, and n·period up to {MAX_PERIODIC_ARCS:,}"
+        )
 
 
 def check_number(name: str, value: object, least: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.errors import InputError
-from workbench.support.checks import MAX_WEIGHT, check_size
+from workbench.support.checks import MAX_WEIGHT, check_periodic_size, check_size
 
 Labels = tuple[Hashable, ...]
 
@@ -102,11 +102,11 @@ def _converted_cell_by_cell(matrix: Any, labels: Labels) -> NDArray[np.float64]:
 
 def _number(cell: Any, u: int, v: int, labels: Labels) -> float:
     if cell is None:
-        raise InputError(f"{_place(u, v, labels)} is missing")
+        raise InputError(f"{arc_name(u, v, labels)} is missing")
     if not isinstance(cell, _NO_WEIGHTS):
         with suppress(TypeError, ValueError, OverflowError):
             return float(cell)
-    raise InputError(f"{_place(u, v, labels)} is not a number that fits a float: {cell!r:.40}")
+    raise InputError(f"{arc_name(u, v, labels)} is not a number that fits a float: {cell!r:.40}")
 
 
 def _check_range(weights: NDArray[np.float64], labels: Labels) -> None:
@@ -123,10 +123,11 @@ def _check_range(weights: NDArray[np.float64], labels: Labels) -> None:
         cause = f"is negative ({value:g})"
     else:
         cause = f"is past the limit of {MAX_WEIGHT:g}"
-    raise InputError(f"{_place(u, v, labels)} {cause}")
+    raise InputError(f"{arc_name(u, v, labels)} {cause}")
 
 
-def _place(u: int, v: int, labels: Labels) -> str:
+def arc_name(u: int, v: int, labels: Labels) -> str:
+    """What an error calls the arc from u to v."""
     cell = f"row {u}, column {v} (counted from 0)"
     if labels == tuple(range(len(labels))):
         return f"the arc ({u}, {v}) in {cell}"
@@ -147,6 +148,7 @@ def periodic_matrix(rows: Any, period: Any) -> list[list[Any]]:
         raise InputError(
             f'"period" is {period!r:.40}; it must be the number of rows, {len(rows)}, and divide n = {n}'
         )
+    check_periodic_size(n, period)
     matrix = []
     for shift in range(0, n, period):
         matrix += [row[n - shift :] + row[: n - shift] for row in rows]

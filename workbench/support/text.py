@@ -3,6 +3,7 @@
 import codecs
 import csv
 import gzip
+import io
 import json
 import os
 import re
@@ -17,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.errors import InputError, located
-from workbench.support.checks import MAX_TEXT_BYTES
+from workbench.support.checks import MAX_LINE_BYTES, MAX_NODES, MAX_TEXT_BYTES
 
 # UTF-32's marks begin with UTF-16's, so they come first.
 _MARKS = (
@@ -30,6 +31,9 @@ _MARKS = (
 _BINARY = {
     b"PK\x03\x04": "a zip archive or a workbook, and no text",
     b"\xd0\xcf\x11\xe0": "an old Excel workbook; save it as .xlsx or CSV",
+    b"PAR1\x15": "Parquet, which is not read; open it with pandas, as in wb.read(pandas.read_parquet(path))",
+    b"ARROW1\0": "Feather, which is not read; open it with pandas, as in wb.read(pandas.read_feather(path))",
+    b"\x89HDF": "HDF5, which is not read; save the matrix as .npy or CSV",
     b"BZh9": "compressed with bzip2; unpack it, or use gzip",
     b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
 }
@@ -39,6 +43,8 @@ _PIECE_BYTES = 2**22
 # DOS ended a text file with this.
 _END_OF_FILE_MARK = "\x1a"
 _LONGEST_STEM = 80
+_MOST_NAMES = 20
+_MOST_JSON_LISTS = 100 * MAX_NODES
 
 
 FileName = str | PathLike[str]
@@ -46,10 +52,23 @@ FileName = str | PathLike[str]
 
 @dataclass(frozen=True)
 class Text:
-    """A file's text with Unix line ends, and what had to be assumed to decode it."""
+    """A file's text with Unix line ends.
+
+    `guessed_line` is the first that is not UTF-8, if the text was therefore taken for Windows-1252.
+    """
 
     content: str
-    notes: tuple[str, ...] = ()
+    guessed_line: int | None = None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What had to be assumed to decode it."""
+        if self.guessed_line is None:
+            return ()
+        return (
+            f"line {self.guessed_line} is not UTF-8, so the file was read as Windows-1252; "
+            "if names look wrong, give its encoding",
+        )
 
 
 def check_text_size(size: int) -> None:
@@ -65,16 +84,15 @@ def read_bytes(path: Path) -> bytes:
     check_text_size(path.stat().st_size)
     with path.open("rb") as file:
         source = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP_MAGIC) else file
-        pieces: list[bytes] = []
-        size = 0
+        # Unlike a list of pieces, this takes the memory of the content only once.
+        content = io.BytesIO()
         try:
             while piece := source.read(_PIECE_BYTES):
-                size += len(piece)
-                check_text_size(size)
-                pieces.append(piece)
+                content.write(piece)
+                check_text_size(content.tell())
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             raise InputError(f"the gzip file is damaged: {error}") from None
-    return b"".join(pieces)
+    return content.getvalue()
 
 
 def read_text(path: Path, encoding: str | None = None) -> Text:
@@ -87,6 +105,7 @@ def decoded(data: bytes, encoding: str | None = None) -> Text:
     for start, kind in _BINARY.items():
         if data.startswith(start):
             raise InputError(f"the file is {kind}")
+    _check_lines(data)
     encoding = encoding or _marked_encoding(data) or _unmarked_utf16(data)
     text = _in_encoding(data, encoding) if encoding else _in_likely_encoding(data)
 
@@ -95,9 +114,22 @@ def decoded(data: bytes, encoding: str | None = None) -> Text:
         content = content.replace(line_end, "\n")
     if "\0" in content:
         raise InputError("the file is not text: it holds zero bytes")
-    if not content.strip():
+    if not content or content.isspace():
         raise InputError("the file is empty")
-    return Text(content, text.notes)
+    return Text(content, text.guessed_line)
+
+
+def _check_lines(data: bytes) -> None:
+    """Refuse a line past the limit before it is copied. In JSON, the end of a row counts as that of a line."""
+    is_json = data[:100].lstrip(b" \t\r\n\0\xef\xbb\xbf\xfe\xff").startswith((b"[", b"{"))
+    ends = (b"\n", b"\r", b"]") if is_json else (b"\n", b"\r")
+    start = 0
+    while len(data) - start > MAX_LINE_BYTES:
+        last_end = max(data.rfind(end, start, start + MAX_LINE_BYTES) for end in ends)
+        if last_end < 0:
+            line = data.count(b"\n", 0, start) + 1
+            raise InputError(f"line {line} is past the limit of {MAX_LINE_BYTES // 2**20} MiB for one line")
+        start = last_end + 1
 
 
 def _in_encoding(data: bytes, encoding: str) -> Text:
@@ -118,11 +150,7 @@ def _in_likely_encoding(data: bytes) -> Text:
         content = data.decode("cp1252")
     except UnicodeDecodeError:
         raise _not_text(line, "UTF-8 or Windows-1252") from None
-    note = (
-        f"line {line} is not UTF-8, so the file was read as Windows-1252; "
-        "if names look wrong, give its encoding"
-    )
-    return Text(content, (note,))
+    return Text(content, guessed_line=line)
 
 
 def _line_of(error: UnicodeDecodeError, data: bytes) -> int:
@@ -130,7 +158,7 @@ def _line_of(error: UnicodeDecodeError, data: bytes) -> int:
 
 
 def _not_text(line: int, tried: str) -> InputError:
-    return InputError(f"line {line}: not text in {tried}; save it as UTF-8 or give its encoding")
+    return InputError(f"line {line}: not text in {tried}; save it with the encoding UTF-8")
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -148,6 +176,9 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 def parse_json(content: str) -> Any:
     """As `json.loads`, but a key may not be repeated, and every flaw is an `InputError`."""
+    # Parsing takes ten to fifty times the memory of such a text.
+    if content.count(",") > MAX_NODES**2 + _MOST_JSON_LISTS or content.count("[") > _MOST_JSON_LISTS:
+        raise InputError(f"it holds more than any instance within the limit of {MAX_NODES:,} nodes")
     try:
         return json.loads(content, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -235,6 +266,13 @@ def from_spreadsheet_text(text: str) -> str:
     """The inverse of `as_spreadsheet_text`."""
     was_escaped = text.startswith("'") and text.lstrip("' ").startswith(_FORMULA_STARTS)
     return text[1:] if was_escaped else text
+
+
+def some_of(names: Iterable[str]) -> str:
+    """Names for a message, with commas between them. A long list ends with the number of the rest."""
+    listed = list(names)
+    shown = ", ".join(listed[:_MOST_NAMES])
+    return shown if len(listed) <= _MOST_NAMES else f"{shown} and {len(listed) - _MOST_NAMES:,} more"
 
 
 def exact_number(value: float) -> str:

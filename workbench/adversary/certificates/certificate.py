@@ -9,7 +9,7 @@ from typing import Any
 
 from workbench.errors import InputError, located
 from workbench.instance import Instance
-from workbench.support.checks import FRACTION
+from workbench.support.checks import FRACTION, fits_periodic_limits
 from workbench.support.matrices import periodic_matrix
 from workbench.support.text import FileName, parse_json, read_text, write_text
 from workbench.tours import tour_arcs
@@ -94,7 +94,7 @@ class Certificate:
     def write(self, path: FileName) -> None:
         """Write a JSON file; in format 1 where that suffices, so that every release can read it."""
         rows = [list(row) for row in self.weights]
-        is_periodic = bool(self.period) and periodic_matrix(rows[: self.period], self.period) == rows
+        is_periodic = self._is_stored_as_one_period(rows)
         fields: dict[str, object] = {
             "format": 2 if is_periodic or self.has_witness else 1,
             "algorithm": self.algorithm,
@@ -110,6 +110,11 @@ class Certificate:
         lines = [f'  "{key}": {json.dumps(value)},' for key, value in fields.items()]
         matrix = ",\n".join(f"    {json.dumps(row)}" for row in rows)
         write_text(Path(path), "\n".join(["{", *lines, '  "weights": [', matrix, "  ]", "}", ""]))
+
+    def _is_stored_as_one_period(self, rows: list[list[int]]) -> bool:
+        if not self.period or not fits_periodic_limits(self.n, self.period):
+            return False
+        return periodic_matrix(rows[: self.period], self.period) == rows
 
 
 def _with_slash(value: Fraction) -> str:

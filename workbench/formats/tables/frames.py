@@ -1,10 +1,25 @@
-"""The weights in a DataFrame, which holds a matrix or a list of arcs, points or places."""
+"""The weights in a DataFrame. It is read as a file is, except that the labels of a square one are no question."""
 
-from typing import Any
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from workbench.errors import InputError
-from workbench.formats.tables.listings import Reading, frame_listing
+from workbench.formats.tables.deciding import LISTS, read_grid
+from workbench.formats.tables.forms import Kind
+from workbench.formats.tables.grid import Cells, Grid
+from workbench.formats.tables.kinds.ends import end_columns
+from workbench.formats.tables.kinds.headings import heading_of
+from workbench.formats.tables.kinds.matrix.evidence import has_even_diagonal
+from workbench.formats.tables.kinds.matrix.square import Square, read_square
+from workbench.formats.tables.layout import Evidence, Layout, Options, Reading, Role, Verdict
+from workbench.formats.tables.sources.dataframes import frame_grid
 from workbench.support.matrices import checked_labels, side_of
+
+# A list of arcs can have three columns without any heading that we know.
+_NAMELESS_COLUMNS = 3
 
 
 def is_frame(value: Any) -> bool:
@@ -12,14 +27,58 @@ def is_frame(value: Any) -> bool:
     return hasattr(value, "columns") and hasattr(value, "index")
 
 
-def read_frame(frame: Any) -> Reading:
+def read_frame(frame: Any, options: Options) -> Reading:
     """A list's weights, or else the matrix with its columns in the order of its rows."""
-    return frame_listing(frame) or _read_matrix(frame)
-
-
-def _read_matrix(frame: Any) -> Reading:
     if _has_labels_in_first_column(frame):
         frame = frame.set_index(frame.columns[0])
+    if not frame.size:
+        raise InputError("the DataFrame has no cells")
+    if frame.shape[0] != frame.shape[1]:
+        return read_grid(frame_grid(frame), options)
+    if _is_plain_matrix(frame):
+        axes = _matched_axes(frame)
+        return Reading(frame.to_numpy()[:, axes.column_order], axes.labels)
+
+    def fit_square(grid: Grid, options: Options) -> Verdict:
+        return Verdict([_square_layout(frame, grid, options)])
+
+    return read_grid(frame_grid(frame), options, kinds=(fit_square, *LISTS))
+
+
+def names_ends_of_arcs(frame: Any) -> bool:
+    """Whether its headings are those of a list of arcs."""
+    return end_columns([heading_of(index, str(name)) for index, name in enumerate(frame.columns)]) is not None
+
+
+def _has_labels_in_first_column(frame: Any) -> bool:
+    """That is what read_csv gives for a labelled matrix."""
+    if frame.shape[1] != len(frame) + 1:
+        return False
+    return set(map(str, frame.iloc[:, 0])) == set(map(str, frame.columns[1:]))
+
+
+def _is_plain_matrix(frame: Any) -> bool:
+    """All numbers, and surely no list. Such a frame is not made a grid, which would take several times its size."""
+    if len(frame) <= _NAMELESS_COLUMNS:
+        return False
+    if any(
+        heading.end or heading.coordinate for heading in (heading_of(0, str(name)) for name in frame.columns)
+    ):
+        return False
+    values = frame.to_numpy()
+    if values.dtype.kind not in "iuf":
+        return False
+    return np.count_nonzero(np.isnan(values)) == np.count_nonzero(np.isnan(values.diagonal()))
+
+
+class _Axes(NamedTuple):
+    """The labels, and for each of them the index of its column."""
+
+    labels: list[Hashable]
+    column_order: list[int]
+
+
+def _matched_axes(frame: Any) -> _Axes:
     n = side_of(frame)
     row_labels = list(checked_labels(frame.index.tolist(), n))
     column_labels = list(checked_labels(frame.columns.tolist(), n))
@@ -28,20 +87,56 @@ def _read_matrix(frame: Any) -> Reading:
     column_of = {str(label): column for column, label in enumerate(column_labels)}
     unmatched = [label for label in row_labels if str(label) not in column_of]
     if not unmatched:
-        order = [column_of[str(label)] for label in row_labels]
-        return Reading(frame.to_numpy()[:, order], row_labels)
+        return _Axes(row_labels, [column_of[str(label)] for label in row_labels])
 
     # Labels on one side alone name both.
     default_labels = list(range(n))
     if row_labels == default_labels:
-        return Reading(frame.to_numpy(), column_labels)
+        return _Axes(column_labels, default_labels)
     if column_labels == default_labels:
-        return Reading(frame.to_numpy(), row_labels)
+        return _Axes(row_labels, default_labels)
     raise InputError(f"the row label {unmatched[0]!r} is not among the column labels")
 
 
-def _has_labels_in_first_column(frame: Any) -> bool:
-    """That is what read_csv gives for a labelled matrix."""
-    if frame.shape[1] != len(frame) + 1:
-        return False
-    return set(map(str, frame.iloc[:, 0])) == set(map(str, frame.columns[1:]))
+@dataclass(frozen=True, kw_only=True)
+class _SquareFrame(Layout):
+    """`cells` are the frame's own, without its headings and its index."""
+
+    frame: Any
+    cells: Cells
+
+    def roles(self) -> dict[Role, list[Cells]]:
+        """All other cells are labels."""
+        return {Role.WEIGHT: [self.cells], Role.LABEL: [np.flatnonzero(self.grid.kinds != Kind.EMPTY)]}
+
+    def read(self) -> Reading:
+        """The weights, with columns matched to rows by their labels."""
+        axes = _matched_axes(self.frame)
+        source = self.grid.source
+        square = Square(
+            cells=self.cells[:, axes.column_order],
+            labels=axes.labels,
+            rows=self.rows,
+            columns=[source.index_width + index for index in axes.column_order],
+        )
+        return read_square(self.grid, square, self.options.decimal)
+
+
+def _square_layout(frame: Any, grid: Grid, options: Options) -> Layout:
+    n = len(frame)
+    source = grid.source
+    cells = grid.block(range(source.heading_rows, source.heading_rows + n), source.index_width + np.arange(n))
+    headings = set(map(str, frame.columns))
+    if headings == set(map(str, frame.index)) and headings != set(map(str, range(n))):
+        evidence = Evidence.LABELS
+    else:
+        evidence = Evidence.DIAGONAL if has_even_diagonal(grid, cells.diagonal()) else Evidence.SHAPE
+    return _SquareFrame(
+        grid=grid,
+        options=options,
+        evidence=evidence,
+        heading_row=None,
+        rows=range(source.heading_rows, grid.height),
+        frame=frame,
+        cells=cells,
+    )

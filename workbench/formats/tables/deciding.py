@@ -1,0 +1,108 @@
+"""The one place that decides how a grid is read.
+
+Each kind of table says whether it fits. If one layout has more evidence than all others, it is taken, and
+whatever it leaves out is named in a note. If several are level, or data would be left out, the error says so.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NoReturn
+
+from workbench.errors import InputError, NoInstance
+from workbench.formats.tables.grid import Grid
+from workbench.formats.tables.kinds.arcs import fit_arcs
+from workbench.formats.tables.kinds.matrix.fitting import fit_matrix
+from workbench.formats.tables.kinds.points import fit_points
+from workbench.formats.tables.layout import Choice, Evidence, Layout, Options, Reading, Verdict
+from workbench.formats.tables.leftovers import Leftovers
+
+TableKind = Callable[[Grid, Options], Verdict]
+
+LISTS: tuple[TableKind, ...] = (fit_arcs, fit_points)
+KINDS = (fit_matrix, *LISTS)
+
+
+def read_grid(grid: Grid, options: Options, kinds: Sequence[TableKind] = KINDS) -> Reading:
+    """The instance in a grid.
+
+    Raises
+    ------
+    NoInstance
+        If nothing in it looks like an instance.
+    InputError
+        If it looks like one, and has a flaw or several readings.
+    """
+    if not grid.height:
+        raise NoInstance("the table has no cells")
+    layout = _only_layout([fit(grid, options) for fit in kinds])
+    try:
+        reading = _accounted_reading(layout)
+    except InputError as error:
+        # Any few numbers may happen to form a square.
+        if layout.evidence <= Evidence.SHAPE:
+            raise NoInstance(str(error)) from None
+        raise
+    notes = dict.fromkeys([*grid.source.notes, *reading.notes])
+    return replace(reading, notes=list(notes))
+
+
+def _accounted_reading(layout: Layout) -> Reading:
+    leftovers = Leftovers(layout)
+    leftovers.check_hold_no_data()
+    reading = layout.read()
+    leftovers.check_are_no_nodes(reading.labels)
+    return replace(reading, notes=[*leftovers.notes(), *reading.notes])
+
+
+def _only_layout(verdicts: list[Verdict]) -> Layout:
+    offered = [layout for verdict in verdicts for layout in verdict.layouts]
+    layouts = [layout for layout in offered if not any(_is_part_of(layout, other) for other in offered)]
+    most = max((layout.evidence for layout in layouts), default=Evidence.NONE)
+    best = [layout for layout in layouts if layout.evidence == most]
+    if most == Evidence.NONE:
+        _refuse_as_none_fits(verdicts, best)
+    if len(best) > 1:
+        _refuse_as_several_fit([layout.choice for layout in best if layout.choice])
+    return best[0]
+
+
+def _is_part_of(layout: Layout, other: Layout) -> bool:
+    """A few rows of one kind of table may happen to look like another kind."""
+    if type(other) is type(layout) or other.evidence < Evidence.PAIRS:
+        return False
+    if layout.heading_row is not None and layout.heading_row == other.heading_row:
+        return False
+    start = layout.rows.start if layout.heading_row is None else layout.heading_row
+    is_inside = other.rows.start <= start and layout.rows.stop <= other.rows.stop
+    return is_inside and layout.rows.stop - start < len(other.rows)
+
+
+def _refuse_as_several_fit(choices: list[Choice]) -> NoReturn:
+    question = choices[0].question.format(" or ".join(choice.answer for choice in choices))
+    values = " or ".join(choice.value for choice in choices)
+    flags = ", ".join(dict.fromkeys(choice.flag for choice in choices))
+    seen = ", and ".join(dict.fromkeys(choice.seen for choice in choices))
+    raise InputError(f"{question}; say which with {choices[0].option} = {values} ({flags}). See {seen}")
+
+
+def _refuse_as_none_fits(verdicts: list[Verdict], on_request: list[Layout]) -> NoReturn:
+    """An option is offered only after trying that it helps."""
+    sentences = [verdict.reason for verdict in verdicts if verdict.reason]
+    helpful = [layout.choice for layout in on_request if layout.choice and _can_be_read(layout)]
+    for choice in helpful:
+        sentences.append(
+            f"Or {choice.question.format(choice.answer)}, in spite of {choice.seen}; "
+            f"if so, say {choice.option} = {choice.value} ({choice.flag})"
+        )
+    message = ". ".join([*sentences[:1], *(each[0].upper() + each[1:] for each in sentences[1:])])
+    if any(verdict.is_close for verdict in verdicts):
+        raise InputError(message)
+    raise NoInstance(message)
+
+
+def _can_be_read(layout: Layout) -> bool:
+    try:
+        _accounted_reading(layout)
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,215 @@
+"""What lists of arcs, points and places share: a row of headings, and below it one item to a row."""
+
+import re
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.errors import InputError
+from workbench.formats.tables.asides import outline
+from workbench.formats.tables.forms import Form, Kind
+from workbench.formats.tables.grid import Cells, Grid, quoted
+from workbench.formats.tables.kinds.headings import Heading, heading_of
+from workbench.formats.tables.sources.splitting import WHITESPACE
+from workbench.support.text import some_of
+
+# A list starts within this many rows, and has fewer columns than this.
+FIRST_ROWS = 30
+_MOST_HEADINGS = 100
+_MOST_FOOTERS = 1000
+# A lone cell of this many words is no label: if it ends with a full stop, or has no empty cells beside it; or at all.
+_WORDS_OF_A_PHRASE = 3
+_WORDS_OF_A_SENTENCE = 5
+_WHOLE_NUMBER = re.compile(r"0|[1-9][0-9]{0,17}")
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A list in a grid. Each of its columns has a heading, which may be empty."""
+
+    grid: Grid
+    heading_row: int | None
+    headings: list[Heading]
+    rows: range
+
+    def cells(self, heading: Heading) -> Cells:
+        """Those below a heading."""
+        return self.grid.column(self.rows, heading.column)
+
+    def place(self, item: int, heading: Heading) -> str:
+        """Where the item with this index has its cell below a heading."""
+        return self.grid.place_at(self.rows[item], heading.column)
+
+    def heading_cells(self, used: list[Heading]) -> list[Cells]:
+        """The headings of the columns in use; and a DataFrame's index, which heads its rows."""
+        source = self.grid.source
+        cells = [self.cells(heading) for heading in self.headings[: source.index_width] if not heading.text]
+        if self.heading_row is not None:
+            row = self.grid.row(self.heading_row)
+            cells.append(row[np.isin(self.grid.texts(row), ["#", *(heading.text for heading in used)])])
+        return cells
+
+    def is_index(self, heading: Heading) -> bool:
+        """Whether a column names or numbers the items. Many programs write such a one first, without a heading."""
+        if heading.words:
+            return heading.is_id
+        first_column = outline(self.grid, self.rows.start).first_column if self.rows else 0
+        return heading.column <= max(first_column, self.grid.source.index_width - 1)
+
+    def has_numbers(self, heading: Heading) -> bool:
+        """Whether most of what a column holds are numbers."""
+        return self._is_mostly(heading, lambda form: form.kind is Kind.NUMBER)
+
+    def has_figures(self, heading: Heading) -> bool:
+        """Whether most of what a column holds are numbers, durations or errors."""
+        return self._is_mostly(heading, lambda form: form.kind >= Kind.NUMBER)
+
+    def looks_numeric(self, heading: Heading) -> bool:
+        """Whether most of what a column holds seems meant as amounts, even if we cannot read them."""
+        return self._is_mostly(heading, lambda form: form.looks_numeric)
+
+    def _is_mostly(self, heading: Heading, test: Callable[[Form], bool]) -> bool:
+        counts = self.grid.form_counts(self.cells(heading))
+        filled = sum(count for form, count in counts.items() if form.kind >= Kind.TEXT)
+        passing = sum(count for form, count in counts.items() if test(form))
+        return passing > 0 and 2 * passing >= filled
+
+    def advice_on_footer(self, item: int) -> str:
+        """The end of an error about an item: what to do if its row, which has no figure, is none."""
+        row = outline(self.grid, self.rows[item])
+        is_last = item == len(self.rows) - 1
+        if row.figures or not is_last:
+            return ""
+        return f". If {quoted(row.opening)} is a footer, start it with #"
+
+    def check_rows(self) -> None:
+        """Refuse a list without rows, and a row with more cells than there are headings."""
+        grid = self.grid
+        if not self.rows:
+            raise InputError(f"{grid.row_name(grid.height - 1)}: no line of the list follows its headings")
+        widths = grid.widths[self.rows.start : self.rows.stop]
+        for column in range(len(self.headings), int(widths.max())):
+            cells = grid.column(self.rows, column)
+            beyond = cells[grid.kinds[cells] != Kind.EMPTY]
+            if len(beyond):
+                raise InputError(
+                    f"{grid.place(beyond[0])}: the cell {grid.quote(beyond[0])} stands beyond the last column"
+                )
+
+
+def headed_listings(
+    grid: Grid, is_wanted: Callable[[list[Heading]], object], item_has_one_label: bool
+) -> Iterator[Listing]:
+    """The lists below rows that may be headings, and that `is_wanted` accepts."""
+    for row in range(min(FIRST_ROWS, grid.height)):
+        has_number = grid.where(grid.row(row), lambda form: form.is_plain).any()
+        if has_number or outline(grid, row).filled >= _MOST_HEADINGS:
+            continue
+        headings = headings_in(grid, row)
+        if not is_wanted(headings):
+            continue
+        first = row + 2 if _is_row_of_units(grid, row + 1) else row + 1
+        if first == grid.height or _is_item(grid, first, len(headings)):
+            yield Listing(grid, row, headings, range(first, end_of_list(grid, first, item_has_one_label)))
+
+
+def near_miss(grid: Grid) -> str:
+    """For an error: the first row that has a heading of a list, though no list fits; if there is such a row."""
+    for row in range(min(FIRST_ROWS, grid.height - 1)):
+        if outline(grid, row).filled < _MOST_HEADINGS:
+            headings = [heading for heading in headings_in(grid, row) if heading.text]
+            if any(heading.end or heading.coordinate for heading in headings):
+                texts = some_of(quoted(heading.text) for heading in headings)
+                return f"as headings, {texts} in {grid.row_name(row)} are not those of a list"
+    return ""
+
+
+def headings_in(grid: Grid, row: int) -> list[Heading]:
+    """One for each cell of a row."""
+    texts = grid.texts(grid.row(row))
+    # numpy writes "# x y", where the # heads no column.
+    if texts[0] == "#" and row + 1 < grid.height and len(texts) > grid.widths[row + 1]:
+        texts = texts[1:]
+    return [heading_of(column, text) for column, text in enumerate(texts)]
+
+
+def _is_row_of_units(grid: Grid, row: int) -> bool:
+    """Such as ",,(km)": it starts further right than the items, and has no figure."""
+    if row + 1 >= grid.height:
+        return False
+    units = outline(grid, row)
+    return not units.figures and units.first_column > outline(grid, row + 1).first_column
+
+
+def _is_item(grid: Grid, row: int, width: int) -> bool:
+    """A title such as "from Mill to Dock" is followed by the true headings, or by rows of another length."""
+    rows = range(row, min(row + 3, grid.height))
+    fitting = [each for each in rows if grid.widths[each] > 1 and outline(grid, each).last_column < width]
+    if 2 * len(fitting) < len(rows):
+        return False
+    return not _names_columns(grid, row)
+
+
+def _names_columns(grid: Grid, row: int) -> bool:
+    """Nodes, too, may be called x and y."""
+    known = [heading for heading in headings_in(grid, row) if heading.end or heading.coordinate]
+    return len(known) >= 2 and not outline(grid, row).figures
+
+
+def end_of_list(grid: Grid, first: int, item_has_one_label: bool) -> int:
+    """The row after the last item of the list that starts in the row `first`.
+
+    If an item has one label, as a place has, then a lone word may be an item that lacks its numbers.
+    """
+    end = grid.height
+    if grid.source.heading_rows:
+        # A DataFrame has no footers.
+        return end
+    while (
+        end > first + 1
+        and grid.height - end < _MOST_FOOTERS
+        and _is_footer(grid, end - 1, first, item_has_one_label)
+    ):
+        end -= 1
+    return end
+
+
+def _is_footer(grid: Grid, row: int, first: int, item_has_one_label: bool) -> bool:
+    """A row that might be an item with empty cells is none, so that it is refused and not dropped."""
+    last = outline(grid, row)
+    item = outline(grid, first)
+    is_short = last.filled < item.filled
+    if last.opening.startswith("# ") or (last.is_summary and is_short):
+        return True
+    if last.is_remark and not (item.is_remark and item.opening[0] == last.opening[0]):
+        return last.opening.startswith("#") or is_short or last.figures < item.figures
+    if last.figures or (last.filled > 1 and grid.source.delimiter != WHITESPACE):
+        return False
+
+    if not item_has_one_label or _is_set_apart(grid, row, first):
+        return True
+    if grid.kinds[grid.cell(first, last.first_column)] not in (Kind.TEXT, Kind.DASH):
+        return True
+    words = last.filled if last.filled > 1 else len(last.opening.split())
+    if grid.widths[row] == 1 or last.opening.endswith("."):
+        return words >= _WORDS_OF_A_PHRASE
+    labels = grid.texts(grid.column(range(first, row)[:FIRST_ROWS], last.first_column))
+    return words >= _WORDS_OF_A_SENTENCE and words > 1 + max(len(label.split()) for label in labels)
+
+
+def _is_set_apart(grid: Grid, row: int, first: int) -> bool:
+    """Whether it stands among lone cells that follow a wider gap than there is between the items."""
+    usual_step = grid.lines[first + 1] - grid.lines[first] if row > first + 1 else 1
+    while row > max(first, grid.height - FIRST_ROWS) and outline(grid, row).figures == 0:
+        if grid.lines[row] - grid.lines[row - 1] > usual_step:
+            return True
+        row -= 1
+    return False
+
+
+def as_labels(labels: list[Hashable]) -> list[Hashable]:
+    """Texts that are all plain whole numbers become those."""
+    if all(isinstance(label, str) and _WHOLE_NUMBER.fullmatch(label) for label in labels):
+        return [int(str(label)) for label in labels]
+    return labels

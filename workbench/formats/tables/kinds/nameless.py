@@ -1,0 +1,114 @@
+"""Finding a list of arcs whose three columns have no headings, or none that we know."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.formats.tables.forms import Kind
+from workbench.formats.tables.grid import Grid
+from workbench.formats.tables.kinds.ends import EndColumns
+from workbench.formats.tables.kinds.headings import Heading, heading_of
+from workbench.formats.tables.kinds.listings import FIRST_ROWS, Listing, end_of_list, headings_in
+from workbench.support.checks import MAX_NODES
+from workbench.tours import Indices
+
+# Three columns with this many rows can also be a matrix with its headings.
+_ROWS_OF_A_MATRIX = 4
+# Rows with a repeated tail, and nodes that are both tail and head, turn up within so many rows.
+_TELLING_ROWS = 3 * MAX_NODES
+
+
+class NamelessArcs(NamedTuple):
+    """The list, its ends, and what had to be assumed."""
+
+    listing: Listing
+    ends: EndColumns
+    notes: list[str]
+
+
+def nameless_arcs(grid: Grid, labelled: bool | None) -> NamelessArcs | None:
+    """Three columns, of which the first two pair up the same nodes and the last holds amounts."""
+    top = range(grid.source.heading_rows, min(FIRST_ROWS, grid.height))
+    left_of = {row: _left_of_triple(grid, row) for row in top}
+    lefts = Counter(left for left in left_of.values() if left is not None)
+    if not lefts:
+        return None
+    left = lefts.most_common(1)[0][0]
+    first = min(row for row in top if left_of[row] == left)
+    rows = range(first, end_of_list(grid, first, item_has_one_label=False))
+    among_top = len(range(first, min(rows.stop, top.stop)))
+    if 2 * lefts[left] <= among_top or (labelled is not None and len(rows) <= _ROWS_OF_A_MATRIX):
+        return None
+
+    sample = rows[:_TELLING_ROWS]
+    cells = np.concatenate([grid.column(sample, left), grid.column(sample, left + 1)])
+    names = grid.names(cells, most=len(sample))
+    if names is None or not _pair_up(*np.split(names.name_of, 2)):
+        return None
+    if first > top.start and _is_flawed_arc(grid, first - 1, left, set(grid.texts(names.first_cells)) - {""}):
+        rows = range(first - 1, rows.stop)
+    return _with_headings(grid, rows, left)
+
+
+def _left_of_triple(grid: Grid, row: int) -> int | None:
+    """The column where a row starts, if it is three cells with an amount last."""
+    cells = grid.row(row)[grid.source.index_width :]
+    filled = np.flatnonzero(grid.kinds[cells] != Kind.EMPTY)
+    if len(filled) != 3 or filled[-1] - filled[0] != 2 or not grid.form(cells[filled[-1]]).looks_numeric:
+        return None
+    return grid.source.index_width + int(filled[0])
+
+
+def _pair_up(tails: Indices, heads: Indices) -> bool:
+    """Whether two columns are ends of arcs, as those of a matrix or of a list of points would not be."""
+    arcs = set(zip(tails.tolist(), heads.tolist(), strict=True))
+    nodes = {node for arc in arcs for node in arc}
+    pairs = {frozenset(arc) for arc in arcs if arc[0] != arc[1]}
+    if len(tails) == 2:
+        return len(nodes) == len(arcs) == 2 and len(pairs) == 1 and not (tails == heads).any()
+    if len(tails) == 3:
+        return len(nodes) == len(pairs) == 3
+    return len(set(tails)) < len(tails) and not set(tails).isdisjoint(heads)
+
+
+def _is_flawed_arc(grid: Grid, row: int, left: int, nodes: set[str]) -> bool:
+    """Such a first row must not pass for a title."""
+    tail, head, weight = grid.block([row], range(left, left + 3))[0].tolist()
+    known_ends = (grid.text(tail) in nodes) + (grid.text(head) in nodes)
+    return known_ends + grid.form(weight).looks_numeric >= 2
+
+
+def _with_headings(grid: Grid, rows: range, left: int) -> NamelessArcs | None:
+    above = rows.start - 1
+    is_headed = above >= 0 and (grid.kinds[grid.block([above], range(left, left + 3))] != Kind.EMPTY).all()
+    if is_headed and not grid.source.heading_rows:
+        is_headed = not grid.where(grid.row(above), lambda form: form.kind is Kind.NUMBER).any()
+    if is_headed:
+        return _under_unknown_headings(Listing(grid, above, headings_in(grid, above), rows), left)
+
+    width = max(left + 3, int(grid.widths[rows.start]))
+    headings = [heading_of(column, "") for column in range(width)]
+    headings[left + 2] = heading_of(left + 2, "weight")
+    notes = []
+    if len(rows) == 3 and grid.kinds[grid.column(rows, left)[0]] == Kind.NUMBER:
+        notes.append(
+            "the three lines were read as arcs; if they are a matrix, say labelled = false (--unlabelled)"
+        )
+    return NamelessArcs(Listing(grid, None, headings, rows), _ends(headings[left], headings[left + 1]), notes)
+
+
+def _under_unknown_headings(listing: Listing, left: int) -> NamelessArcs | None:
+    # Two rows are too few to go by, against headings that say nothing of arcs.
+    if len(listing.rows) <= 2 or len(listing.headings) < left + 3:
+        return None
+    tail, head, weight = listing.headings[left : left + 3]
+    if tail.end == "to" or head.end == "from":
+        tail, head = head, tail
+    listing.headings[weight.column] = weight._replace(words="weight")
+    note = f"the columns {tail.text}, {head.text}, {weight.text} were read as from, to and weight"
+    return NamelessArcs(listing, _ends(tail, head), [note])
+
+
+def _ends(tail: Heading, head: Heading) -> EndColumns:
+    return EndColumns([tail], [head])
