@@ -9,7 +9,7 @@ from pathlib import Path
 # Before numpy is imported.
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"))
 
-from benchmarks import cited, kernels, published, releases, search, sweeps
+from benchmarks import cited, kernels, published, reading, releases, search, sweeps
 
 
 def main() -> None:
@@ -25,6 +25,8 @@ def main() -> None:
         "polish": lambda: published.polish(arguments.tsplib),
         "polish-dimacs": lambda: published.polish(arguments.dimacs),
         "cited": cited.cited,
+        "reading": reading.reading,
+        "refusals": reading.refusals,
         "cores": sweeps.cores,
         "rows": sweeps.rows,
         "charged": sweeps.charged,

@@ -21,7 +21,8 @@ FOOTERS = [["Source: survey 12"], ["All of it was measured by road"], ["# end"]]
 class Table:
     """Rows of values, with None for an empty cell; and the instance that they hold.
 
-    `arcs` has, for a cell at (row, column), the arcs whose weights depend on it.
+    `arcs` has, for a cell at (row, column), the arcs whose weights depend on it. `cells` are those of the
+    table itself, without titles and footers.
     """
 
     rows: list
@@ -30,10 +31,12 @@ class Table:
     has_headings: bool
     is_matrix: bool = False
     arcs: dict = field(default_factory=dict)
+    cells: list = field(default_factory=list)
     options: dict = field(default_factory=dict)
 
     def shift(self, down, right):
         self.rows = [[] for _ in range(down)] + [[None] * right + row for row in self.rows]
+        self.cells = [(row + down, column + right) for row, column in self.cells]
         self.arcs = {(row + down, column + right): arcs for (row, column), arcs in self.arcs.items()}
 
 
@@ -172,6 +175,7 @@ def random_table(rng):
     table = make(rng)
     if make is not point_list:
         dress(table, rng)
+    table.cells = [(row, column) for row, values in enumerate(table.rows) for column in range(len(values))]
     return table
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import re
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from workbench.support import text
 
 INPUTS = Path(__file__).with_name("inputs")
 EXPECTED = list(csv.DictReader((INPUTS / "expected.csv").read_text().splitlines()))
+SECOND = list(csv.DictReader((INPUTS / "second/expected.csv").read_text().splitlines()))
 MILL = [[0, 4, 5], [6, 0, 7], [8, 9, 0]]
 SAID = {
     "arcs-each-pair-once.csv": "symmetric",
@@ -53,6 +55,33 @@ def test_each_input_has_its_expected_outcome(tmp_path, line, packed):
     )
     assert bool(instance.notes) == (line["outcome"] == "note")
     assert SAID.get(line["file"], "") in " ".join(instance.notes)
+
+
+SAID_OF_SECOND = {
+    "one-cell-typed-as-text.xlsx": "'2,5' in cell C2 was read as a number",
+    "formulas-never-calculated.xlsx": r"cell B3.*never calculated: '=6\*1'",
+    "error-cells.xlsx": "cell B3.*an error: '#N/A'",
+    "durations.xlsx": "read as seconds",
+    "clock-times.csv": "'duration' or 'lanes'",
+    "places-last-one-blank.csv": "line 6: lon is ''.*'Quarry'",
+    "valhalla.json": "durations were taken",
+    "two-instances.atsp": "line 12: a second instance",
+    "three-vehicles.atsp": r"VEHICLES: 3 \(line 2\)",
+}
+
+
+@pytest.mark.parametrize("line", SECOND, ids=lambda line: line["file"])
+def test_each_input_as_people_save_it_has_its_expected_outcome(line):
+    said = SAID_OF_SECOND.get(line["file"], "^$")
+    try:
+        instance = wb.read(INPUTS / "second" / line["file"])
+    except wb.InputError as error:
+        assert line["outcome"] in ("refuse", "either")
+        assert re.search(said, str(error))
+        return
+    assert line["outcome"] != "refuse"
+    assert (instance.n, brute_optimum(instance.weights)) == (int(line["n"]), float(line["optimum"]))
+    assert re.search(said, " ".join(instance.notes))
 
 
 @pytest.mark.parametrize("name", ["arcs", "arcs-each-pair-once", "points", "places"])

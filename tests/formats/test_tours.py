@@ -1,5 +1,7 @@
 import json
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import workbench as wb
@@ -15,6 +17,11 @@ NAMED = wb.Instance(MILL, labels=["Old Mill", "Dock, east", "Yard"])
         "NAME : x.19.tour\nCOMMENT : Length = 19\nTYPE : "
         "TOUR\nDIMENSION : 3\nTOUR_SECTION\n2\n3\n1\n-1\nEOF\n",
         "3\n0 1 2\n",
+        "TOUR_SECTION\n2\n3\n1\n-1 EOF\n",
+        "TOUR_SECTION\n2 3 1 -1 EOF",
+        "['Yard' 'Old Mill' 'Dock, east']",
+        "array(['Yard', 'Old Mill', 'Dock, east'], dtype='<U10')",
+        '[1] "Yard"       "Old Mill"  \n[3] "Dock, east"\n',
         "Yard\nOld Mill\nDock, east\nYard\n",
         'Old Mill,"Dock, east",Yard',
         "Old Mill -> Dock, east -> Yard -> Old Mill",
@@ -24,6 +31,44 @@ NAMED = wb.Instance(MILL, labels=["Old Mill", "Dock, east", "Yard"])
 def test_each_kind_of_tour_file(folder, content):
     solution = wb.read_tour(put("x.tour", content), NAMED)
     assert (solution.tour, solution.weight, solution.guarantee) == ((0, 1, 2), 19, None)
+
+
+ORDER = np.random.default_rng(0).permutation(40)
+FROM_ONE = [str(node + 1) for node in ORDER]
+
+
+@pytest.mark.filterwarnings("ignore:.*counted from 1")
+@pytest.mark.parametrize(
+    "content",
+    [
+        str(ORDER),
+        repr(ORDER),
+        repr(ORDER.astype(np.int32)),
+        str(ORDER.astype(float)),
+        str(ORDER[:, None]),
+        str(list(ORDER)),
+        str(tuple(ORDER.tolist())),
+        pd.Series(ORDER).to_csv(),
+        " ".join(FROM_ONE) + "\n-1 EOF\n",
+        # R's print, dput, write.csv and write.table.
+        f" [1] {' '.join(FROM_ONE[:25])}\n[26] {' '.join(FROM_ONE[25:])}\n",
+        f"c({'L, '.join(FROM_ONE)}L\n)\n",
+        '"","x"\n' + "".join(f'"{row}",{node}\n' for row, node in enumerate(FROM_ONE, 1)),
+        '"x"\n' + "".join(f'"{row}" {node}\n' for row, node in enumerate(FROM_ONE, 1)),
+    ],
+    ids=lambda content: content[:12],
+)
+def test_tours_as_numpy_and_r_print_them(folder, content):
+    (folder / "x.txt").write_text(content)
+    assert wb.read_tour("x.txt", np.ones((40, 40))).tour == tuple(np.roll(ORDER, -ORDER.argmin()))
+
+
+def test_tours_as_numpy_saves_them(folder):
+    np.save("x.npy", ORDER)
+    np.savetxt("column.txt", ORDER, header="best tour")
+    np.savetxt("row.txt", [ORDER], delimiter=",")
+    for path in ("x.npy", "column.txt", "row.txt"):
+        assert wb.read_tour(path, np.ones((40, 40))).tour == tuple(np.roll(ORDER, -ORDER.argmin()))
 
 
 def test_labels_come_before_positions(folder):
@@ -38,6 +83,9 @@ def test_labels_come_before_positions(folder):
         ("Yard\nOld Mill", "'Dock, east' is never visited"),
         ("Yard\nYard\nOld Mill", "'Yard' is visited 2 times"),
         ("Yard\nOld Mill\nInn", "stop 3, 'Inn', is not a node"),
+        ("[0 1 ... 2]", "tolist"),
+        ("node,next\n0,2\n1,0\n2,1", "is not a node"),
+        ("TOUR_SECTION\n1 2 3 -1 EOF\nTOUR_SECTION\n3 2 1 -1", "a second instance, or more data"),
         ("DIMENSION: 4\nTOUR_SECTION\n1 2 3 4 -1", "DIMENSION is 4"),
         ("TOUR_SECTION\n1 2 3 -1 3 2 1 -1", "more than one tour"),
     ],

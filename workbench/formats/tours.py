@@ -125,12 +125,12 @@ def _listed_tour(content: str, instance: Instance, path: FileName) -> list[int]:
     n = instance.n
     labels = {str(label).strip() for label in instance.labels}
 
-    def fit(names: list[str]) -> float:
-        """Most labels count first, and then fewest other names."""
-        return len(labels.intersection(names)) - len(set(names) - labels) / (n + 1)
+    def fit(names: list[str]) -> tuple[int, int, int]:
+        """Most labels count first, then fewest other names, and then fewest repeats."""
+        return len(labels.intersection(names)), -len(set(names) - labels), -len(names)
 
-    splittings = listings(content)
-    names = max(splittings, key=fit)
+    ways = listings(content)
+    names = max(ways, key=fit)
     if len(names) > n and names[0] not in labels and set(names[1:]) == labels:
         header, *names = names
         notify(f"{path}: {header!r:.40} was taken as a header")
@@ -139,13 +139,13 @@ def _listed_tour(content: str, instance: Instance, path: FileName) -> list[int]:
 
     for first in (0, 1):
         numbers = range(first, first + n)
-        for splitting in splittings:
-            if set(splitting) == set(map(str, numbers)):
+        for way in ways:
+            if set(way) == set(map(str, numbers)):
                 notify(
                     f"{path}: these are not the instance's labels, "
                     f"and were read as its nodes counted from {first}"
                 )
-                return _nodes_named(splitting, numbers)
+                return _nodes_named(way, numbers)
     # This raises the error that names the first stranger.
     return _nodes_named(names, instance.labels)
 

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
 from workbench.errors import InputError, located
-from workbench.support.checks import check_size
+from workbench.support.checks import MAX_NODES, check_size
 from workbench.support.text import some_of
 
 _KEY = re.compile(r"(?P<key>[A-Za-z][A-Za-z_0-9]*)\s*(?P<colon>:?)\s*(?P<value>.*)")
@@ -14,6 +15,10 @@ _KEY = re.compile(r"(?P<key>[A-Za-z][A-Za-z_0-9]*)\s*(?P<colon>:?)\s*(?P<value>.
 _DESCRIPTIVE = {"NAME", "TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
 _END = "EOF"
 _END_AFTER_A_NUMBER = re.compile(rf"[0-9]\s+{_END}$", re.I)
+_LINES_AFTER_THE_END = 1000
+# Sections may have this many characters, and this many more for each arc.
+_ANY_FILE = 1_000_000
+_CHARACTERS_OF_A_WEIGHT = 100
 _ROW_OF_NUMBERS = re.compile(r"[-+]?[0-9.][-+0-9.eE]*\s+[-+]?[0-9.]")
 
 
@@ -30,17 +35,21 @@ class Parts:
 
     Attributes
     ----------
+    n, characters
+        The DIMENSION, once it is known; and the length of the sections.
     line_of
         Where each key and section stands.
     used
         The keys and sections that have been asked for.
     after_the_end
-        The lines that follow EOF.
+        The first lines that follow EOF.
     """
 
     keys: dict[str, str] = field(default_factory=dict)
     comments: list[str] = field(default_factory=list)
     sections: dict[str, list[Line]] = field(default_factory=dict)
+    n: int = MAX_NODES
+    characters: int = 0
     line_of: dict[str, int] = field(default_factory=dict)
     used: set[str] = field(default_factory=set)
     after_the_end: list[Line] = field(default_factory=list)
@@ -79,8 +88,7 @@ class Parts:
 def split(content: str) -> Parts:
     """Raises `InputError` if a part is given twice, or more data follows the end."""
     parts = Parts()
-    stripped = (Line(number, text.strip()) for number, text in enumerate(content.split("\n"), 1))
-    lines = (line for line in stripped if line.text)
+    lines = _lines(content)
     section: list[Line] | None = None
     for line in _up_to_the_end(lines):
         match = _KEY.fullmatch(line.text)
@@ -90,11 +98,30 @@ def split(content: str) -> Parts:
             section = parts.sections.get(key, section)
         elif section is not None:
             section.append(line)
+            parts.characters += len(line.text)
+            _check_fits_dimension(parts, line)
         else:
             raise InputError(f"line {line.number}: expected KEY: value or a section, found {line.text!r:.40}")
-    parts.after_the_end = [line for line in lines if line.text.upper() != _END]
+    parts.after_the_end = list(
+        islice((line for line in lines if line.text.upper() != _END), _LINES_AFTER_THE_END)
+    )
     _check_nothing_follows(parts.after_the_end)
     return parts
+
+
+def _lines(content: str) -> Iterator[Line]:
+    """Those that are not empty, one at a time, so that a flaw is found before the text is copied."""
+    number = 1
+    counted_to = 0
+    for match in re.finditer(r"\S.*", content):
+        number += content.count("\n", counted_to, match.start())
+        counted_to = match.end()
+        yield Line(number, match[0].rstrip())
+
+
+def _check_fits_dimension(parts: Parts, line: Line) -> None:
+    if parts.characters > _ANY_FILE + _CHARACTERS_OF_A_WEIGHT * parts.n**2:
+        raise InputError(f"line {line.number}: the sections are far longer than DIMENSION {parts.n} allows")
 
 
 def _up_to_the_end(lines: Iterator[Line]) -> Iterator[Line]:
@@ -128,7 +155,7 @@ def _add_key(parts: Parts, key: str, value: Line) -> None:
     if key == "DIMENSION":
         # Here the error can name the line.
         with located(f"line {value.number}"):
-            dimension(value.text)
+            parts.n = dimension(value.text)
 
 
 def _check_nothing_follows(lines: list[Line]) -> None:

@@ -110,8 +110,8 @@ def decoded(data: bytes, encoding: str | None = None) -> Text:
     text = _in_encoding(data, encoding) if encoding else _in_likely_encoding(data)
 
     content = text.content.replace("\ufeff", "").rstrip(_END_OF_FILE_MARK)
-    for line_end in ("\r\r\n", "\r\n", "\r"):
-        content = content.replace(line_end, "\n")
+    if "\r" in content:
+        content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in content:
         raise InputError("the file is not text: it holds zero bytes")
     if not content or content.isspace():

@@ -19,7 +19,7 @@ from workbench.formats.tables.leftovers import Leftovers
 TableKind = Callable[[Grid, Options], Verdict]
 
 LISTS: tuple[TableKind, ...] = (fit_arcs, fit_points)
-KINDS = (fit_matrix, *LISTS)
+KINDS = (*LISTS, fit_matrix)
 
 
 def read_grid(grid: Grid, options: Options, kinds: Sequence[TableKind] = KINDS) -> Reading:
@@ -58,10 +58,13 @@ def _only_layout(verdicts: list[Verdict]) -> Layout:
     offered = [layout for verdict in verdicts for layout in verdict.layouts]
     layouts = [layout for layout in offered if not any(_is_part_of(layout, other) for other in offered)]
     most = max((layout.evidence for layout in layouts), default=Evidence.NONE)
+    # A mere square of numbers does not outweigh the headings of a list with a flaw.
+    has_flawed_rival = any(verdict.is_close and not verdict.layouts for verdict in verdicts)
+    if most == Evidence.NONE or (most <= Evidence.SHAPE and has_flawed_rival):
+        _refuse_as_none_fits(verdicts, [layout for layout in layouts if layout.evidence == Evidence.NONE])
     best = [layout for layout in layouts if layout.evidence == most]
-    if most == Evidence.NONE:
-        _refuse_as_none_fits(verdicts, best)
-    if len(best) > 1:
+    # If none can be read, no option would help. The first then says what is wrong.
+    if len(best) > 1 and any(map(_can_be_read, best)):
         _refuse_as_several_fit([layout.choice for layout in best if layout.choice])
     return best[0]
 
@@ -87,17 +90,17 @@ def _refuse_as_several_fit(choices: list[Choice]) -> NoReturn:
 
 def _refuse_as_none_fits(verdicts: list[Verdict], on_request: list[Layout]) -> NoReturn:
     """An option is offered only after trying that it helps."""
-    sentences = [verdict.reason for verdict in verdicts if verdict.reason]
-    helpful = [layout.choice for layout in on_request if layout.choice and _can_be_read(layout)]
-    for choice in helpful:
-        sentences.append(
-            f"Or {choice.question.format(choice.answer)}, in spite of {choice.seen}; "
-            f"if so, say {choice.option} = {choice.value} ({choice.flag})"
-        )
-    message = ". ".join([*sentences[:1], *(each[0].upper() + each[1:] for each in sentences[1:])])
-    if any(verdict.is_close for verdict in verdicts):
-        raise InputError(message)
-    raise NoInstance(message)
+    close = [verdict for verdict in verdicts if verdict.is_close]
+    sentences = [verdict.reason for verdict in close[:1] or verdicts if verdict.reason]
+    for layout in filter(_can_be_read, on_request):
+        if choice := layout.choice:
+            sentences.append(
+                f"or {choice.question.format(choice.answer)}, in spite of {choice.seen}; "
+                f"if so, say {choice.option} = {choice.value} ({choice.flag})"
+            )
+    first, *others = sentences
+    message = ". ".join([first, *(sentence[0].upper() + sentence[1:] for sentence in others)])
+    raise InputError(message) if close else NoInstance(message)
 
 
 def _can_be_read(layout: Layout) -> bool:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from workbench.formats.tables.forms import DURATION, EMPTY, ERROR, NUMBER, Form, Kind, form_of, value_of
 from workbench.formats.tables.places import Places
-from workbench.formats.tables.texts import Texts, batches, groups_of
+from workbench.formats.tables.texts import Texts, batches, split_further
 from workbench.support.checks import MAX_NODES
 from workbench.support.text import exact_number
 from workbench.tours import Indices, Weights
@@ -102,7 +102,7 @@ class Grid:
         self._texts = texts
         self._held_values = None if held is None else held.values
         self._forms, self._form_of = _typed(texts, held)
-        self.kinds = np.array([form.kind for form in self._forms], dtype=np.uint8)[self._form_of]
+        self.kinds = np.array([form.kind for form in self._forms], dtype=np.uint8).take(self._form_of)
 
         starts = np.cumsum(widths) - widths
         holds_anything = np.logical_or.reduceat(self.kinds, starts)
@@ -125,7 +125,9 @@ class Grid:
     def column(self, rows: range, column: int) -> Cells:
         """The cells that some rows have in one column."""
         part = slice(rows.start, rows.stop)
-        return np.where(column < self.widths[part], self.starts[part] + column, self.nowhere)
+        cells = self.starts[part] + column
+        cells[self.widths[part] <= column] = self.nowhere
+        return cells
 
     def block(self, rows: ArrayLike, columns: ArrayLike) -> Cells:
         """The cells where some rows and some columns cross, as a matrix."""
@@ -156,11 +158,13 @@ class Grid:
     def where(self, cells: Cells, test: Callable[[Form], object]) -> Mask:
         """Which of the cells have a form that passes the test."""
         passes = np.array([bool(test(form)) for form in self._forms])
-        return passes[self._form_of[cells]]
+        if not passes.any():
+            return np.zeros(cells.shape, dtype=bool)
+        return passes.take(self._form_of.take(cells))
 
     def form_counts(self, cells: Cells) -> dict[Form, int]:
         """How many of the cells have each form that occurs among them."""
-        counts = np.bincount(self._form_of[cells].ravel())
+        counts = np.bincount(self._form_of.take(cells).ravel())
         return {self._forms[form]: int(counts[form]) for form in np.flatnonzero(counts)}
 
     def text(self, cell: int) -> str:
@@ -193,6 +197,8 @@ class Grid:
     def _values(self, cells: Cells) -> Weights:
         values = np.full(len(cells), np.nan) if self._held_values is None else self._held_values[cells]
         is_plain = self.where(cells, lambda form: form.is_plain)
+        if is_plain.all():
+            return self._texts.plain_numbers(cells)
         values[is_plain] = self._texts.plain_numbers(cells[is_plain])
 
         is_other = np.isnan(values) & (self.kinds[cells] >= Kind.NUMBER)
@@ -204,25 +210,24 @@ class Grid:
 
     def names(self, cells: Cells, most: int) -> Names | None:
         """The cells as names; None if there are more than `most` distinct ones."""
+        groups = self._texts.groups(cells)
+        if self._held_values is not None:
+            groups = split_further(groups, self._held_values[cells])
+
+        # Groups may share a name, as "7 ", "7" and the number 7 do.
         number_of: dict[str, int] = {}
         first_cells: list[int] = []
-        name_of = np.empty(len(cells), dtype=np.int64)
-        for batch in batches(len(cells)):
-            groups = self._texts.groups(cells[batch])
-            if self._held_values is not None:
-                by_value = groups_of(self._held_values[cells[batch]])
-                groups = groups_of(groups.group_of * len(by_value.first_member) + by_value.group_of)
-            # Groups may share a name, as "7 ", "7" and the number 7 do.
-            numbers = np.empty(len(groups.first_member), dtype=np.int64)
-            for group in np.argsort(groups.first_member).tolist():
-                cell = int(cells[batch.start + groups.first_member[group]])
-                numbers[group] = number_of.setdefault(self.text(cell), len(number_of))
-                if len(number_of) > len(first_cells):
-                    first_cells.append(cell)
-                if len(number_of) > most:
-                    return None
-            name_of[batch] = numbers[groups.group_of]
-        return Names(np.array(first_cells, dtype=np.int64), name_of)
+        numbers = np.empty(len(groups.first_member), dtype=np.int64)
+        for group in np.argsort(groups.first_member):
+            cell = int(cells[groups.first_member[group]])
+            name = self.text(cell)
+            if name not in number_of:
+                number_of[name] = len(first_cells)
+                first_cells.append(cell)
+            if len(first_cells) > most:
+                return None
+            numbers[group] = number_of[name]
+        return Names(np.array(first_cells, dtype=np.int64), numbers.take(groups.group_of))
 
     def row_name(self, row: int) -> str:
         """Such as "line 5"."""
@@ -260,11 +265,10 @@ def _typed(texts: Texts, held: Held | None) -> tuple[list[Form], NDArray[np.int3
     index_of = {EMPTY: 0}
     form_of_cell = np.empty(len(texts), dtype=np.int32)
     for batch in batches(len(texts)):
-        patterns = texts.with_digits_as_nines(batch)
-        groups = patterns.groups(np.arange(len(patterns)))
-        forms = [form_of(patterns[first].strip()) for first in groups.first_member.tolist()]
+        groups = texts.groups_by_pattern(batch)
+        forms = [form_of(texts[batch.start + first].strip()) for first in groups.first_member.tolist()]
         indices = np.array([index_of.setdefault(form, len(index_of)) for form in forms])
-        form_of_cell[batch] = indices[groups.group_of]
+        form_of_cell[batch] = indices.take(groups.group_of)
     if held is not None:
         for form in (NUMBER, DURATION, ERROR):
             form_of_cell[held.kinds == form.kind] = index_of.setdefault(form, len(index_of))

@@ -70,9 +70,10 @@ class Leftovers:
         grid = self._grid
         for left_out in self._columns:
             if left_out.figure is not None and not self._is_explained(left_out):
+                where = "" if self._heading_row is None else f" in {grid.row_name(self._heading_row)}"
                 raise InputError(
                     f"{grid.place(left_out.figure)}: the cell {grid.quote(left_out.figure)} is a number in a column "
-                    "without a heading, and would be left out; remove it, or give the column a heading"
+                    f"without a heading{where}, and would be left out; remove it, or give the column a heading"
                 )
 
     def _is_explained(self, left_out: _Column) -> bool:

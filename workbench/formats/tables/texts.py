@@ -4,7 +4,10 @@ A Python string for each cell of a list of a million arcs would take ten times a
 to read the whole file. So texts stay packed, and only the distinct ones that are needed become strings.
 """
 
+import io
+import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -18,6 +21,7 @@ from workbench.tours import Indices, Weights
 END = b"\0"
 
 _DIGITS_AS_NINES = bytes.maketrans(b"012345678", b"999999999")
+_COMMAS_AS_POINTS = bytes.maketrans(b",", b".")
 # Texts are compared eight bytes at a time. Entry k keeps the first k of them.
 _WORD = 8
 _KEEP_FIRST = np.array([256**count - 1 for count in range(_WORD + 1)], dtype=np.uint64)
@@ -25,8 +29,8 @@ _KEEP_FIRST = np.array([256**count - 1 for count in range(_WORD + 1)], dtype=np.
 _LONGEST_COMPARED = 128
 # So many texts are handled at once, which keeps the working arrays in the processor's cache.
 _BATCH = 2**17
-# For fewer keys, importing pandas would take longer than it saves.
-_WORTH_PANDAS = 50_000
+# For fewer texts, a call of pandas takes longer than it saves.
+_WORTH_A_CALL = 2000
 
 
 class Groups(NamedTuple):
@@ -38,18 +42,36 @@ class Groups(NamedTuple):
 
 def groups_of(keys: NDArray[np.generic]) -> Groups:
     """Equal keys share a group."""
-    group_of = _numbered(keys)
-    first_member = np.full(group_of.max(initial=-1) + 1, len(keys))
-    np.minimum.at(first_member, group_of, np.arange(len(keys)))
-    return Groups(group_of, first_member)
+    return _without_empty_groups(_numbered(keys))
+
+
+def split_further(groups: Groups, keys: NDArray[np.generic]) -> Groups:
+    """Items stay together only if their keys are equal too."""
+    return groups_of(groups.group_of * len(keys) + _numbered(keys))
+
+
+def _without_empty_groups(group_of: Indices) -> Groups:
+    count = len(group_of)
+    first_member = np.full(group_of.max(initial=-1) + 1, count)
+    np.minimum.at(first_member, group_of, np.arange(count))
+    is_used = first_member < count
+    if is_used.all():
+        return Groups(group_of, first_member)
+    return Groups((np.cumsum(is_used) - 1).take(group_of), first_member[is_used])
+
+
+def _is_worth_pandas(count: int) -> bool:
+    """Importing it takes longer than reading a small file does."""
+    return count >= _BATCH or (count >= _WORTH_A_CALL and "pandas" in sys.modules)
 
 
 def _numbered(keys: NDArray[np.generic]) -> Indices:
-    if len(keys) < _WORTH_PANDAS:
+    if not _is_worth_pandas(len(keys)):
         return np.unique(keys, return_inverse=True)[1]
     import pandas as pd
 
-    return pd.factorize(keys, use_na_sentinel=False)[0]
+    # Most keys repeat, and a small table of them is the quicker.
+    return pd.factorize(keys, use_na_sentinel=False, size_hint=1024)[0]
 
 
 def batches(count: int) -> Iterator[slice]:
@@ -68,7 +90,7 @@ class Texts:
 
     def __init__(self, packed: bytes) -> None:
         # The padding lets a window of fixed width start at any text.
-        self._packed = packed + END * LONGEST_PLAIN_NUMBER
+        self._packed = packed + END * (LONGEST_PLAIN_NUMBER + 1)
         self._bytes = np.frombuffer(self._packed, dtype=np.uint8)
         small_type = np.int32 if len(self._packed) < 2**31 else np.int64
         starts = [np.zeros(1, dtype=small_type)]
@@ -89,50 +111,79 @@ class Texts:
         packed = self._packed[self._starts[index] : self._starts[index + 1] - 1]
         return packed.decode(errors="surrogatepass")
 
-    def lengths(self, indices: Indices) -> Indices:
+    def lengths(self, indices: Indices | slice) -> Indices:
         """In bytes."""
-        return self._starts[indices + 1] - self._starts[indices] - 1
-
-    def with_digits_as_nines(self, part: slice) -> "Texts":
-        """Some of the texts, with every digit made a 9. Those of one form then become equal."""
-        packed = self._packed[self._starts[part.start] : self._starts[part.stop]]
-        return Texts(packed.translate(_DIGITS_AS_NINES))
+        return self._starts[1:][indices] - self._starts[:-1][indices] - len(END)
 
     def groups(self, indices: Indices) -> Groups:
         """The texts at these indices, grouped. Equal texts that are very long may get several groups."""
-        starts = self._starts[indices]
-        lengths = self.lengths(indices)
-        keys = self._word_at(starts, lengths)
-        longest = int(lengths.max(initial=0))
-        if longest <= _WORD:
-            return groups_of(keys)
+        if len(indices) <= _BATCH:
+            return self._groups(indices)
+        # The groups of all batches are grouped in their turn.
+        group_of = np.empty(len(indices), dtype=np.int64)
+        first_members = []
+        count = 0
+        for batch in batches(len(indices)):
+            groups = self._groups(indices[batch])
+            group_of[batch] = count + groups.group_of
+            first_members.append(batch.start + groups.first_member)
+            count += len(groups.first_member)
+        firsts = np.concatenate(first_members)
+        merged = self._groups(indices[firsts])
+        return Groups(merged.group_of.take(group_of), firsts[merged.first_member])
 
-        # Each further word splits the groups of the texts that reach it.
-        group_of = _numbered(keys)
-        for offset in range(_WORD, min(longest, _LONGEST_COMPARED), _WORD):
-            longer = np.flatnonzero(lengths > offset)
-            words = _numbered(self._word_at(starts[longer] + offset, lengths[longer] - offset))
-            pairs = group_of[longer] * len(longer) + words
-            group_of[longer] = group_of.max() + 1 + _numbered(pairs)
-        too_long = np.flatnonzero(lengths > _LONGEST_COMPARED)
-        group_of[too_long] = -1 - too_long
-        return groups_of(group_of)
+    def _groups(self, indices: Indices) -> Groups:
+        return _grouped(self._bytes, self._starts[indices], self.lengths(indices))
 
-    def _word_at(self, starts: Indices, lengths: Indices) -> NDArray[np.uint64]:
-        """Up to eight bytes from each start, as one whole number."""
-        words = sliding_window_view(self._bytes, _WORD).view("<u8")[:, 0]
-        return words[starts] & _KEEP_FIRST[np.minimum(lengths, _WORD)]
+    def groups_by_pattern(self, part: slice) -> Groups:
+        """Some consecutive texts, grouped as if all digits were the same."""
+        first = self._starts[part.start]
+        packed = self._packed[first : self._starts[part.stop] + _WORD]
+        patterns = np.frombuffer(packed.translate(_DIGITS_AS_NINES), dtype=np.uint8)
+        return _grouped(patterns, self._starts[part] - first, self.lengths(part))
 
     def plain_numbers(self, indices: Indices) -> Weights:
         """The values of texts whose form `is_plain`."""
-        lengths = self.lengths(indices)
-        width = int(lengths.max(initial=1))
-        characters = sliding_window_view(self._bytes, width)[self._starts[indices]]
-        characters *= np.arange(width) < lengths[:, None]
-        characters[characters == ord(",")] = ord(".")
-        # A number past the range of a float becomes infinite, and is refused as such.
-        with np.errstate(over="ignore"):
-            return characters.view(f"S{width}")[:, 0].astype(np.float64)
+        lengths = self.lengths(indices).astype(np.uint8)
+        width = int(lengths.max(initial=0)) + 1
+        # Each number gets a line of this width, filled up with zero bytes.
+        lines = sliding_window_view(self._bytes, width)[self._starts[indices]]
+        lines *= np.tri(width, k=-1, dtype=np.uint8).take(lengths, axis=0)
+        lines[:, -1] = ord("\n")
+        return _floats(lines.tobytes().translate(_COMMAS_AS_POINTS, delete=END), len(indices))
+
+
+def _grouped(data: NDArray[np.uint8], starts: Indices, lengths: Indices) -> Groups:
+    # At each place, the eight bytes that start there as one whole number.
+    words = sliding_window_view(data, _WORD).view("<u8")[:, 0]
+    group_of = _numbered(words[starts] & _KEEP_FIRST.take(lengths, mode="clip"))
+    longer = np.flatnonzero(lengths > _WORD)
+    # Each further word splits the groups of the texts that reach it.
+    for offset in range(_WORD, _LONGEST_COMPARED, _WORD):
+        longer = longer[lengths[longer] > offset]
+        if not len(longer):
+            break
+        word = words[starts[longer] + offset] & _KEEP_FIRST.take(lengths[longer] - offset, mode="clip")
+        pairs = group_of[longer] * len(longer) + _numbered(word)
+        group_of[longer] = group_of.max() + 1 + _numbered(pairs)
+    too_long = longer[lengths[longer] > _LONGEST_COMPARED]
+    group_of[too_long] = group_of.max(initial=0) + 1 + np.arange(len(too_long))
+    return _without_empty_groups(group_of)
+
+
+def _floats(lines: bytes, count: int) -> Weights:
+    """One number to a line, each rounded correctly."""
+    if _is_worth_pandas(count):
+        import pandas as pd
+
+        # Before 3.1, pandas rounds correctly only if it is asked to.
+        is_exact = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+        precision = {} if is_exact else {"float_precision": "round_trip"}
+        # It may refuse a number past the range of a float, which Python reads as infinite.
+        with suppress(ValueError):
+            numbers = pd.read_csv(io.BytesIO(lines), header=None, dtype=float, na_filter=False, **precision)
+            return numbers.to_numpy()[:, 0]
+    return np.array([float(line) for line in lines.split()])
 
 
 def pack(texts: Iterable[str]) -> bytes:

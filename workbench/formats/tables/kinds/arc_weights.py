@@ -46,13 +46,13 @@ def lists_every_arc(ends: Ends) -> bool:
 
 def read_arcs(listing: Listing, ends: Ends, columns: WeightColumns, decimal: str | None) -> Reading:
     """The weights. A list that gives each pair once, and no way back, is symmetric."""
+    n = ends.n
+    pairs = n * (n - 1) // 2
+    if len(ends.tails) < pairs:
+        raise missing_arcs(listing, ends, has_way_back=columns.back is not None)
     arcs = _arcs(listing, ends, columns)
     amounts = read_amounts(listing.grid, arcs.cells, decimal, heading=columns.forward.text)
     _check_range(listing, ends, arcs, amounts.values)
-    n = ends.n
-    pairs = n * (n - 1) // 2
-    if len(arcs.cells) < pairs:
-        raise missing_arcs(listing, ends, arcs.tails, arcs.heads)
 
     weights = np.full((n, n), np.nan)
     weights[arcs.tails, arcs.heads] = amounts.values
@@ -63,7 +63,7 @@ def read_arcs(listing: Listing, ends: Ends, columns: WeightColumns, decimal: str
         return Reading(weights, ends.labels, amounts.notes)
     is_each_pair_once = np.count_nonzero(is_absent != is_absent.T) == 2 * pairs
     if not is_each_pair_once or columns.back is not None:
-        raise missing_arcs(listing, ends, arcs.tails, arcs.heads)
+        raise missing_arcs(listing, ends, has_way_back=columns.back is not None)
     return Reading(
         np.fmax(weights, weights.T), ends.labels, [*amounts.notes, _symmetry_note(listing, columns)]
     )

@@ -150,12 +150,14 @@ def _last_resort(listing: Listing, others: list[Heading]) -> Heading:
 def _choice(listing: Listing, heading: Heading) -> Choice:
     grid = listing.grid
     cells = listing.cells(heading)
-    filled = cells[grid.kinds[cells] >= Kind.TEXT]
+    kinds = grid.kinds[cells]
+    # A figure says more than a word does.
+    figures = cells[kinds >= Kind.NUMBER]
+    filled = figures if len(figures) else cells[kinds == Kind.TEXT]
     name = repr(_name(listing, heading))
     seen = grid.mention(filled[0]) if len(filled) else f"the empty {grid.column_name(heading.column)}"
-    if listing.heading_row is not None:
-        seen += f", below {grid.row_name(listing.heading_row)}"
-    return Choice("the weights may be {}", name, "weight", name, "--weight", seen)
+    place = "" if listing.heading_row is None else f"{grid.row_name(listing.heading_row)}: "
+    return Choice(f"{place}the weights may be {{}}", name, "weight", name, "--weight", seen)
 
 
 @dataclass(frozen=True, kw_only=True)

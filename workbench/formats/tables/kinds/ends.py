@@ -12,7 +12,7 @@ from workbench.formats.tables.grid import Cells
 from workbench.formats.tables.kinds.headings import Heading, axis_columns
 from workbench.formats.tables.kinds.listings import Listing, as_labels
 from workbench.formats.tables.quantities import read_amounts
-from workbench.formats.tables.texts import groups_of
+from workbench.formats.tables.texts import groups_of, split_further
 from workbench.support.checks import MAX_NODES
 from workbench.tours import Indices, Weights
 
@@ -117,8 +117,7 @@ def _located_ends(listing: Listing, columns: EndColumns, axes: list[Cells], deci
     amounts = [read_amounts(grid, cells, decimal) for cells in axes]
     places = groups_of(amounts[0].values)
     for axis in amounts[1:]:
-        along_axis = groups_of(axis.values)
-        places = groups_of(places.group_of * len(along_axis.first_member) + along_axis.group_of)
+        places = split_further(places, axis.values)
     if len(places.first_member) > MAX_NODES:
         raise _too_many_nodes()
 

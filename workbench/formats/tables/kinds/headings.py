@@ -121,7 +121,8 @@ def heading_of(column: int, text: str) -> Heading:
     """
     without_unit = re.sub(r"[(\[].*", "", text[:80])
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_unit)
-    return Heading(column, text, re.sub(r"[\W_]+", " ", spaced.lower()).strip())
+    words = re.sub(r"[\W_]+", " ", spaced.lower()).strip()
+    return Heading(column, text, re.sub(r"\b([abij]) to ([abij])\b", r"\1\2", words))
 
 
 def axis_columns(coordinates: dict[Heading, Coordinate]) -> dict[str, list[Heading]]:

@@ -121,7 +121,7 @@ def near_miss(grid: Grid) -> str:
             headings = [heading for heading in headings_in(grid, row) if heading.text]
             if any(heading.end or heading.coordinate for heading in headings):
                 texts = some_of(quoted(heading.text) for heading in headings)
-                return f"as headings, {texts} in {grid.row_name(row)} are not those of a list"
+                return f"{grid.row_name(row)} has {texts}, which are not the headings of a list"
     return ""
 
 
@@ -187,7 +187,11 @@ def _is_footer(grid: Grid, row: int, first: int, item_has_one_label: bool) -> bo
     if last.figures or (last.filled > 1 and grid.source.delimiter != WHITESPACE):
         return False
 
-    if not item_has_one_label or _is_set_apart(grid, row, first):
+    if _is_set_apart(grid, row, first):
+        return True
+    if last.filled == item.filled:
+        return False
+    if not item_has_one_label:
         return True
     if grid.kinds[grid.cell(first, last.first_column)] not in (Kind.TEXT, Kind.DASH):
         return True

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.errors import InputError
 from workbench.formats.tables.kinds.ends import Ends
@@ -10,12 +11,15 @@ from workbench.formats.tables.kinds.listings import Listing
 from workbench.tours import Indices
 
 
-def missing_arcs(listing: Listing, ends: Ends, tails: Indices, heads: Indices) -> InputError:
-    """It names one that is not among these, and any row in which a mistyped end would explain that."""
+def missing_arcs(listing: Listing, ends: Ends, has_way_back: bool) -> InputError:
+    """It names one, and any row in which a mistyped end would explain that."""
     n = ends.n
-    arcs = _distinct(tails * n + heads)
-    # A list that lacks a pair in both directions may be meant as symmetric, so such a pair is named first.
-    either_way = _distinct(np.concatenate([arcs, heads * n + tails]))
+    is_arc = ends.tails != ends.heads
+    tails = ends.tails[is_arc].astype(np.int32)
+    heads = ends.heads[is_arc].astype(np.int32)
+    either_way = _distinct(np.concatenate([tails * n + heads, heads * n + tails]))
+    arcs = either_way if has_way_back else _distinct(tails * n + heads)
+    # The list may be meant as symmetric, so a pair that it lacks in both directions is named first.
     present = either_way if len(either_way) < n * (n - 1) else arcs
     tail = int(np.argmax(np.bincount(present // n, minlength=n) < n - 1))
     head = int(np.setdiff1d(np.arange(n), [tail, *(present[present // n == tail] % n)])[0])
@@ -28,10 +32,12 @@ def missing_arcs(listing: Listing, ends: Ends, tails: Indices, heads: Indices) -
     return InputError(". ".join(sentences))
 
 
-def _distinct(keys: Indices) -> Indices:
+def _distinct(keys: NDArray[np.int32]) -> NDArray[np.int32]:
     """As `np.unique`, which since numpy 2.3 is many times slower on millions of distinct keys."""
     ordered = np.sort(keys)
-    return ordered[np.diff(ordered, prepend=-1) != 0]
+    is_new = np.ones(len(ordered), dtype=bool)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    return ordered[is_new]
 
 
 def _suspicions(listing: Listing, ends: Ends) -> Iterator[str]:

@@ -62,14 +62,15 @@ def _left_of_triple(grid: Grid, row: int) -> int | None:
 
 def _pair_up(tails: Indices, heads: Indices) -> bool:
     """Whether two columns are ends of arcs, as those of a matrix or of a list of points would not be."""
+    if len(tails) > 3:
+        has_repeated_tail = len(np.unique(tails)) < len(tails)
+        return has_repeated_tail and bool(np.isin(tails, heads).any())
     arcs = set(zip(tails.tolist(), heads.tolist(), strict=True))
     nodes = {node for arc in arcs for node in arc}
-    pairs = {frozenset(arc) for arc in arcs if arc[0] != arc[1]}
-    if len(tails) == 2:
-        return len(nodes) == len(arcs) == 2 and len(pairs) == 1 and not (tails == heads).any()
-    if len(tails) == 3:
-        return len(nodes) == len(pairs) == 3
-    return len(set(tails)) < len(tails) and not set(tails).isdisjoint(heads)
+    # Both arcs between two nodes, or one arc for each pair of three.
+    if len(nodes) == 2:
+        return len(tails) == 2 and arcs == {(0, 1), (1, 0)}
+    return len(nodes) == 3 == len({frozenset(arc) for arc in arcs if arc[0] != arc[1]})
 
 
 def _is_flawed_arc(grid: Grid, row: int, left: int, nodes: set[str]) -> bool:

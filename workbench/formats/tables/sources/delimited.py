@@ -20,6 +20,9 @@ _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(?P<delimiter>[^"\n])"?[^\w\n]*\n')
 _AMPL = re.compile(r"^[ \t]*(param|set)\b[^;]{0,9999}:=", re.M)
 _NUMBER_CHARACTERS = re.compile(r"[-+0-9.,;:|\seE]{1,200}")
+_MOMENT = re.compile(r"[0-9]+([-.])[0-9]+\1[0-9]+( [0-9:]+)?")
+
+_MOST_CELLS = MOST_COLUMNS**2
 
 # The delimiter is found from the start of the text.
 _SAMPLE_CHARACTERS = 400_000
@@ -57,7 +60,7 @@ def text_grid(text: Text) -> Grid:
         content = content[declared.end() - 1 :]
     else:
         delimiter = _delimiter(sample)
-    if delimiter != WHITESPACE and content.count(delimiter) > MOST_COLUMNS**2:
+    if delimiter != WHITESPACE and len(content) > _MOST_CELLS and content.count(delimiter) > _MOST_CELLS:
         raise InputError(f"the table has more cells than a matrix at the limit of {MAX_NODES:,} nodes")
 
     pieces = [_checked_width(piece) for piece in split(content, delimiter)]
@@ -84,7 +87,7 @@ def _checked_width(piece: Piece) -> Piece:
 
 def _delimiter(sample: str) -> str:
     trials = {delimiter: _trial(sample, delimiter) for delimiter in _DELIMITERS + WHITESPACE}
-    lines = [line for line in sample.split("\n") if line]
+    lines = list(islice(filter(None, sample.split("\n")), _SAMPLE_LINES))
     for delimiter in "\t;":
         # Decimal commas can outnumber these, so it is enough that one splits most lines cleanly.
         trial = trials[delimiter]
@@ -113,8 +116,17 @@ def _trial(sample: str, delimiter: str) -> _Trial:
                 is_word = form.unit and delimiter == WHITESPACE and " " not in cell
                 if form.kind >= Kind.NUMBER and not is_word:
                     numbers += is_split
-                elif _NUMBER_CHARACTERS.fullmatch(cell) and any(map(str.isdigit, cell)):
+                elif _is_clump(cell):
                     clumps += 1
     except InputError:
         return _Trial(numbers=0, clumps=0)
     return _Trial(numbers, clumps)
+
+
+def _is_clump(cell: str) -> bool:
+    """Whether it looks like several numbers that were left unsplit."""
+    return (
+        bool(_NUMBER_CHARACTERS.fullmatch(cell))
+        and any(map(str.isdigit, cell))
+        and not _MOMENT.fullmatch(cell)
+    )

@@ -5,8 +5,9 @@ rectangle that a sheet's cells span, so the span has to be known first.
 """
 
 import posixpath
-import re
 from dataclasses import dataclass, field
+from functools import lru_cache
+from string import ascii_uppercase, digits
 from typing import NamedTuple
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -15,7 +16,6 @@ from workbench.formats.tables.sources.objects import Flaw
 
 WORKBOOK = "xl/workbook.xml"
 _RELATIONS = "xl/_rels/workbook.xml.rels"
-_REFERENCE = re.compile(r"(?P<letters>[A-Z]{1,7})(?P<row>[0-9]{1,10})")
 
 
 class SheetEntry(NamedTuple):
@@ -117,13 +117,18 @@ def _survey_row(row: ElementTree.Element, row_number: int, found: Survey) -> Non
 
 
 def _position(reference: str | None, previous: Position) -> Position:
-    match = _REFERENCE.fullmatch(reference.upper()) if reference else None
-    if match is None:
+    if not reference:
         return Position(previous.row, previous.column + 1)
+    letters = reference.rstrip(digits)
+    return Position(int(reference.removeprefix(letters)), _column(letters))
+
+
+@lru_cache(maxsize=2**14)
+def _column(letters: str) -> int:
     number = 0
-    for letter in match["letters"]:
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return Position(int(match["row"]), number - 1)
+    for letter in letters.upper():
+        number = len(ascii_uppercase) * number + ascii_uppercase.index(letter) + 1
+    return number - 1
 
 
 def _awaits_calculation(archive: ZipFile) -> bool:

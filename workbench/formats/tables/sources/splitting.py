@@ -24,6 +24,8 @@ _PIECE_CHARACTERS = 2**19
 # Ample for a row of the largest matrix, and for its labels.
 _LONGEST_LINE = 2**22
 _WORD = re.compile(r'"(?P<quoted>(?:[^"]|"")*)"(?!\S)|(?P<bare>\S+)|(?P<line_end>\n)')
+# What `str.split` takes for a space, besides these three. The last of Unicode's is U+3000.
+_UNUSUAL_SPACES = [space for space in map(chr, range(0x3001)) if space.isspace() and space not in " \t\n"]
 _LINE_END = ord("\n")
 _QUOTE = ord('"')
 _SPACE = ord(" ")
@@ -53,8 +55,9 @@ def split(content: str, delimiter: str) -> Iterator[Piece]:
     while start < len(content):
         end = _end_of_piece(content, start, line)
         text = content[start:end].removesuffix("\n") + "\n"
-        yield split_in_bulk(text, delimiter, line) or split_with_care(text, delimiter, line)
-        line += text.count("\n")
+        in_bulk = split_in_bulk(text, delimiter, line)
+        yield in_bulk or split_with_care(text, delimiter, line)
+        line += len(in_bulk.lines) if in_bulk else text.count("\n")
         start = end
 
 
@@ -152,14 +155,15 @@ def split_in_bulk(text: str, delimiter: str, first_line: int) -> Piece | None:
 
 def _has_unusual_spaces(text: str) -> bool:
     """Such as a form feed, or a no-break space."""
-    return not text.replace("\t", "").replace("\n", "").isprintable()
+    return any(space in text for space in _UNUSUAL_SPACES)
 
 
 def _with_single_spaces(text: str) -> Bytes:
     """Its bytes, with one space between the words of a line and none around them."""
     data = _without_spaces_around(text.replace("\t", " "), "\n")
     is_space = data == _SPACE
-    return data[~(is_space & np.roll(is_space, 1))]
+    is_repeat = is_space & np.roll(is_space, 1)
+    return data[~is_repeat] if is_repeat.any() else data
 
 
 def _without_spaces_around(text: str, delimiter: str) -> Bytes:
@@ -170,6 +174,8 @@ def _without_spaces_around(text: str, delimiter: str) -> Bytes:
     is_space = data == _SPACE
     is_end = (data == ord(delimiter)) | (data == _LINE_END)
     # The text ends with a line end, which thus also stands before its first byte.
+    if not (is_space & (np.roll(is_end, 1) | np.roll(is_end, -1))).any():
+        return data
     firsts = np.flatnonzero(is_space & ~np.roll(is_space, 1))
     lasts = np.flatnonzero(is_space & ~np.roll(is_space, -1))
     is_outer_run = is_end[firsts - 1] | is_end[lasts + 1]

@@ -127,7 +127,8 @@ def _has_marker_on_diagonal(grid: Grid, shape: Shape) -> bool:
     if shape.outline is not Outline.SQUARE or len(set(grid.texts(shape.edge(grid)))) > 1:
         return False
     values = grid.values(shape.square(grid, has_diagonal=True))
-    return len(values) > 2 and np.count_nonzero(values >= values[0, 0]) <= len(values)
+    as_large = int(np.count_nonzero(values >= values[0, 0]))
+    return len(values) > 2 and as_large <= len(values)
 
 
 def _breaks_count(grid: Grid, cells: Cells) -> Mask:

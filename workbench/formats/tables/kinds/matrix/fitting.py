@@ -23,14 +23,25 @@ def fit_matrix(grid: Grid, options: Options) -> Verdict:
     # The longest span that fits is the matrix. A shorter one would leave out rows of it.
     for span in body.spans():
         layouts = _layouts(body, list(arrangements_in(body, span)), options)
-        best = max(layouts, key=lambda layout: layout.evidence, default=None)
-        if best is None or best.evidence < Evidence.SHAPE:
+        if not layouts or _best(layouts).evidence < Evidence.SHAPE:
             weak += layouts
-        elif is_strained(body, best.arrangement.shape):
+        elif is_strained(body, _best(layouts).arrangement.shape):
             strained = strained or layouts
-        else:
+        elif not strained or not _is_made_of(_best(layouts), _best(strained)):
             return Verdict(layouts)
     return Verdict(strained) if strained else why_not_square(body)._replace(layouts=weak[:1])
+
+
+def _best(layouts: list[Matrix]) -> Matrix:
+    return max(layouts, key=lambda layout: layout.evidence)
+
+
+def _is_made_of(shorter: Matrix, flawed: Matrix) -> bool:
+    """A triangle without its tip and its first column is a triangle again, and must not hide the flaw."""
+    return (
+        bool(shorter.arrangement.numbered_margins)
+        and shorter.evidence <= flawed.evidence == Evidence.DIAGONAL
+    )
 
 
 def _layouts(body: Body, arrangements: list[Arrangement], options: Options) -> list[Matrix]:

@@ -53,7 +53,7 @@ def side_columns(body: Body, shape: Shape, start: Start) -> list[LabelColumn]:
 
 
 def _is_mostly_filled(grid: Grid, cells: Cells) -> bool:
-    return bool(2 * np.count_nonzero(grid.kinds[cells]) >= len(cells))
+    return bool(2 * np.count_nonzero(grid.kinds[cells]) > len(cells))
 
 
 def _are_names(grid: Grid, cells: Cells) -> bool:
@@ -91,7 +91,7 @@ def labels_like(grid: Grid, row: int, column: LabelColumn, n: int, aligned_at: i
 
     Of equally good ones, those above the weights are taken; or the last, if the row lacks its corner.
     """
-    labels = set(keys_of(grid, column.cells))
+    labels = set(keys_of(grid, column.cells)) - {""}
     keys = keys_of(grid, grid.row(row))
     end = max(index for index, key in enumerate(keys) if key) + 1
     lefts = [aligned_at] if aligned_at + n <= len(keys) else []

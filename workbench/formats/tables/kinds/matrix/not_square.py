@@ -46,9 +46,9 @@ def why_not_square(body: Body) -> Verdict:
     right = body.outlines[rightmost].last_figure
     width = right - left + 1
     sentences = [
-        f"the matrix is not square: {grid.row_name(rows[0])} to {grid.row_name(rows[-1])} hold {len(rows)} rows, "
-        f"and there are {width} columns of numbers, from that of {grid.mention(grid.cell(leftmost, left))} "
-        f"to that of {grid.mention(grid.cell(rightmost, right))}",
+        f"the matrix is not square: its numbers fill {len(rows)} × {width} cells, in {grid.row_name(rows[0])} to "
+        f"{grid.row_name(rows[-1])}, and reach from {grid.mention(grid.cell(leftmost, left))} on the left "
+        f"to {grid.mention(grid.cell(rightmost, right))} on the right",
         *_odd_row(body),
         *_neighbours(body),
     ]
@@ -81,7 +81,7 @@ def _neighbours(body: Body) -> list[str]:
     if not neighbours:
         return []
     openings = [grid.mention(grid.row(row)[body.outlines[row].first_column]) for row in neighbours]
-    return [f"What starts with {', or with '.join(openings)}, is no row of it"]
+    return [f"Next to its rows {'stands' if len(openings) == 1 else 'stand'} {' and '.join(openings)}"]
 
 
 def _has_diagonal(body: Body, left: int) -> bool:
