@@ -25,7 +25,7 @@ _MIB = 2**20
 
 
 def reading() -> Iterator[str]:
-    """`wb.read` and `pandas.read_csv` on a million arcs. pandas is told the delimiter and the decimal mark."""
+    """`wb.read` and `pandas.read_csv` on a million arcs. pandas is told the separators."""
     rng = np.random.default_rng(0)
     tails, heads = np.nonzero(~np.eye(_NODES, dtype=bool))
     names = np.array([f"Stop number {node}" for node in range(_NODES)])

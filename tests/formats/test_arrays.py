@@ -105,6 +105,15 @@ def test_other_mat_files(folder):
         wb.read("new.mat")
 
 
+def test_a_damaged_mat_file_does_not_crash_python(folder):
+    data = bytearray((INPUTS / "second/one-matrix.mat").read_bytes())
+    # The last 128 bytes are the weights, and the eight before them say of which type.
+    data[-136] = 255
+    Path("x.mat").write_bytes(data)
+    with pytest.raises(wb.InputError, match="damaged"):
+        wb.read("x.mat")
+
+
 def test_valhalla(folder):
     path = INPUTS / "second/valhalla.json"
     kilometres = wb.read(path, weight="distance").weights

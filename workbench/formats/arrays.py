@@ -1,8 +1,11 @@
 """Arrays in binary files: NumPy's .npy and .npz, and MATLAB's .mat. A pickle is never loaded."""
 
 import io
+import subprocess
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from zipfile import ZipFile
@@ -24,6 +27,14 @@ _NUMBERS_IN_MATLAB = {
     "single",
     *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)),
 }
+_MAT_TO_NPY = """
+import ast, io, sys, numpy, scipy.io
+key = ast.literal_eval(sys.argv[1])
+variables = scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()), variable_names=[key])
+converted = io.BytesIO()
+numpy.save(converted, variables[key], allow_pickle=False)
+sys.stdout.buffer.write(converted.getvalue())
+"""
 
 
 class _Entry(NamedTuple):
@@ -84,22 +95,28 @@ def _npy_entry(archive: ZipFile, member: str) -> _Entry:
 
 def read_mat(data: bytes, name: str, weight: str | None) -> Instance:
     """`weight` names the variable, where there are several."""
-    from scipy.io import loadmat, whosmat
+    from scipy.io import whosmat
 
     if data.startswith(MAT_MAGIC + b"7.3"):
         raise InputError("a .mat file of version 7.3 is not read; in MATLAB, save it with the option -v7")
-    what = "a whole .mat file"
-    with _parsing(what):
+    with _parsing("a whole .mat file"):
         variables = whosmat(io.BytesIO(data))
     entries = {
         key: _Entry(shape, content, content in _NUMBERS_IN_MATLAB) for key, shape, content in variables
     }
 
-    def load(key: str) -> NDArray[Any]:
-        with _parsing(what):
-            return np.asarray(loadmat(io.BytesIO(data), variable_names=[key])[key])
+    return _only_matrix(entries, partial(_load_variable, data), name, weight)
 
-    return _only_matrix(entries, load, name, weight)
+
+def _load_variable(data: bytes, key: str) -> NDArray[Any]:
+    """In a process of its own, since one damaged byte can make scipy's reader crash the whole interpreter."""
+    done = subprocess.run(
+        [sys.executable, "-P", "-c", _MAT_TO_NPY, ascii(key)], input=data, capture_output=True
+    )
+    if done.returncode:
+        last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise InputError(f"the .mat file is damaged: {last_words[:200] or 'its reader crashed'}")
+    return load_npy(done.stdout)
 
 
 def _only_matrix(

@@ -1,7 +1,7 @@
 """`read` and `write`, which choose the format.
 
-Reading goes in steps. `support.text` unpacks and decodes the bytes. TSPLIB, JSON and binary arrays have a reader
-each, and anything else is left to `tables`.
+Reading goes in steps. `support.text` unpacks and decodes the bytes. TSPLIB, JSON and binary arrays have a
+reader each, and anything else is left to `tables`.
 """
 
 import re
@@ -60,8 +60,8 @@ def read(
     Parameters
     ----------
     path
-        A TSPLIB, CSV, TSV, .xlsx, .npy, .npz, .mat or JSON file, perhaps gzipped; or a DataFrame. A table is a matrix or
-        a list of arcs, points or places. The content decides the format.
+        A TSPLIB, CSV, TSV, .xlsx, .npy, .npz, .mat or JSON file, perhaps gzipped; or a DataFrame. A table is
+        a matrix or a list of arcs, points or places. The content decides the format.
     labelled
         Whether a first row or column of numbers holds labels. Needed only where an error or note asks for it.
     decimal
@@ -71,7 +71,7 @@ def read(
     weight
         The column, the JSON key or the array that holds the weights.
     sheet
-        A workbook's sheet: its name, or its place counted from 0. A hidden one is read only if it is named here.
+        A workbook's sheet: its name, or its place counted from 0. A hidden one is read only on request.
 
     Returns
     -------

@@ -118,7 +118,8 @@ def _no_matrix(data: dict[str, Any]) -> InputError:
                 return InputError(
                     f"{message}; if the weights are under {key!r:.40}, say so with weight (--weight)"
                 )
-            message += f"; {key!r:.40} is not square: its {len(value)} rows have {some_of(map(str, lengths))} entries"
+            entries = some_of(map(str, lengths))
+            message += f"; {key!r:.40} is not square: its {len(value)} rows have {entries} entries"
             # Rows of different lengths are a matrix with a flaw, and no list of points.
             return InputError(message) if len(lengths) > 1 else NoInstance(message)
     return NoInstance(message)

@@ -1,4 +1,4 @@
-"""The ways in which a text may list the stops of a tour. Labels may hold spaces and commas, so each is tried."""
+"""The ways in which a text may list a tour's stops. Labels may hold spaces and commas, so each is tried."""
 
 import csv
 import re

@@ -51,7 +51,7 @@ def osrm_contents(data: dict[str, Any], matrices: dict[str, Any]) -> Contents:
 
 
 def valhalla_contents(data: dict[str, Any]) -> Contents:
-    """From its concise answer, which has two matrices, or its verbose one, which has an object for each arc."""
+    """From its concise answer, with two matrices; or its verbose one, with an object for each arc."""
     if VALHALLA_KEY not in data:
         raise InputError(f"the Valhalla request failed: {data.get('error', 'no message')!s:.200}")
     sources = _valhalla_places(data.get("sources"))

@@ -161,7 +161,8 @@ def _add_key(parts: Parts, key: str, value: Line) -> None:
 def _check_nothing_follows(lines: list[Line]) -> None:
     if any("_SECTION" in line.text.upper() or _ROW_OF_NUMBERS.match(line.text) for line in lines):
         raise InputError(
-            f"line {lines[0].number}: a second instance, or more data, follows {_END}: {lines[0].text!r:.40}; "
+            f"line {lines[0].number}: a second instance, or more data, "
+            f"follows {_END}: {lines[0].text!r:.40}; "
             "put it into a file of its own"
         )
 

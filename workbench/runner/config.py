@@ -266,7 +266,8 @@ def _check_guess(path: Path, keys: dict[str, Any], decoded: Text) -> None:
     strange = _NOT_WESTERN.search(json.dumps(keys, ensure_ascii=False, default=str))
     if strange is None:
         notify(
-            f"{path}: line {decoded.guessed_line} is not UTF-8, so the file was read as Windows-1252; {_AS_UTF_8}"
+            f"{path}: line {decoded.guessed_line} is not UTF-8, "
+            f"so the file was read as Windows-1252; {_AS_UTF_8}"
         )
         return
     line = decoded.content.count("\n", 0, decoded.content.find(strange[0])) + 1

@@ -28,7 +28,7 @@ class Found(NamedTuple):
 
 
 def files_of(config: Config, folder: Path) -> list[list[Found]]:
-    """For each `[[instances]]` table, what each of its entries stands for. They are looked for from `folder`."""
+    """For each `[[instances]]` table, what its entries stand for. They are looked for from `folder`."""
     found = []
     for number, table in enumerate(config.instances, 1):
         with located(f"[[instances]] table {number}: files"):

@@ -1,4 +1,4 @@
-"""The limits on a config's size. It is counted from the lengths of its lists, before any is multiplied out."""
+"""The limits on a config's size. It is counted from the lengths of its lists, before they are multiplied."""
 
 from workbench.errors import InputError, located
 from workbench.runner.config import Config, Instances, WorstCases

@@ -120,7 +120,7 @@ def decoded(data: bytes, encoding: str | None = None) -> Text:
 
 
 def _check_lines(data: bytes) -> None:
-    """Refuse a line past the limit before it is copied. In JSON, the end of a row counts as that of a line."""
+    """Refuse a line past the limit before it is copied. In JSON, the end of a row counts as a line's."""
     is_json = data[:100].lstrip(b" \t\r\n\0\xef\xbb\xbf\xfe\xff").startswith((b"[", b"{"))
     ends = (b"\n", b"\r", b"]") if is_json else (b"\n", b"\r")
     start = 0

@@ -8,6 +8,8 @@ import numpy as np
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Grid, Mask
 
+# Titles and footers are a few rows. More than this many are part of some other table.
+MOST_ASIDES = 1000
 # What a spreadsheet calls a last row or column that is no node.
 TOTALS = {"total", "totals", "sum", "all", "grand total"}
 
@@ -50,6 +52,11 @@ class RowOutline(NamedTuple):
     def filled(self) -> int:
         """How many of its cells are not empty."""
         return self.figures + self.words + self.dashes
+
+    @property
+    def is_comment(self) -> bool:
+        """Whether it opens with a # that is a cell of its own, as the header that numpy saves does."""
+        return self.opening == "#"
 
     @property
     def is_remark(self) -> bool:

@@ -13,7 +13,15 @@ from workbench.formats.tables.grid import Grid
 from workbench.formats.tables.kinds.arcs import fit_arcs
 from workbench.formats.tables.kinds.matrix.fitting import fit_matrix
 from workbench.formats.tables.kinds.points import fit_points
-from workbench.formats.tables.layout import Choice, Evidence, Layout, Options, Reading, Verdict
+from workbench.formats.tables.layout import (
+    LARGEST_BY_CHANCE,
+    Choice,
+    Evidence,
+    Layout,
+    Options,
+    Reading,
+    Verdict,
+)
 from workbench.formats.tables.leftovers import Leftovers
 
 TableKind = Callable[[Grid, Options], Verdict]
@@ -38,8 +46,7 @@ def read_grid(grid: Grid, options: Options, kinds: Sequence[TableKind] = KINDS) 
     try:
         reading = _accounted_reading(layout)
     except InputError as error:
-        # Any few numbers may happen to form a square.
-        if layout.evidence <= Evidence.SHAPE:
+        if layout.evidence <= Evidence.SHAPE and len(layout.rows) <= LARGEST_BY_CHANCE:
             raise NoInstance(str(error)) from None
         raise
     notes = dict.fromkeys([*grid.source.notes, *reading.notes])

@@ -1,4 +1,4 @@
-"""The weights in a DataFrame. It is read as a file is, except that the labels of a square one are no question."""
+"""The weights in a DataFrame. It is read as a file is, except that a square one states its labels."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells, Grid
 from workbench.formats.tables.kinds.ends import end_columns
 from workbench.formats.tables.kinds.headings import heading_of
-from workbench.formats.tables.kinds.matrix.evidence import has_even_diagonal
+from workbench.formats.tables.kinds.matrix.edges import is_even
+from workbench.formats.tables.kinds.matrix.fitting import fit_matrix
 from workbench.formats.tables.kinds.matrix.square import Square, read_square
 from workbench.formats.tables.layout import Evidence, Layout, Options, Reading, Role, Verdict
 from workbench.formats.tables.sources.dataframes import frame_grid
@@ -34,7 +35,7 @@ def read_frame(frame: Any, options: Options) -> Reading:
     if not frame.size:
         raise InputError("the DataFrame has no cells")
     if frame.shape[0] != frame.shape[1]:
-        return read_grid(frame_grid(frame), options)
+        return read_grid(frame_grid(frame), options, kinds=(*LISTS, _fit_matrix_within))
     if _is_plain_matrix(frame):
         axes = _matched_axes(frame)
         return Reading(frame.to_numpy()[:, axes.column_order], axes.labels)
@@ -43,6 +44,21 @@ def read_frame(frame: Any, options: Options) -> Reading:
         return Verdict([_square_layout(frame, grid, options)])
 
     return read_grid(frame_grid(frame), options, kinds=(fit_square, *LISTS))
+
+
+def _fit_matrix_within(grid: Grid, options: Options) -> Verdict:
+    """A frame that is not square may hold a matrix and more. Its headings and its index are never weights."""
+    verdict = fit_matrix(grid, options)
+    if not grid.source.heading_rows and not grid.source.index_width:
+        return verdict
+    labelled = [
+        layout for layout in verdict.layouts if layout.heading_row == 0 and layout.evidence >= Evidence.LABELS
+    ]
+    reason = (
+        verdict.reason
+        or "the DataFrame is not square, and its headings are neither labels nor those of a list"
+    )
+    return Verdict(labelled, reason)
 
 
 def names_ends_of_arcs(frame: Any) -> bool:
@@ -58,7 +74,7 @@ def _has_labels_in_first_column(frame: Any) -> bool:
 
 
 def _is_plain_matrix(frame: Any) -> bool:
-    """All numbers, and surely no list. Such a frame is not made a grid, which would take several times its size."""
+    """All numbers, and surely no list. As a grid, such a frame would only take several times its memory."""
     if len(frame) <= _NAMELESS_COLUMNS:
         return False
     if any(
@@ -130,7 +146,7 @@ def _square_layout(frame: Any, grid: Grid, options: Options) -> Layout:
     if headings == set(map(str, frame.index)) and headings != set(map(str, range(n))):
         evidence = Evidence.LABELS
     else:
-        evidence = Evidence.DIAGONAL if has_even_diagonal(grid, cells.diagonal()) else Evidence.SHAPE
+        evidence = Evidence.DIAGONAL if is_even(grid, cells.diagonal()) else Evidence.SHAPE
     return _SquareFrame(
         grid=grid,
         options=options,

@@ -109,6 +109,7 @@ class Grid:
         if source.original is not None:
             # In a DataFrame an empty row is no gap, but a node or an item whose values are missing.
             holds_anything[1:] = True
+            holds_anything[0] = source.heading_rows > 0
         self.starts: Cells = starts[holds_anything]
         self.widths: Indices = widths[holds_anything]
         self.lines: Indices = lines[holds_anything]
@@ -187,7 +188,7 @@ class Grid:
         return original if isinstance(original, Hashable) else self.text(cell)
 
     def values(self, cells: Cells) -> Weights:
-        """As `value_of` for each cell, except that a number which the source holds as one is taken as it is."""
+        """As `value_of` for each cell. A number that the source holds as one is taken as it is."""
         listed = cells.ravel()
         values = np.empty(len(listed))
         for batch in batches(len(listed)):

@@ -9,6 +9,9 @@ from typing import NamedTuple
 from workbench.formats.tables.grid import Cells, Grid
 from workbench.tours import Weights
 
+# A table of something else, such as results, may by chance be a square of numbers up to this size.
+LARGEST_BY_CHANCE = 10
+
 
 class Options(NamedTuple):
     """The keywords of `wb.read` that bear on a table."""

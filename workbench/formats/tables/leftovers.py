@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.formats.tables.asides import holds_data, outline
+from workbench.formats.tables.asides import MOST_ASIDES, holds_data, outline
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells, quoted
 from workbench.formats.tables.layout import Layout, Role
 from workbench.formats.tables.texts import groups_of
 from workbench.support.text import some_of
 
-# Titles and footers are a few lines. More than this many are part of some other table.
-MOST_ASIDES = 1000
+# A quote of a row is cut short anyway.
+_QUOTED_CELLS = 20
 
 
 class _Column(NamedTuple):
-    """A column with cells that are left out of rows which are used. `figure` is one of them, if any is one."""
+    """A column with left-out cells in rows that are used. `figure` is its first figure among those."""
 
     column: int
     heading: str
@@ -72,8 +72,9 @@ class Leftovers:
             if left_out.figure is not None and not self._is_explained(left_out):
                 where = "" if self._heading_row is None else f" in {grid.row_name(self._heading_row)}"
                 raise InputError(
-                    f"{grid.place(left_out.figure)}: the cell {grid.quote(left_out.figure)} is a number in a column "
-                    f"without a heading{where}, and would be left out; remove it, or give the column a heading"
+                    f"{grid.place(left_out.figure)}: the cell {grid.quote(left_out.figure)} is a number "
+                    f"in a column without a heading{where}, and would be left out; "
+                    "remove it, or give the column a heading"
                 )
 
     def _is_explained(self, left_out: _Column) -> bool:
@@ -94,7 +95,8 @@ class Leftovers:
         used = f"{grid.row_name(self._used_rows[0])} to {grid.row_name(self._used_rows[-1])}"
         if len(self._rows) > MOST_ASIDES:
             raise InputError(
-                f"{grid.row_name(self._rows[0])}: {len(self._rows):,} rows stand apart from the table in {used}; "
+                f"{grid.row_name(self._rows[0])}: {len(self._rows):,} rows stand apart "
+                f"from the table in {used}; "
                 "a file or sheet must hold one table"
             )
         usual = outline(grid, int(self._used_rows[len(self._used_rows) // 2]))
@@ -105,7 +107,8 @@ class Leftovers:
             if row + 1 in with_data or (each.filled >= usual.filled and not is_title):
                 raise InputError(
                     f"{grid.row_name(row)}: more numbers, in {quoted(self._row_text(row))}, stand apart from "
-                    f"the table in {used}; a file or sheet must hold one table, with no words between its rows. "
+                    f"the table in {used}; a file or sheet must hold one table, "
+                    "with no words between its rows. "
                     "Remove them, or start each such row with #"
                 )
 
@@ -115,8 +118,9 @@ class Leftovers:
         of_nodes = [each for each in self._columns if each.figure is not None and each.heading in known]
         if len(of_nodes) > 1:
             raise InputError(
-                f"{self._grid.place(of_nodes[0].first_cell)}: the columns {some_of(each.heading for each in of_nodes)} "
-                "look like a matrix, and would be left out; remove either them or the other columns of numbers"
+                f"{self._grid.place(of_nodes[0].first_cell)}: "
+                f"the columns {some_of(each.heading for each in of_nodes)} look like a matrix, "
+                "and would be left out; remove either them or the other columns of numbers"
             )
 
     def notes(self) -> list[str]:
@@ -134,8 +138,7 @@ class Leftovers:
     def _row_text(self, row: int) -> str:
         cells = self._grid.row(row)
         filled = cells[self._grid.kinds[cells] != Kind.EMPTY]
-        # A quote is cut short anyway.
-        return " ".join(self._grid.texts(filled[:20]))
+        return " ".join(self._grid.texts(filled[:_QUOTED_CELLS]))
 
     def _column_title(self, left_out: _Column) -> str:
         if left_out.heading:

@@ -1,4 +1,4 @@
-"""Cells as amounts: in one unit, and with one decimal mark. No single cell changes how the others are read."""
+"""Cells as amounts: in one unit, and with one decimal mark. No one cell changes how the others are read."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -115,7 +115,7 @@ class _Amounts:
             self.notes.append(f"every cell is in {usual}")
 
     def read_clock_times(self, heading: str) -> None:
-        """A time such as 4:30 is hours and minutes, as in a spreadsheet, unless its heading says otherwise."""
+        """A time such as 4:30 is hours and minutes, as in a spreadsheet, unless its heading says mm:ss."""
         is_short = self._written_as(Notation.HOURS_OR_MINUTES)
         if not is_short.any():
             return
@@ -123,7 +123,8 @@ class _Amounts:
         if not is_short.all():
             raise InputError(
                 f"{self.grid.place(short)}: beside {self.grid.mention(self._first(~is_short))}, "
-                f"{self.grid.quote(short)} may be hours and minutes, or minutes and seconds; write it as h:mm:ss"
+                f"{self.grid.quote(short)} may be hours and minutes, or minutes and seconds; "
+                "write it as h:mm:ss"
             )
         is_minutes = (
             any(hint in heading.lower() for hint in ("m:s", "min:s")) and "h:m" not in heading.lower()
@@ -175,7 +176,8 @@ class _Amounts:
         if shown_by[decimal] == 1 and would_change_others:
             witness = self._first(clear[decimal])
             raise InputError(
-                f"{self.grid.place(witness)}: only {self.grid.quote(witness)} has the decimal mark {decimal!r}, "
+                f"{self.grid.place(witness)}: only {self.grid.quote(witness)} "
+                f"has the decimal mark {decimal!r}, "
                 f"so the {other!r} of {self.grid.mention(self._first(unclear[other]))} "
                 f"may mark decimals or thousands; correct one of them, or {_ASK}"
             )

@@ -10,22 +10,10 @@ from workbench.formats.tables.kinds.ends import Ends
 from workbench.formats.tables.kinds.headings import Heading
 from workbench.formats.tables.kinds.listings import Listing
 from workbench.formats.tables.kinds.missing_arcs import missing_arcs
+from workbench.formats.tables.kinds.weight_columns import WeightColumns
 from workbench.formats.tables.layout import Reading
 from workbench.formats.tables.quantities import read_amounts
 from workbench.tours import Indices, Weights
-
-
-class WeightColumns(NamedTuple):
-    """The column of the weights; that of the way back, if there is one; and others that look like weights."""
-
-    forward: Heading
-    back: Heading | None
-    passed_over: list[Heading]
-
-    @property
-    def used(self) -> list[Heading]:
-        """Those that are read."""
-        return [self.forward] if self.back is None else [self.forward, self.back]
 
 
 class _Arcs(NamedTuple):
@@ -36,12 +24,6 @@ class _Arcs(NamedTuple):
     items: Indices
     columns: Indices
     cells: Cells
-
-
-def lists_every_arc(ends: Ends) -> bool:
-    """Whether each arc has a row of its own."""
-    keys = (ends.tails * ends.n + ends.heads)[ends.tails != ends.heads]
-    return len(keys) >= ends.n * (ends.n - 1) and len(np.unique(keys)) == ends.n * (ends.n - 1)
 
 
 def read_arcs(listing: Listing, ends: Ends, columns: WeightColumns, decimal: str | None) -> Reading:
@@ -123,7 +105,7 @@ def _symmetry_note(listing: Listing, columns: WeightColumns) -> str:
         if heading.is_backwards and heading.quantity not in quantities and listing.heading_row is not None:
             raise InputError(
                 f"{listing.grid.place_at(listing.heading_row, heading.column)}: each pair is listed once, "
-                f"and {heading.text!r} may be the way back; if so, head the two columns cost and reverse_cost, "
+                f"and {heading.text!r} may be the way back; if so, head the columns cost and reverse_cost, "
                 "or else remove it"
             )
     return f"{note}; {advice}"

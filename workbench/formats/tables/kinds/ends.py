@@ -66,7 +66,7 @@ def _coordinate_columns(headings: list[Heading]) -> EndColumns | None:
 
 
 def read_ends(listing: Listing, columns: EndColumns, decimal: str | None) -> Ends:
-    """The nodes are in the order of their first use as a tail, or of their labels if those are whole numbers."""
+    """The nodes are in the order of their first use as a tail. Whole numbers as labels are sorted."""
     for heading in columns.tail + columns.head:
         _check_filled(listing, heading)
     # For each axis, the cells of all tails and then of all heads.

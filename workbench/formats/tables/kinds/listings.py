@@ -10,17 +10,13 @@ from workbench.errors import InputError
 from workbench.formats.tables.asides import outline
 from workbench.formats.tables.forms import Form, Kind
 from workbench.formats.tables.grid import Cells, Grid, quoted
+from workbench.formats.tables.kinds.footers import end_of_list
 from workbench.formats.tables.kinds.headings import Heading, heading_of
-from workbench.formats.tables.sources.splitting import WHITESPACE
 from workbench.support.text import some_of
 
 # A list starts within this many rows, and has fewer columns than this.
 FIRST_ROWS = 30
 _MOST_HEADINGS = 100
-_MOST_FOOTERS = 1000
-# A lone cell of this many words is no label: if it ends with a full stop, or has no empty cells beside it; or at all.
-_WORDS_OF_A_PHRASE = 3
-_WORDS_OF_A_SENTENCE = 5
 _WHOLE_NUMBER = re.compile(r"0|[1-9][0-9]{0,17}")
 
 
@@ -51,11 +47,13 @@ class Listing:
         return cells
 
     def is_index(self, heading: Heading) -> bool:
-        """Whether a column names or numbers the items. Many programs write such a one first, without a heading."""
+        """Whether a column names or numbers the items. Programs often put one first, without a heading."""
+        if heading.column < self.grid.source.index_width:
+            return True
         if heading.words:
             return heading.is_id
         first_column = outline(self.grid, self.rows.start).first_column if self.rows else 0
-        return heading.column <= max(first_column, self.grid.source.index_width - 1)
+        return heading.column <= first_column
 
     def has_numbers(self, heading: Heading) -> bool:
         """Whether most of what a column holds are numbers."""
@@ -81,7 +79,7 @@ class Listing:
         is_last = item == len(self.rows) - 1
         if row.figures or not is_last:
             return ""
-        return f". If {quoted(row.opening)} is a footer, start it with #"
+        return f". If {quoted(row.opening)} is a footer, put '# ' before it"
 
     def check_rows(self) -> None:
         """Refuse a list without rows, and a row with more cells than there are headings."""
@@ -103,19 +101,21 @@ def headed_listings(
 ) -> Iterator[Listing]:
     """The lists below rows that may be headings, and that `is_wanted` accepts."""
     for row in range(min(FIRST_ROWS, grid.height)):
-        has_number = grid.where(grid.row(row), lambda form: form.is_plain).any()
-        if has_number or outline(grid, row).filled >= _MOST_HEADINGS:
+        found = outline(grid, row)
+        if found.figures or found.filled >= _MOST_HEADINGS:
             continue
         headings = headings_in(grid, row)
         if not is_wanted(headings):
             continue
-        first = row + 2 if _is_row_of_units(grid, row + 1) else row + 1
+        # Among places, such a row might be one that lacks its coordinates.
+        has_units = not item_has_one_label and _is_row_of_units(grid, row + 1)
+        first = row + 2 if has_units else row + 1
         if first == grid.height or _is_item(grid, first, len(headings)):
             yield Listing(grid, row, headings, range(first, end_of_list(grid, first, item_has_one_label)))
 
 
 def near_miss(grid: Grid) -> str:
-    """For an error: the first row that has a heading of a list, though no list fits; if there is such a row."""
+    """For an error, where no list fits: the first row with any heading of a list, if there is one."""
     for row in range(min(FIRST_ROWS, grid.height - 1)):
         if outline(grid, row).filled < _MOST_HEADINGS:
             headings = [heading for heading in headings_in(grid, row) if heading.text]
@@ -155,61 +155,6 @@ def _names_columns(grid: Grid, row: int) -> bool:
     """Nodes, too, may be called x and y."""
     known = [heading for heading in headings_in(grid, row) if heading.end or heading.coordinate]
     return len(known) >= 2 and not outline(grid, row).figures
-
-
-def end_of_list(grid: Grid, first: int, item_has_one_label: bool) -> int:
-    """The row after the last item of the list that starts in the row `first`.
-
-    If an item has one label, as a place has, then a lone word may be an item that lacks its numbers.
-    """
-    end = grid.height
-    if grid.source.heading_rows:
-        # A DataFrame has no footers.
-        return end
-    while (
-        end > first + 1
-        and grid.height - end < _MOST_FOOTERS
-        and _is_footer(grid, end - 1, first, item_has_one_label)
-    ):
-        end -= 1
-    return end
-
-
-def _is_footer(grid: Grid, row: int, first: int, item_has_one_label: bool) -> bool:
-    """A row that might be an item with empty cells is none, so that it is refused and not dropped."""
-    last = outline(grid, row)
-    item = outline(grid, first)
-    is_short = last.filled < item.filled
-    if last.opening.startswith("# ") or (last.is_summary and is_short):
-        return True
-    if last.is_remark and not (item.is_remark and item.opening[0] == last.opening[0]):
-        return last.opening.startswith("#") or is_short or last.figures < item.figures
-    if last.figures or (last.filled > 1 and grid.source.delimiter != WHITESPACE):
-        return False
-
-    if _is_set_apart(grid, row, first):
-        return True
-    if last.filled == item.filled:
-        return False
-    if not item_has_one_label:
-        return True
-    if grid.kinds[grid.cell(first, last.first_column)] not in (Kind.TEXT, Kind.DASH):
-        return True
-    words = last.filled if last.filled > 1 else len(last.opening.split())
-    if grid.widths[row] == 1 or last.opening.endswith("."):
-        return words >= _WORDS_OF_A_PHRASE
-    labels = grid.texts(grid.column(range(first, row)[:FIRST_ROWS], last.first_column))
-    return words >= _WORDS_OF_A_SENTENCE and words > 1 + max(len(label.split()) for label in labels)
-
-
-def _is_set_apart(grid: Grid, row: int, first: int) -> bool:
-    """Whether it stands among lone cells that follow a wider gap than there is between the items."""
-    usual_step = grid.lines[first + 1] - grid.lines[first] if row > first + 1 else 1
-    while row > max(first, grid.height - FIRST_ROWS) and outline(grid, row).figures == 0:
-        if grid.lines[row] - grid.lines[row - 1] > usual_step:
-            return True
-        row -= 1
-    return False
 
 
 def as_labels(labels: list[Hashable]) -> list[Hashable]:

@@ -1,4 +1,4 @@
-"""The error for a list that lacks arcs. It takes memory for the arcs that there are, and not for n² of them."""
+"""The error for a list that lacks arcs. It takes memory for the arcs that there are, and not for n²."""
 
 from collections.abc import Iterator
 

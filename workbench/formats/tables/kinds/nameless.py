@@ -8,8 +8,9 @@ import numpy as np
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Grid
 from workbench.formats.tables.kinds.ends import EndColumns
-from workbench.formats.tables.kinds.headings import Heading, heading_of
-from workbench.formats.tables.kinds.listings import FIRST_ROWS, Listing, end_of_list, headings_in
+from workbench.formats.tables.kinds.footers import end_of_list
+from workbench.formats.tables.kinds.headings import heading_of
+from workbench.formats.tables.kinds.listings import FIRST_ROWS, Listing, headings_in
 from workbench.support.checks import MAX_NODES
 from workbench.tours import Indices
 
@@ -46,7 +47,8 @@ def nameless_arcs(grid: Grid, labelled: bool | None) -> NamelessArcs | None:
     names = grid.names(cells, most=len(sample))
     if names is None or not _pair_up(*np.split(names.name_of, 2)):
         return None
-    if first > top.start and _is_flawed_arc(grid, first - 1, left, set(grid.texts(names.first_cells)) - {""}):
+    nodes = set(grid.texts(names.first_cells)) - {""}
+    if first > top.start and _is_flawed_arc(grid, first - 1, left, nodes):
         rows = range(first - 1, rows.stop)
     return _with_headings(grid, rows, left)
 
@@ -76,8 +78,8 @@ def _pair_up(tails: Indices, heads: Indices) -> bool:
 def _is_flawed_arc(grid: Grid, row: int, left: int, nodes: set[str]) -> bool:
     """Such a first row must not pass for a title."""
     tail, head, weight = grid.block([row], range(left, left + 3))[0].tolist()
-    known_ends = (grid.text(tail) in nodes) + (grid.text(head) in nodes)
-    return known_ends + grid.form(weight).looks_numeric >= 2
+    fitting = [grid.text(tail) in nodes, grid.text(head) in nodes, grid.form(weight).looks_numeric]
+    return fitting.count(False) <= 1
 
 
 def _with_headings(grid: Grid, rows: range, left: int) -> NamelessArcs | None:
@@ -91,12 +93,13 @@ def _with_headings(grid: Grid, rows: range, left: int) -> NamelessArcs | None:
     width = max(left + 3, int(grid.widths[rows.start]))
     headings = [heading_of(column, "") for column in range(width)]
     headings[left + 2] = heading_of(left + 2, "weight")
+    ends = EndColumns([headings[left]], [headings[left + 1]])
     notes = []
     if len(rows) == 3 and grid.kinds[grid.column(rows, left)[0]] == Kind.NUMBER:
         notes.append(
             "the three lines were read as arcs; if they are a matrix, say labelled = false (--unlabelled)"
         )
-    return NamelessArcs(Listing(grid, None, headings, rows), _ends(headings[left], headings[left + 1]), notes)
+    return NamelessArcs(Listing(grid, None, headings, rows), ends, notes)
 
 
 def _under_unknown_headings(listing: Listing, left: int) -> NamelessArcs | None:
@@ -106,10 +109,7 @@ def _under_unknown_headings(listing: Listing, left: int) -> NamelessArcs | None:
     tail, head, weight = listing.headings[left : left + 3]
     if tail.end == "to" or head.end == "from":
         tail, head = head, tail
+    # Whatever its heading says, the third column holds the weights.
     listing.headings[weight.column] = weight._replace(words="weight")
     note = f"the columns {tail.text}, {head.text}, {weight.text} were read as from, to and weight"
-    return NamelessArcs(listing, _ends(tail, head), [note])
-
-
-def _ends(tail: Heading, head: Heading) -> EndColumns:
-    return EndColumns([tail], [head])
+    return NamelessArcs(listing, EndColumns([tail], [head]), [note])

@@ -1,7 +1,7 @@
 """What python-calamine does not tell of a workbook, read from the XML inside it.
 
-It gives an error, or a formula that was never calculated, as an empty cell. It also takes memory for the whole
-rectangle that a sheet's cells span, so the span has to be known first.
+It gives an error, or a formula that was never calculated, as an empty cell. It also takes memory for the
+whole rectangle that a sheet's cells span, so the span has to be known first.
 """
 
 import posixpath

@@ -1,7 +1,7 @@
 """Cutting delimited text into cells, a piece at a time.
 
-Python's `csv` defines what the cells are. A piece that needs none of its care is cut in bulk, which is many times
-as fast.
+Python's `csv` defines what the cells are. A piece that needs none of its care is cut in bulk, which is many
+times as fast.
 """
 
 import csv

@@ -84,7 +84,8 @@ def _check_span(found: Survey) -> None:
     if span > _FREELY_SPANNED and found.cells < _LEAST_FILLED_SHARE * span:
         places = dict.fromkeys(SheetPlaces().cell(*position) for position in (found.lowest, found.rightmost))
         raise InputError(
-            f"its {found.cells:,} cells reach as far as {' and '.join(places)}; delete what strays from the table"
+            f"its {found.cells:,} cells reach as far as {' and '.join(places)}; "
+            "delete what strays from the table"
         )
     if width > MOST_COLUMNS:
         raise InputError(f"{SheetPlaces().cell(*found.rightmost)} is past the limit of {MAX_NODES:,} nodes")

@@ -3,22 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
-from workbench.formats.tables.forms import Kind
-from workbench.formats.tables.grid import Cells, Grid, Mask
+from workbench.formats.tables.grid import Grid
 from workbench.formats.tables.kinds.matrix.body import Body, Start
+from workbench.formats.tables.kinds.matrix.edges import edge_is_diagonal
 from workbench.formats.tables.kinds.matrix.margins import (
     LabelColumn,
     LabelRow,
-    fitting_row,
+    Margins,
     keys_of,
-    labels_like,
-    likeliest_column,
-    repeating_row,
-    side_columns,
+    label_row,
+    margins_of,
 )
-from workbench.formats.tables.kinds.matrix.shapes import Outline, Shape, shapes_in
+from workbench.formats.tables.kinds.matrix.shapes import Pattern, Shape, shapes_in
 
 
 @dataclass(frozen=True)
@@ -66,112 +62,41 @@ def arrangements_in(body: Body, span: range) -> Iterator[Arrangement]:
 
 
 def _arranged(body: Body, shape: Shape, start: Start, top: int | None) -> Arrangement | None:
-    grid = body.grid
-    sides = side_columns(body, shape, start)
+    """None if the shape does not go with the labels. `top` is a row of numbers that has to be those."""
+    margins = margins_of(body, shape, start, top)
+    numbered = next((side for side in margins.sides if side.column == start.numbered_column), None)
     # Beside words, only running numbers at the very left are no weights.
-    if start.numbered_column is not None and start.numbered_column != min(
-        (side.column for side in sides), default=None
-    ):
+    if start.numbered_column is not None and (numbered is None or numbered is not margins.sides[0]):
         return None
-    above = range(shape.all_rows.start) if top is None else range(top, top + 1)
-    repeating = repeating_row(body, sides, above)
-    label_column = repeating[1] if repeating else likeliest_column(body, shape, sides)
-
-    if shape.tip_row is not None and not _may_be_a_node(grid, shape.tip_row, label_column, repeating):
+    has_diagonal = edge_is_diagonal(body, shape, margins)
+    if shape.tip_row is not None and (has_diagonal or not _may_be_a_node(body.grid, shape.tip_row, margins)):
         return None
 
-    has_diagonal = _has_diagonal(body, shape, sides, above, repeating)
-    if has_diagonal and shape.tip_row is not None:
+    on_top = _label_row(body, shape, margins, lacks_diagonal=has_diagonal is False)
+    if top is not None and (on_top is None or body.outlines[top].last_figure >= on_top.stop):
         return None
-    n = len(shape.rows) + (has_diagonal is False)
-    # An upper triangle without its diagonal has no weight in the first node's column.
-    is_shifted = has_diagonal is False and shape.outline is Outline.UPPER
-    aligned_at = max(0, shape.left - is_shifted)
-    if repeating:
-        label_row: LabelRow | None = labels_like(grid, repeating[0], repeating[1], n, aligned_at)
-    else:
-        label_row = fitting_row(body, above, n, aligned_at, sides)
-    if top is not None and (label_row is None or body.outlines[top].last_figure >= label_row.left + n):
-        return None
+    beside = margins.label_column
     # Words on the right that the labels above do not repeat are remarks.
-    if label_row and label_column and not repeating and label_column.column > shape.left:
-        label_column = None
-    numbered = next((column for column in sides if column.column == start.numbered_column), None)
-    return Arrangement(shape, has_diagonal, sides, label_column, label_row, numbered, top is not None)
+    if on_top and beside and margins.repeating_row is None and beside.column > shape.left:
+        beside = None
+    return Arrangement(shape, has_diagonal, margins.sides, beside, on_top, numbered, top is not None)
 
 
-def _may_be_a_node(
-    grid: Grid, tip_row: int, column: LabelColumn | None, repeating: tuple[int, LabelColumn] | None
-) -> bool:
+def _label_row(body: Body, shape: Shape, margins: Margins, lacks_diagonal: bool) -> LabelRow | None:
+    if not lacks_diagonal:
+        return label_row(body, margins, shape.columns)
+    # An upper triangle then has no weight in the first node's column, and the others none in the last's.
+    left = max(0, shape.left - 1) if shape.pattern is Pattern.UPPER else shape.left
+    return label_row(body, margins, range(left, left + len(shape.rows) + 1))
+
+
+def _may_be_a_node(grid: Grid, tip_row: int, margins: Margins) -> bool:
     """A lone word beyond a triangle's tip is a title or a footer, unless the labels leave room for it."""
-    if column is None or repeating is None:
-        return column is not None
-    on_top = keys_of(grid, grid.row(repeating[0]))
-    of_other_rows = keys_of(grid, column.cells[column.cells != grid.cell(tip_row, column.column)])
-    spare = {key for key in on_top if key and key not in of_other_rows}
-    corner = set(on_top[column.column : column.column + 1])
-    return bool(spare - corner) or grid.text(grid.cell(tip_row, column.column)) in spare
-
-
-def vanishes(grid: Grid, cells: Cells) -> Mask:
-    """Which of the cells hold what a diagonal usually holds: nothing, a dash or zero."""
-    return (grid.kinds[cells] <= Kind.DASH) | (grid.values(cells) == 0)
-
-
-def _has_diagonal(
-    body: Body,
-    shape: Shape,
-    sides: list[LabelColumn],
-    above: range,
-    repeating: tuple[int, LabelColumn] | None,
-) -> bool | None:
-    """Whether the edge of a triangle is the diagonal, or holds arcs."""
-    grid = body.grid
-    if shape.outline is Outline.SQUARE:
-        return True
-    edge = shape.edge(grid)
-    is_zero = vanishes(grid, edge)
-    if is_zero.all():
-        return True
-    is_mostly_zero = 2 * np.count_nonzero(is_zero) > len(edge)
-    is_constant = len(set(grid.texts(edge))) == 1
-
-    counted = _nodes_counted_by_labels(body, shape, sides, above, repeating)
-    if counted is not None:
-        return counted == len(edge)
-    if shape.outline is Outline.UPPER:
-        starts_at_margin = shape.left == 0 or any(column.column == shape.left - 1 for column in sides)
-        if starts_at_margin:
-            return True
-        return None if is_mostly_zero else False
-    fills_other_half = grid.kinds[grid.cell(shape.rows[0], shape.columns[-1])] == Kind.DASH
-    if is_constant and fills_other_half:
-        return True
-    return None if is_zero.any() or is_constant else False
-
-
-def _nodes_counted_by_labels(
-    body: Body,
-    shape: Shape,
-    sides: list[LabelColumn],
-    above: range,
-    repeating: tuple[int, LabelColumn] | None,
-) -> int | None:
-    """The number of nodes, if the labels above a triangle tell it."""
-    grid = body.grid
-    size = len(shape.rows)
-    if repeating is None:
-        if sides or not above:
-            return None
-        labels = body.outlines[above[-1]]
-        # numpy starts its header with a #.
-        count = labels.filled - (labels.opening == "#")
-        return count if count in (size, size + 1) and not labels.figures else None
-    row, column = repeating
-    keys = keys_of(grid, grid.row(row))
-    beside = set(keys_of(grid, column.cells))
-    if not beside.issubset(keys):
-        return None
-    # What stands above the labels is the corner.
-    others = {key for index, key in enumerate(keys) if key and index != column.column} - beside
-    return None if others else len(beside)
+    side = margins.label_column
+    if side is None or margins.repeating_row is None:
+        return side is not None
+    tip = grid.cell(tip_row, side.column)
+    on_top = set(keys_of(grid, grid.row(margins.repeating_row)))
+    spare = on_top - {"", *keys_of(grid, side.cells[side.cells != tip])}
+    corner = grid.text(grid.cell(margins.repeating_row, side.column))
+    return grid.text(tip) in spare or bool(spare - {corner})

@@ -1,7 +1,6 @@
 """The rows of a grid in which a matrix may lie, and the column in which its weights may start."""
 
 from collections.abc import Iterator
-from itertools import groupby
 from statistics import median_low
 from typing import NamedTuple
 
@@ -55,10 +54,9 @@ class Body:
         for row in range(1, self.grid.height - 1):
             is_as_long = len(set(self.grid.widths[row - 1 : row + 2])) == 1
             inside[row] |= inside[row - 1] and inside[row + 1] and is_as_long
-        runs = [
-            list(rows) for is_inside, rows in groupby(range(len(inside)), inside.__getitem__) if is_inside
-        ]
-        return [range(rows[0], rows[-1] + 1) for rows in runs]
+        # A run starts where this turns true, and stops where it turns false.
+        turns = np.flatnonzero(np.diff([False, *inside, False])).tolist()
+        return [range(start, stop) for start, stop in zip(turns[::2], turns[1::2], strict=True)]
 
     def _without_asides(self, run: range) -> range:
         by_fullness = sorted(run, key=lambda row: (self.outlines[row].figures, -self.outlines[row].words))
@@ -92,11 +90,10 @@ class Body:
         figures = np.count_nonzero(self.is_figure[cells], axis=0)
         words = np.count_nonzero(self.is_word(cells), axis=0)
         dashes = np.count_nonzero(self.grid.kinds[cells] == Kind.DASH, axis=0)
-        # The first column of an upper triangle may be all dashes.
-        is_of_weights = ((figures > 0) & (figures + dashes >= words)) | (
-            dashes >= max(2, len(corner_rows) - 1)
-        )
-        columns = np.flatnonzero(is_of_weights).tolist()
+        has_figures = (figures > 0) & (figures + dashes >= words)
+        # The first column of an upper triangle may be dashes, but for its diagonal.
+        has_dashes = dashes >= max(2, len(corner_rows) - 1)
+        columns = np.flatnonzero(has_figures | has_dashes).tolist()
         if columns:
             yield Start(first + columns[0], numbered_column=None)
         if len(columns) > 1:
@@ -115,7 +112,7 @@ def _figures(grid: Grid) -> Mask:
     amounts = [cells[grid.kinds[cells] >= Kind.NUMBER] for cells in rows]
     # The first row and column may be labels, and the zeros of a diagonal often lack the unit.
     inner = [cells[1:] for cells in amounts if len(cells) > 1]
-    telling = np.concatenate([[grid.nowhere], *(inner[1:] or inner)])[1:]
+    telling = np.array([cell for cells in inner[1:] or inner for cell in cells], dtype=np.int64)
     is_plain = grid.where(telling[grid.values(telling) != 0], _is_plain_figure)
     if 2 * np.count_nonzero(is_plain) <= len(is_plain):
         return grid.kinds >= Kind.NUMBER
@@ -128,7 +125,7 @@ def _is_plain_figure(form: Form) -> bool:
 
 def _may_hold_weights(row: RowOutline) -> bool:
     """The row of a triangle that has no arc may hold dashes alone."""
-    return row.opening != "#" and (row.figures > 0 or row.dashes > row.words)
+    return not row.is_comment and (row.figures > 0 or row.dashes > row.words)
 
 
 def _is_aside(row: RowOutline, typical: RowOutline) -> bool:
@@ -140,7 +137,7 @@ def _is_aside(row: RowOutline, typical: RowOutline) -> bool:
         return False
     is_wordy = row.words > typical.words and (row.words >= row.figures or row.filled < typical.filled)
     # Such as "4 4", for the size.
-    is_short = row.filled <= 2 < typical.filled - 1
+    is_short = row.filled <= 2 and typical.filled > 3
     return row.figures <= 1 or is_wordy or is_short
 
 

@@ -9,9 +9,9 @@ from workbench.errors import InputError
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells, Grid
 from workbench.formats.tables.kinds.matrix.arrangements import Arrangement
-from workbench.formats.tables.kinds.matrix.evidence import has_even_diagonal
+from workbench.formats.tables.kinds.matrix.edges import is_even
 from workbench.formats.tables.kinds.matrix.margins import LabelColumn, LabelRow, keys_of
-from workbench.formats.tables.kinds.matrix.shapes import Outline
+from workbench.formats.tables.kinds.matrix.shapes import Pattern
 from workbench.support.text import from_spreadsheet_text
 
 
@@ -26,26 +26,25 @@ class Labels(NamedTuple):
 def matched_labels(grid: Grid, arrangement: Arrangement, square: Cells) -> Labels:
     """Labels on one side alone name both."""
     on_top = arrangement.label_row
-    column = arrangement.label_column
+    side = arrangement.label_column
     in_order = list(range(len(square)))
     if on_top:
         _check_none_beyond(grid, arrangement, on_top)
-    if column is None:
+    if side is None:
         return Labels(_names(grid, on_top.cells) if on_top else None, in_order, [])
 
-    beside = _with_tip(grid, arrangement, column, len(square))
+    beside = _with_tip(grid, arrangement, side, len(square))
     names = _names(grid, beside)
     notes = []
     if len(arrangement.sides) > 1:
-        heading = grid.text(grid.cell(on_top.row, column.column)) if on_top else ""
-        notes.append(
-            f"{f'the column {heading}' if heading else grid.column_name(column.column)} gave the labels"
-        )
+        heading = grid.text(grid.cell(on_top.row, side.column)) if on_top else ""
+        title = f"the column {heading}" if heading else grid.column_name(side.column)
+        notes.append(f"{title} gave the labels")
     if on_top is None:
         return Labels(names, in_order, notes)
     if not set(keys_of(grid, on_top.cells)).isdisjoint(keys_of(grid, beside)):
-        return Labels(names, _column_order(grid, on_top, column, beside), notes)
-    if not has_even_diagonal(grid, square.diagonal()):
+        return Labels(names, _column_order(grid, on_top, side, beside), notes)
+    if not is_even(grid, square.diagonal()):
         raise InputError(
             f"the rows and the columns name different places, such as {grid.mention(beside[0])} and "
             f"{grid.mention(on_top.cells[0])}; a tour needs the weights among one set of places"
@@ -56,29 +55,29 @@ def matched_labels(grid: Grid, arrangement: Arrangement, square: Cells) -> Label
 
 def _check_none_beyond(grid: Grid, arrangement: Arrangement, on_top: LabelRow) -> None:
     """A triangle that has lost its longest row is still a triangle. Only its labels tell."""
-    if arrangement.shape.outline is Outline.SQUARE:
+    if arrangement.shape.pattern is Pattern.SQUARE:
         return
     sides = {side.column for side in arrangement.sides}
     row = grid.row(on_top.row)
-    for column in range(on_top.left + len(on_top.cells), len(row)):
+    for column in range(on_top.stop, len(row)):
         if column not in sides and grid.kinds[row[column]] != Kind.EMPTY:
             raise InputError(
                 f"the matrix is not square: the label {grid.mention(row[column])} has no row of weights"
             )
 
 
-def _with_tip(grid: Grid, arrangement: Arrangement, column: LabelColumn, n: int) -> Cells:
+def _with_tip(grid: Grid, arrangement: Arrangement, side: LabelColumn, n: int) -> Cells:
     """The labels at the side. Where the node at a triangle's tip has no row, its label is that on top."""
-    if len(column.cells) == n:
-        return column.cells
+    if len(side.cells) == n:
+        return side.cells
     shape = arrangement.shape
     if arrangement.label_row is None:
         raise InputError(
             f"{grid.row_name(shape.rows[0])}: the triangle has no diagonal, and one label is missing"
         )
-    if shape.outline is Outline.LOWER:
-        return np.concatenate([arrangement.label_row.cells[:1], column.cells])
-    return np.concatenate([column.cells, arrangement.label_row.cells[-1:]])
+    if shape.pattern is Pattern.LOWER:
+        return np.concatenate([arrangement.label_row.cells[:1], side.cells])
+    return np.concatenate([side.cells, arrangement.label_row.cells[-1:]])
 
 
 def _names(grid: Grid, cells: Cells) -> list[Hashable]:
@@ -98,7 +97,7 @@ def _names(grid: Grid, cells: Cells) -> list[Hashable]:
     return [from_spreadsheet_text(label) if isinstance(label, str) else label for label in labels]
 
 
-def _column_order(grid: Grid, on_top: LabelRow, column: LabelColumn, beside: Cells) -> list[int]:
+def _column_order(grid: Grid, on_top: LabelRow, side: LabelColumn, beside: Cells) -> list[int]:
     top_keys = keys_of(grid, on_top.cells)
     side_keys = keys_of(grid, beside)
     index_of = {key: index for index, key in enumerate(top_keys)}
@@ -112,7 +111,8 @@ def _column_order(grid: Grid, on_top: LabelRow, column: LabelColumn, beside: Cel
         f"{grid.quote(on_top.cells[index])} in {grid.place_at(on_top.row, on_top.left + index)}"
         for index in spare[:2]
     )
-    place = grid.column_name(column.column) if strangers[0] == grid.nowhere else grid.place(strangers[0])
+    place = grid.column_name(side.column) if strangers[0] == grid.nowhere else grid.place(strangers[0])
     raise InputError(
-        f"{place}: the row label {grid.quote(strangers[0])} is not among the column labels, which have {others}"
+        f"{place}: the row label {grid.quote(strangers[0])} is not among the column labels, "
+        f"which have {others}"
     )

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells, Grid
 from workbench.formats.tables.kinds.matrix.body import Body, Start
 from workbench.formats.tables.kinds.matrix.shapes import Shape
@@ -28,32 +27,66 @@ class LabelRow(NamedTuple):
     left: int
     cells: Cells
 
+    @property
+    def stop(self) -> int:
+        """The column after the last label."""
+        return self.left + len(self.cells)
+
+
+class Margins(NamedTuple):
+    """What surrounds a shape.
+
+    Attributes
+    ----------
+    sides
+        The columns beside it, from left to right.
+    label_column
+        The one of them that most likely holds the labels.
+    above
+        The rows that may hold labels.
+    repeating_row
+        The one of them that repeats the `label_column`, if any does.
+    """
+
+    sides: list[LabelColumn]
+    label_column: LabelColumn | None
+    above: range
+    repeating_row: int | None
+
 
 def keys_of(grid: Grid, cells: Cells) -> list[str]:
     """The labels in some cells, in a form in which spaces and the encoding of accents make no difference."""
     return [" ".join(unicodedata.normalize("NFC", text).split()) for text in grid.texts(cells)]
 
 
-def side_columns(body: Body, shape: Shape, start: Start) -> list[LabelColumn]:
-    """The columns that hold anything on the left of the weights, or words on their right."""
+def margins_of(body: Body, shape: Shape, start: Start, top: int | None) -> Margins:
+    """With a `top`, no other row may hold the labels."""
+    grid = body.grid
+    sides = _side_columns(body, shape, start)
+    above = range(shape.all_rows.start)[-_NEAR:] if top is None else range(top, top + 1)
+    labels = [set(keys_of(grid, side.cells)) - {""} for side in sides]
+    n = len(shape.all_rows)
+    for row in reversed(above if sides else []):
+        keys = set(keys_of(grid, grid.row(row)))
+        shared = [len(keys & each) for each in labels]
+        is_lone_word = body.outlines[row].filled == 1 and n > 1
+        if 2 * max(shared) >= n and not is_lone_word:
+            return Margins(sides, sides[int(np.argmax(shared))], above, repeating_row=row)
+    return Margins(sides, _likeliest_column(body, shape, sides), above, repeating_row=None)
+
+
+def _side_columns(body: Body, shape: Shape, start: Start) -> list[LabelColumn]:
     grid = body.grid
     rows = shape.all_rows
-    found = []
-    for index in range(max(0, shape.left - _NEAR), shape.columns.stop + _NEAR):
-        if index in shape.columns:
-            continue
-        cells = grid.column(rows, index)
-        if (
-            body.is_word(cells).any()
-            or index == start.numbered_column
-            or (index < shape.left and (grid.kinds[cells] != Kind.EMPTY).all() and _are_names(grid, cells))
-        ):
-            found.append(LabelColumn(index, cells))
-    return found
-
-
-def _is_mostly_filled(grid: Grid, cells: Cells) -> bool:
-    return bool(2 * np.count_nonzero(grid.kinds[cells]) > len(cells))
+    end = min(shape.columns.stop + _NEAR, int(grid.widths[rows.start : rows.stop].max()))
+    sides = []
+    for column in (*range(shape.left)[-_NEAR:], *range(shape.columns.stop, end)):
+        cells = grid.column(rows, column)
+        # Dashes such as "x" and "NA" can be labels too.
+        has_dashes_as_labels = column < shape.left and grid.kinds[cells].all() and _are_names(grid, cells)
+        if body.is_word(cells).any() or column == start.numbered_column or has_dashes_as_labels:
+            sides.append(LabelColumn(column, cells))
+    return sides
 
 
 def _are_names(grid: Grid, cells: Cells) -> bool:
@@ -61,72 +94,63 @@ def _are_names(grid: Grid, cells: Cells) -> bool:
     return all(keys) and len(set(keys)) == len(keys)
 
 
-def repeating_row(body: Body, columns: list[LabelColumn], above: range) -> tuple[int, LabelColumn] | None:
-    """The lowest of the rows `above` that repeats at least half the labels of a column; and that column."""
-    grid = body.grid
-    labels = [set(keys_of(grid, column.cells)) - {""} for column in columns]
-    for row in reversed(above[-_NEAR:] if columns else []):
-        keys = set(keys_of(grid, grid.row(row)))
-        shared = [len(keys & each) for each in labels]
-        best = int(np.argmax(shared))
-        is_several = body.outlines[row].filled > 1 or len(columns[best].cells) == 1
-        if is_several and shared[best] and 2 * shared[best] >= len(columns[best].cells):
-            return row, columns[best]
-    return None
-
-
-def likeliest_column(body: Body, shape: Shape, columns: list[LabelColumn]) -> LabelColumn | None:
-    """Where no row repeats any: the first that names each row differently, with words before numbers."""
-    columns = [column for column in columns if _is_mostly_filled(body.grid, column.cells)]
-    on_the_left = [column for column in columns if column.column < shape.left]
-    worded = [column for column in columns if body.is_word(column.cells).any()]
-    if len(on_the_left) == 1 and on_the_left[0] in worded:
+def _likeliest_column(body: Body, shape: Shape, sides: list[LabelColumn]) -> LabelColumn | None:
+    """The only column on the left; or else the first that names each row differently. Words go first."""
+    filled = [side for side in sides if 2 * np.count_nonzero(body.grid.kinds[side.cells]) > len(side.cells)]
+    on_the_left = [side for side in filled if side.column < shape.left]
+    worded = [side for side in filled if body.is_word(side.cells).any()]
+    if len(on_the_left) == 1 and body.is_word(on_the_left[0].cells).any():
         return on_the_left[0]
-    usable = [column for column in worded + columns if _are_names(body.grid, column.cells)]
+    usable = [side for side in worded + filled if _are_names(body.grid, side.cells)]
     return next(iter(usable + on_the_left), None)
 
 
-def labels_like(grid: Grid, row: int, column: LabelColumn, n: int, aligned_at: int) -> LabelRow:
-    """The n consecutive cells of a row that share most labels with a column.
-
-    Of equally good ones, those above the weights are taken; or the last, if the row lacks its corner.
-    """
-    labels = set(keys_of(grid, column.cells)) - {""}
-    keys = keys_of(grid, grid.row(row))
-    end = max(index for index, key in enumerate(keys) if key) + 1
-    lefts = [aligned_at] if aligned_at + n <= len(keys) else []
-    lefts += range(max(0, end - n), max(0, end - n - _NEAR) - 1, -1)
-    left = max(lefts, key=lambda left: len(labels.intersection(keys[left : left + n])))
-    return labels_from(grid, row, left, n)
+def label_row(body: Body, margins: Margins, columns: range) -> LabelRow | None:
+    """The labels on top, for nodes whose weights are in these columns."""
+    if margins.repeating_row is not None and margins.label_column is not None:
+        left = _start_of_repeat(body.grid, margins.repeating_row, margins.label_column, columns)
+        return _labels_from(body.grid, margins.repeating_row, left, len(columns))
+    for row in reversed(margins.above if len(columns) > 1 else []):
+        start = _start_of_labels(body, row, margins.sides, columns)
+        if start is not None:
+            return _labels_from(body.grid, row, start, len(columns))
+    return None
 
 
-def labels_from(grid: Grid, row: int, left: int, n: int) -> LabelRow:
-    """The n cells of a row from the column `left` on."""
+def _labels_from(grid: Grid, row: int, left: int, n: int) -> LabelRow:
     return LabelRow(row, left, grid.block([row], range(left, left + n))[0])
 
 
-def fitting_row(
-    body: Body, above: range, n: int, aligned_at: int, columns: list[LabelColumn]
-) -> LabelRow | None:
-    """The lowest of the rows `above` that has n labels, and besides them only the headings of side columns."""
-    grid = body.grid
-    sides = {column.column for column in columns}
-    for row in reversed(above[-_NEAR:]):
-        filled = np.flatnonzero(grid.kinds[grid.row(row)] != Kind.EMPTY).tolist()
-        # numpy starts its header with a #.
-        if body.outlines[row].opening == "#":
-            filled = filled[1:]
-        elif (
-            body.outlines[row].is_remark
-            and body.outlines[row].figures
-            and not body.outlines[row].opening.startswith("#")
-        ):
-            continue
-        has_corner = body.outlines[row].first_figure not in range(aligned_at)
-        outside_sides = [index for index in filled if index not in sides]
-        over_weights = [index for index in outside_sides if index >= aligned_at or not has_corner]
-        if n > 1 and over_weights == list(range(aligned_at, aligned_at + n)):
-            return labels_from(grid, row, aligned_at, n)
-        if n > 1 and len(filled) == n == filled[-1] - filled[0] + 1:
-            return labels_from(grid, row, filled[0], n)
-    return None
+def _start_of_repeat(grid: Grid, row: int, side: LabelColumn, columns: range) -> int:
+    """Where the cells start that share most labels with the side.
+
+    Of equally good ones, those above the weights are taken; or the last, if the row lacks its corner.
+    """
+    n = len(columns)
+    labels = set(keys_of(grid, side.cells)) - {""}
+    keys = keys_of(grid, grid.row(row))
+    end = max(column for column, key in enumerate(keys) if key) + 1
+    starts = [columns.start] if columns.stop <= len(keys) else []
+    starts += reversed(range(max(0, end - n) + 1)[-_NEAR:])
+    return max(starts, key=lambda start: len(labels.intersection(keys[start : start + n])))
+
+
+def _start_of_labels(body: Body, row: int, sides: list[LabelColumn], columns: range) -> int | None:
+    """None unless the row has one label for each column, and besides them only a corner or other headings."""
+    found = body.outlines[row]
+    # Such as "n = 3". numpy, though, starts its header with a #.
+    if found.is_remark and found.figures and not found.opening.startswith("#"):
+        return None
+    filled = np.flatnonzero(body.grid.kinds[body.grid.row(row)]).tolist()
+    if found.is_comment:
+        filled = filled[1:]
+
+    rest = [column for column in filled if column not in {side.column for side in sides}]
+    has_figure_in_corner = 0 <= found.first_figure < columns.start
+    if not has_figure_in_corner:
+        rest = [column for column in rest if column >= columns.start]
+    if rest == list(columns):
+        return columns.start
+    # A row that lacks its corner starts further left than the weights.
+    is_one_run = len(filled) == len(columns) and filled[-1] - filled[0] + 1 == len(filled)
+    return filled[0] if is_one_run else None

@@ -5,15 +5,16 @@ from collections import Counter
 import numpy as np
 
 from workbench.formats.tables.grid import Grid
-from workbench.formats.tables.kinds.matrix.arrangements import vanishes
 from workbench.formats.tables.kinds.matrix.body import Body
+from workbench.formats.tables.kinds.matrix.edges import is_even, vanishes
 from workbench.formats.tables.kinds.matrix.margins import keys_of
-from workbench.formats.tables.layout import Verdict
+from workbench.formats.tables.layout import LARGEST_BY_CHANCE, Verdict
 from workbench.formats.tables.sources.splitting import WHITESPACE
 
 _LIST_ADVICE = "A list needs a header: from, to and the weight for arcs; x, y for points; lat, lon for places"
 # A table of fewer columns than this, and of more rows than columns, is more likely meant as a list.
 _NARROW = 8
+_MOSTLY = 0.75
 
 
 def too_long(grid: Grid) -> Verdict:
@@ -46,13 +47,15 @@ def why_not_square(body: Body) -> Verdict:
     right = body.outlines[rightmost].last_figure
     width = right - left + 1
     sentences = [
-        f"the matrix is not square: its numbers fill {len(rows)} × {width} cells, in {grid.row_name(rows[0])} to "
-        f"{grid.row_name(rows[-1])}, and reach from {grid.mention(grid.cell(leftmost, left))} on the left "
+        f"the matrix is not square: its numbers fill {len(rows)} × {width} cells, "
+        f"in {grid.row_name(rows[0])} to {grid.row_name(rows[-1])}, "
+        f"and reach from {grid.mention(grid.cell(leftmost, left))} on the left "
         f"to {grid.mention(grid.cell(rightmost, right))} on the right",
         *_odd_row(body),
         *_neighbours(body),
     ]
-    is_close = len(rows) > 1 and (_has_diagonal(body, left) or _is_labelled(body))
+    is_large = min(len(rows), width) > LARGEST_BY_CHANCE
+    is_close = is_large or (len(rows) > 1 and (_has_diagonal(body, left) or _is_labelled(body)))
     if not is_close and len(rows) > 2 and width < min(_NARROW, len(rows)):
         sentences.append(_LIST_ADVICE)
     return Verdict(reason=". ".join(sentences), is_close=is_close)
@@ -85,14 +88,15 @@ def _neighbours(body: Body) -> list[str]:
 
 
 def _has_diagonal(body: Body, left: int) -> bool:
-    """Whether a diagonal of zeros or blanks starts near its corner."""
+    """Whether an even diagonal starts near its corner."""
     grid = body.grid
     for rows in (body.core, body.core[1:]):
         for first in (left, left + 1):
             length = min(len(rows), body.outlines[body.core[-1]].last_column - first + 1)
             if length > 1:
                 diagonal = np.array([grid.cell(rows[k], first + k) for k in range(length)])
-                if 4 * np.count_nonzero(vanishes(grid, diagonal)) >= 3 * length:
+                is_mostly_zero = vanishes(grid, diagonal).mean() >= _MOSTLY
+                if is_mostly_zero or (length > 2 and is_even(grid, diagonal)):
                     return True
     return False
 

@@ -9,10 +9,10 @@ from workbench.errors import InputError
 from workbench.formats.tables.asides import TOTALS
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells
-from workbench.formats.tables.kinds.matrix.arrangements import Arrangement, vanishes
-from workbench.formats.tables.kinds.matrix.evidence import has_even_diagonal
+from workbench.formats.tables.kinds.matrix.arrangements import Arrangement
+from workbench.formats.tables.kinds.matrix.edges import is_even, vanishes
 from workbench.formats.tables.kinds.matrix.labels import Labels, matched_labels
-from workbench.formats.tables.kinds.matrix.shapes import Outline
+from workbench.formats.tables.kinds.matrix.shapes import Pattern
 from workbench.formats.tables.kinds.matrix.square import Square, read_square
 from workbench.formats.tables.layout import Layout, Reading, Role
 from workbench.formats.tables.sources.splitting import WHITESPACE
@@ -70,7 +70,7 @@ class Matrix(Layout):
         columns = list(shape.columns)
         if len(self._cells) > len(rows):
             # The node at the tip has no row, or no column. Its neighbour's is the nearest place.
-            is_lower = shape.outline is Outline.LOWER
+            is_lower = shape.pattern is Pattern.LOWER
             rows = [rows[0], *rows] if is_lower else [*rows, rows[-1]]
             columns = [*columns, columns[-1]] if is_lower else [columns[0], *columns]
         order = labels.column_order
@@ -93,7 +93,7 @@ class Matrix(Layout):
         """There an empty cell leaves no trace, and moves the cells after it into its place."""
         grid = self.grid
         shape = self.arrangement.shape
-        if shape.outline is Outline.SQUARE and grid.source.delimiter == WHITESPACE:
+        if shape.pattern is Pattern.SQUARE and grid.source.delimiter == WHITESPACE:
             for row in shape.rows:
                 if grid.widths[row] < shape.columns.stop:
                     raise InputError(
@@ -103,7 +103,7 @@ class Matrix(Layout):
                     )
 
     def _check_no_row_is_short(self) -> None:
-        """A row that ends at its diagonal and has lost a cell would give its diagonal as the weight of an arc."""
+        """A row that ends at its diagonal, and has lost a cell, would give its diagonal as a weight."""
         grid = self.grid
         shape = self.arrangement.shape
         is_empty = grid.kinds[self._cells.diagonal()] == Kind.EMPTY
@@ -113,7 +113,8 @@ class Matrix(Layout):
             if is_filled[:node].any() and not is_filled[node:].any():
                 row = shape.rows[node]
                 raise InputError(
-                    f"{grid.row_name(row)} is too short, since {grid.place_at(row, shape.left + node)} is empty: "
+                    f"{grid.row_name(row)} is too short, "
+                    f"since {grid.place_at(row, shape.left + node)} is empty: "
                     "an arc is missing, or the matrix is not square"
                 )
 
@@ -138,13 +139,14 @@ class Matrix(Layout):
                 if arrangement.shape.tip_row is not None
                 else ["the triangle was read as having no diagonal"]
             )
-        if has_even_diagonal(self.grid, self._cells.diagonal()):
+        if is_even(self.grid, self._cells.diagonal()):
             return []
-        if arrangement.shape.outline is not Outline.SQUARE:
+        if arrangement.shape.pattern is not Pattern.SQUARE:
             return ["the edge of the triangle is uneven, and was ignored as its diagonal"]
         is_settled = arrangement.label_column is not None or self.options.labelled is not None
         if is_settled or len(self._cells) > _NODES_LIKE_POINTS:
             return []
         return [
-            "the diagonal is uneven, and was ignored; if these lines are points, give them a header such as id,x,y"
+            "the diagonal is uneven, and was ignored; "
+            "if these lines are points, give them a header such as id,x,y"
         ]

@@ -13,7 +13,7 @@ from workbench.formats.tables.kinds.matrix.body import Body
 _ROWS_THAT_BEAR_A_FLAW = 3
 
 
-class Outline(Enum):
+class Pattern(Enum):
     """How the weights lie."""
 
     SQUARE = "square"
@@ -34,7 +34,7 @@ class Shape(NamedTuple):
         Beyond the tip of a triangle, a row with a label alone: that of a node with no arc of its own.
     """
 
-    outline: Outline
+    pattern: Pattern
     rows: range
     left: int
     tip_row: int | None = None
@@ -54,35 +54,35 @@ class Shape(NamedTuple):
     def edge(self, grid: Grid) -> Cells:
         """The block's cells that are the diagonal, unless it is a triangle without one."""
         rows = np.asarray(self.rows)
-        steps = 0 if self.outline is Outline.UPPER_TO_THE_LEFT else np.arange(len(rows))
+        steps = 0 if self.pattern is Pattern.UPPER_TO_THE_LEFT else np.arange(len(rows))
         return grid.at(rows, self.left + steps)
 
     def square(self, grid: Grid, has_diagonal: bool) -> Cells:
-        """The cell of each arc; row = from. Without a diagonal there is one node more than the block has rows."""
+        """The cell of each arc; row = from. Without a diagonal there is one more node than row."""
         cells = grid.block(self.rows, self.columns)
-        if self.outline is Outline.UPPER_TO_THE_LEFT:
+        if self.pattern is Pattern.UPPER_TO_THE_LEFT:
             # The empty end of each row comes round to its start.
             for row in range(len(cells)):
                 cells[row] = np.roll(cells[row], row)
         if has_diagonal:
             return cells
-        margins = ((1, 0), (0, 1)) if self.outline is Outline.LOWER else ((0, 1), (1, 0))
+        margins = ((1, 0), (0, 1)) if self.pattern is Pattern.LOWER else ((0, 1), (1, 0))
         return np.pad(cells, margins, constant_values=grid.nowhere)
 
 
 def shapes_in(body: Body, rows: range, left: int) -> list[Shape]:
     """The shapes that these rows have from the column `left` on. Triangles come first."""
     shapes = []
-    for outline in (Outline.LOWER, Outline.UPPER, Outline.UPPER_TO_THE_LEFT):
-        is_lower = outline is Outline.LOWER
+    for pattern in (Pattern.LOWER, Pattern.UPPER, Pattern.UPPER_TO_THE_LEFT):
+        is_lower = pattern is Pattern.LOWER
         tip_row = rows[0] if is_lower else rows[-1]
         if _is_empty_within(body, tip_row, range(left, left + len(rows) - 1)):
-            shapes.append(Shape(outline, rows[1:] if is_lower else rows[:-1], left, tip_row))
-        shapes.append(Shape(outline, rows, left))
+            shapes.append(Shape(pattern, rows[1:] if is_lower else rows[:-1], left, tip_row))
+        shapes.append(Shape(pattern, rows, left))
     # The first column has no figure if the first cell of the diagonal is empty.
-    shapes.append(Shape(Outline.UPPER, rows, left - 1))
+    shapes.append(Shape(Pattern.UPPER, rows, left - 1))
     fitting = [shape for shape in shapes if _is_triangle(body, shape)]
-    square = Shape(Outline.SQUARE, rows, left)
+    square = Shape(Pattern.SQUARE, rows, left)
     if _is_square(body, square):
         fitting.append(square)
     return [shape for shape in fitting if not _has_many_words(body, shape)]
@@ -101,7 +101,7 @@ def is_strained(body: Body, shape: Shape) -> bool:
     cells = body.grid.block([row for row in added if row != shape.tip_row], shape.columns)
     if body.is_word(cells).any():
         return True
-    if shape.outline is Outline.SQUARE:
+    if shape.pattern is Pattern.SQUARE:
         return bool((np.count_nonzero(body.grid.kinds[cells] == Kind.EMPTY, axis=1) > 1).any())
     return _flaws_of_triangle(body, shape) > 0
 
@@ -165,17 +165,17 @@ def _is_triangle(body: Body, shape: Shape) -> bool:
 
 def _flaws_of_triangle(body: Body, shape: Shape) -> int:
     kinds = body.grid.kinds[body.grid.block(shape.rows, shape.columns)]
-    is_inside = _inside(shape.outline, len(shape.rows))
+    is_inside = _inside(shape.pattern, len(shape.rows))
     # A dash marks the empty half as well as a space does, but only where cells stay in their columns.
-    least_stray = Kind.DASH if shape.outline is Outline.UPPER_TO_THE_LEFT else Kind.TEXT
+    least_stray = Kind.DASH if shape.pattern is Pattern.UPPER_TO_THE_LEFT else Kind.TEXT
     gaps = np.count_nonzero(is_inside & (kinds == Kind.EMPTY))
     strays = np.count_nonzero(~is_inside & (kinds >= least_stray))
     beyond = sum(body.outlines[row].last_figure > shape.columns[-1] for row in shape.rows)
     return int(gaps + strays + beyond)
 
 
-def _inside(outline: Outline, size: int) -> Mask:
+def _inside(pattern: Pattern, size: int) -> Mask:
     lower = np.tri(size, dtype=bool)
-    if outline is Outline.LOWER:
+    if pattern is Pattern.LOWER:
         return lower
-    return lower.T if outline is Outline.UPPER else lower[::-1]
+    return lower.T if pattern is Pattern.UPPER else lower[::-1]
