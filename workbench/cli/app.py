@@ -24,7 +24,10 @@ app = typer.Typer(
 )
 
 File = Annotated[
-    Path, Argument(metavar="FILE", help="TSPLIB, a table (CSV, TSV, .xlsx), .npy or JSON; perhaps gzipped.")
+    Path,
+    Argument(
+        metavar="FILE", help="TSPLIB, a table (CSV, TSV, .xlsx), JSON, .npy, .npz or .mat; perhaps gzipped."
+    ),
 ]
 Jobs = Annotated[int | None, Option("--jobs", "-j", help="Processes; by default one for each core.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
@@ -36,7 +39,7 @@ Labelled = Annotated[
 ]
 Decimal = Annotated[str | None, Option(help="A table's decimal mark, . or ,")]
 Encoding = Annotated[str | None, Option(help="The file's encoding, such as cp1251.")]
-Weight = Annotated[str | None, Option(help="The column or JSON key that holds the weights.")]
+Weight = Annotated[str | None, Option(help="The column, JSON key or array that holds the weights.")]
 Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
 SharpenTo = Annotated[float | None, Option(help="Sharpen to this gamma first.")]
 

@@ -113,7 +113,16 @@ class Leftovers:
                 )
 
     def check_are_no_nodes(self, labels: Sequence[Hashable] | None) -> None:
-        """Refuse columns of numbers that are headed by the nodes' labels: they are a matrix."""
+        """Refuse columns of numbers that the nodes' labels head, and a row and a column of one name."""
+        grid = self._grid
+        headings = {each.heading for each in self._columns} - {""}
+        for row in self._rows:
+            found = outline(grid, row)
+            if found.opening in headings and not found.is_summary:
+                raise InputError(
+                    f"{grid.row_name(row)}: {quoted(found.opening)} names a row and a column, "
+                    "and they do not fit the others; the matrix is not square"
+                )
         known = set(map(str, labels or ()))
         of_nodes = [each for each in self._columns if each.figure is not None and each.heading in known]
         if len(of_nodes) > 1:

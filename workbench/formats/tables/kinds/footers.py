@@ -30,7 +30,9 @@ def end_of_list(grid: Grid, first: int, item_has_one_label: bool) -> int:
 
 def _is_footer(grid: Grid, row: int, first: int, item_has_one_label: bool) -> bool:
     last = outline(grid, row)
-    item = outline(grid, first)
+    # The first item may have lost a cell.
+    items = [outline(grid, each) for each in range(first, row)[:2]]
+    item = max(items, key=lambda each: each.filled)
     if _says_so(last, item):
         return True
     # Between spaces, one text is as many cells as it has words.

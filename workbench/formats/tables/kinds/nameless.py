@@ -39,7 +39,8 @@ def nameless_arcs(grid: Grid, labelled: bool | None) -> NamelessArcs | None:
     first = min(row for row in top if left_of[row] == left)
     rows = range(first, end_of_list(grid, first, item_has_one_label=False))
     among_top = len(range(first, min(rows.stop, top.stop)))
-    if 2 * lefts[left] <= among_top or (labelled is not None and len(rows) <= _ROWS_OF_A_MATRIX):
+    may_be_a_matrix = len(rows) <= _ROWS_OF_A_MATRIX and grid.kinds[grid.cell(first, left + 1)] == Kind.NUMBER
+    if 2 * lefts[left] <= among_top or (labelled is not None and may_be_a_matrix):
         return None
 
     sample = rows[:_TELLING_ROWS]
@@ -84,10 +85,7 @@ def _is_flawed_arc(grid: Grid, row: int, left: int, nodes: set[str]) -> bool:
 
 def _with_headings(grid: Grid, rows: range, left: int) -> NamelessArcs | None:
     above = rows.start - 1
-    is_headed = above >= 0 and (grid.kinds[grid.block([above], range(left, left + 3))] != Kind.EMPTY).all()
-    if is_headed and not grid.source.heading_rows:
-        is_headed = not grid.where(grid.row(above), lambda form: form.kind is Kind.NUMBER).any()
-    if is_headed:
+    if above >= 0 and _are_headings(grid, above, left):
         return _under_unknown_headings(Listing(grid, above, headings_in(grid, above), rows), left)
 
     width = max(left + 3, int(grid.widths[rows.start]))
@@ -102,9 +100,15 @@ def _with_headings(grid: Grid, rows: range, left: int) -> NamelessArcs | None:
     return NamelessArcs(Listing(grid, None, headings, rows), ends, notes)
 
 
+def _are_headings(grid: Grid, row: int, left: int) -> bool:
+    kinds = grid.kinds[grid.block([row], range(left, left + 3))[0]]
+    return bool(kinds.all() and (grid.source.heading_rows or kinds[-1] != Kind.NUMBER))
+
+
 def _under_unknown_headings(listing: Listing, left: int) -> NamelessArcs | None:
-    # Two rows are too few to go by, against headings that say nothing of arcs.
-    if len(listing.rows) <= 2 or len(listing.headings) < left + 3:
+    # In a file, two rows below three headings are more likely a matrix that has lost its last row.
+    is_too_short = len(listing.rows) <= 2 and not listing.grid.source.heading_rows
+    if is_too_short or len(listing.headings) < left + 3:
         return None
     tail, head, weight = listing.headings[left : left + 3]
     if tail.end == "to" or head.end == "from":

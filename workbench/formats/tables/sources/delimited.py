@@ -88,17 +88,17 @@ def _checked_width(piece: Piece) -> Piece:
 def _delimiter(sample: str) -> str:
     trials = {delimiter: _trial(sample, delimiter) for delimiter in _DELIMITERS + WHITESPACE}
     lines = list(islice(filter(None, sample.split("\n")), _SAMPLE_LINES))
+    in_most_lines = [each for each in _DELIMITERS if 2 * sum(each in line for line in lines) > len(lines)]
     for delimiter in "\t;":
         # Decimal commas can outnumber these, so it is enough that one splits most lines cleanly.
         trial = trials[delimiter]
-        is_in_most_lines = 2 * sum(delimiter in line for line in lines) > len(lines)
-        if is_in_most_lines and trial.numbers > _CLEAR_WIN * trial.clumps:
+        if delimiter in in_most_lines and trial.numbers > _CLEAR_WIN * trial.clumps:
             return delimiter
 
     best = max(_DELIMITERS, key=lambda delimiter: trials[delimiter].numbers - trials[delimiter].clumps)
     spaced = trials[WHITESPACE]
-    is_cleaner = spaced.clumps < trials[best].clumps and spaced.numbers > trials[best].numbers
-    if is_cleaner or spaced.numbers > _CLEAR_WIN * trials[best].numbers:
+    is_doubtful = best not in in_most_lines or trials[best].clumps > spaced.clumps
+    if spaced.numbers > (1 if is_doubtful else _CLEAR_WIN) * trials[best].numbers:
         return WHITESPACE
     return best if best in sample else ","
 

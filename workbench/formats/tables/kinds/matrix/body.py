@@ -59,7 +59,11 @@ class Body:
         return [range(start, stop) for start, stop in zip(turns[::2], turns[1::2], strict=True)]
 
     def _without_asides(self, run: range) -> range:
-        by_fullness = sorted(run, key=lambda row: (self.outlines[row].figures, -self.outlines[row].words))
+        def fullness(row: int) -> tuple[int, int]:
+            found = self.outlines[row]
+            return found.figures + found.dashes, -found.words
+
+        by_fullness = sorted(run, key=fullness)
         # The fullest may owe that to a flawed cell.
         typical = by_fullness[-2 if len(run) > 2 else -1]
         usual_words = median_low(self.outlines[row].words for row in run)
@@ -90,10 +94,8 @@ class Body:
         figures = np.count_nonzero(self.is_figure[cells], axis=0)
         words = np.count_nonzero(self.is_word(cells), axis=0)
         dashes = np.count_nonzero(self.grid.kinds[cells] == Kind.DASH, axis=0)
-        has_figures = (figures > 0) & (figures + dashes >= words)
-        # The first column of an upper triangle may be dashes, but for its diagonal.
-        has_dashes = dashes >= max(2, len(corner_rows) - 1)
-        columns = np.flatnonzero(has_figures | has_dashes).tolist()
+        # The first column of an upper triangle may have no figure, and only dashes.
+        columns = np.flatnonzero(figures + dashes >= np.maximum(words, 1)).tolist()
         if columns:
             yield Start(first + columns[0], numbered_column=None)
         if len(columns) > 1:

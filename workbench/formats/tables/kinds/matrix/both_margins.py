@@ -46,9 +46,11 @@ class BothMargins:
         is_half_shared = 2 * self._shared >= self._n
         if labelled and (self._repeat() or (self._count_up() and is_half_shared)):
             return Judgement(Evidence.REQUEST)
+        if self._repeat() and self._have_words():
+            return Judgement(Evidence.LABELS)
         if labelled is False or not self._may_be_labels():
             return Judgement(Evidence.ALLOWED if labelled else Evidence.NONE, against=self._corner)
-        if self._lack_corner() or self._have_words():
+        if self._lack_corner():
             return Judgement(Evidence.LABELS)
         if self._body.is_figure[self._corner]:
             return self._as_weights(is_doubtful=self._shared == self._n and self._look_like_labels())

@@ -34,7 +34,8 @@ def edge_is_diagonal(body: Body, shape: Shape, margins: Margins) -> bool | None:
 
     if shape.pattern is Pattern.UPPER:
         # Without its diagonal, it leaves the first node's column empty.
-        if shape.left == 0 or any(side.column == shape.left - 1 for side in margins.sides):
+        follows_labels = margins.label_column and any(side.column == shape.left - 1 for side in margins.sides)
+        if shape.left == 0 or follows_labels:
             return True
         is_mostly_zero = 2 * np.count_nonzero(is_zero) > len(edge)
         return None if is_mostly_zero else False
@@ -52,7 +53,8 @@ def _nodes_counted_by_labels(body: Body, rows: int, margins: Margins) -> int | N
             return None
         labels = body.outlines[margins.above[-1]]
         count = labels.filled - 1 if labels.is_comment else labels.filled
-        return count if count in (rows, rows + 1) and not labels.figures else None
+        is_title = labels.figures and labels.words and not labels.is_comment
+        return count if count in (rows, rows + 1) and not is_title else None
 
     on_top = keys_of(grid, grid.row(margins.repeating_row))
     beside = set(keys_of(grid, margins.label_column.cells))

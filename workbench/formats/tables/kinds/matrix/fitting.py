@@ -7,7 +7,7 @@ from workbench.formats.tables.grid import MOST_COLUMNS, Grid
 from workbench.formats.tables.kinds.matrix.arrangements import Arrangement, arrangements_in
 from workbench.formats.tables.kinds.matrix.body import Body
 from workbench.formats.tables.kinds.matrix.both_margins import BothMargins
-from workbench.formats.tables.kinds.matrix.evidence import Judgement, judge
+from workbench.formats.tables.kinds.matrix.evidence import Judgement, judge, shared_labels
 from workbench.formats.tables.kinds.matrix.not_square import too_long, why_not_square
 from workbench.formats.tables.kinds.matrix.reading import Matrix
 from workbench.formats.tables.kinds.matrix.shapes import is_strained
@@ -31,7 +31,7 @@ def fit_matrix(grid: Grid, options: Options) -> Verdict:
             weak += layouts
         elif is_strained(body, _best(layouts).arrangement.shape):
             strained = strained or layouts
-        elif not strained or not _is_made_of(_best(layouts), _best(strained)):
+        elif not strained or not _hides_a_flaw(_best(layouts), _best(strained)):
             return Verdict(layouts)
     return Verdict(strained) if strained else why_not_square(body)._replace(layouts=weak[:1])
 
@@ -40,11 +40,16 @@ def _best(layouts: list[Matrix]) -> Matrix:
     return max(layouts, key=lambda layout: layout.evidence)
 
 
-def _is_made_of(shorter: Matrix, flawed: Matrix) -> bool:
-    """A triangle without its tip and its first column is a triangle again, and must not hide the flaw."""
-    if flawed.evidence != Evidence.DIAGONAL or shorter.evidence > Evidence.DIAGONAL:
-        return False
-    return bool(shorter.arrangement.numbered_margins)
+def _hides_a_flaw(shorter: Matrix, flawed: Matrix) -> bool:
+    """Whether a shorter span fits only because it leaves out a flawed row that belongs to the matrix."""
+    arrangement = flawed.arrangement
+    if shared_labels(flawed.grid, arrangement) == len(arrangement.shape.all_rows):
+        return True
+    if shorter.evidence < flawed.evidence:
+        return True
+    # A triangle without its tip and its first column is a triangle again.
+    is_as_even = shorter.evidence == flawed.evidence == Evidence.DIAGONAL
+    return is_as_even and bool(shorter.arrangement.numbered_margins)
 
 
 class _Judged(NamedTuple):

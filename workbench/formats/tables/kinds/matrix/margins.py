@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells, Grid
 from workbench.formats.tables.kinds.matrix.body import Body, Start
 from workbench.formats.tables.kinds.matrix.shapes import Shape
@@ -101,8 +102,9 @@ def _likeliest_column(body: Body, shape: Shape, sides: list[LabelColumn]) -> Lab
     worded = [side for side in filled if body.is_word(side.cells).any()]
     if len(on_the_left) == 1 and body.is_word(on_the_left[0].cells).any():
         return on_the_left[0]
-    usable = [side for side in worded + filled if _are_names(body.grid, side.cells)]
-    return next(iter(usable + on_the_left), None)
+    if worded:
+        return next((side for side in worded if _are_names(body.grid, side.cells)), None)
+    return next(iter(on_the_left), None)
 
 
 def label_row(body: Body, margins: Margins, columns: range) -> LabelRow | None:
@@ -141,14 +143,14 @@ def _start_of_labels(body: Body, row: int, sides: list[LabelColumn], columns: ra
     # Such as "n = 3". numpy, though, starts its header with a #.
     if found.is_remark and found.figures and not found.opening.startswith("#"):
         return None
-    filled = np.flatnonzero(body.grid.kinds[body.grid.row(row)]).tolist()
+    kinds = body.grid.kinds[body.grid.row(row)]
+    filled = np.flatnonzero(kinds).tolist()
     if found.is_comment:
         filled = filled[1:]
 
-    rest = [column for column in filled if column not in {side.column for side in sides}]
-    has_figure_in_corner = 0 <= found.first_figure < columns.start
-    if not has_figure_in_corner:
-        rest = [column for column in rest if column >= columns.start]
+    headings_of_sides = {side.column for side in sides}
+    corners = {column for column in filled if column < columns.start and kinds[column] == Kind.TEXT}
+    rest = sorted(set(filled) - headings_of_sides - corners)
     if rest == list(columns):
         return columns.start
     # A row that lacks its corner starts further left than the weights.
