@@ -5,11 +5,9 @@ from functools import cached_property
 from html import escape
 from typing import Any
 
-from workbench.formats.tables.frames import is_frame, read_frame
-from workbench.formats.tables.layout import Options
 from workbench.numerics.symmetry import asymmetric_arc
 from workbench.numerics.triangles import MeasuredGamma, measure_gamma
-from workbench.support.matrices import checked_coordinates, checked_labels, checked_weights, side_of
+from workbench.support.matrices import checked_coordinates, checked_labels, checked_weights, is_frame, side_of
 from workbench.tours import Weights
 
 # Showing an object in a notebook should be quick, so past this size nothing is computed that costs n³.
@@ -59,7 +57,10 @@ class Instance:
         coordinates: Any = None,
     ) -> None:
         if is_frame(matrix):
-            reading = read_frame(matrix, Options())
+            # Most processes never read a table, and start sooner without the reader.
+            from workbench.formats.tables.frames import read_frame
+
+            reading = read_frame(matrix)
             matrix = reading.weights
             notes = [*notes, *reading.notes]
             if labels is None:

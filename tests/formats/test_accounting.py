@@ -74,6 +74,17 @@ def test_what_is_left_out_is_named(folder, content, named):
     assert re.search(named, " ".join(instance.notes))
 
 
+def test_a_few_places_with_a_remark_are_no_matrix(folder):
+    instance = read("name,lat,lon,state\nMill,0,0,checked\nDock,0,1,checked\nYard,0,3,checked\n")
+    assert instance.labels == ("Mill", "Dock", "Yard")
+    assert read("x,y,zone\n1,1,N\n0,2,N\n3,2,S\n").weights[1, 2] == 3
+
+
+def test_two_points_that_look_like_a_matrix(folder):
+    assert "if it is a list, add a column of names" in read("x,y\n0,3\n4,0\n").notes[0]
+    assert read("name,x,y\na,0,3\nb,4,0\n").weights[0, 1] == 5
+
+
 def test_points_name_the_columns_that_they_do_not_use(folder):
     instance = read("id,name,x,y,demand\n1,Mill,0,0,7\n2,Dock,3,4,8\n")
     assert (instance.labels, instance.weights[0, 1]) == (("Mill", "Dock"), 5)
@@ -96,6 +107,11 @@ def test_points_name_the_columns_that_they_do_not_use(folder):
         (PLACES + "New York,,\n", "line 4: lon is ''"),
         (PLACES + "Frankfurt am Main,,\n", "line 4: lon is ''"),
         (PLACES + "Quarry\n", "line 4: lon is ''"),
+        ("lat,lon,name\n,,Quarry\n0,0,Mill\n0,1,Dock\n", "line 2: lon is ''"),
+        (
+            arcs("from,to,cost,reverse_cost", "{u},{v},{w},", ARCS[:2] + ARCS[3:4]),
+            "column 4 of line 2.*missing",
+        ),
         ("lat,lon,name\n0,0,Mill\n0,1,Dock\n,,Quarry\n", "line 4: lon is ''"),
     ],
 )

@@ -12,11 +12,11 @@ import numpy as np
 
 from workbench.errors import InputError, NoInstance, located, unknown_name
 from workbench.formats.arrays import MAT_MAGIC, NPY_MAGIC, ZIP_MAGIC, is_npz, read_mat, read_npy, read_npz
-from workbench.formats.graphs import as_instance, frame_instance, instance_of
+from workbench.formats.graphs import as_instance, frame_instance
 from workbench.formats.json_files import format_json, parse_json_instance
 from workbench.formats.own_tables import format_table, parse_own_table
 from workbench.formats.tables.deciding import read_grid
-from workbench.formats.tables.layout import Options
+from workbench.formats.tables.layout import Options, Reading
 from workbench.formats.tables.sheets import read_workbook
 from workbench.formats.tables.sources.delimited import text_grid
 from workbench.formats.tsplib import format_tsplib, looks_like_tsplib, parse_tsplib
@@ -96,7 +96,7 @@ def read(
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ",", not {decimal!r}')
     if hasattr(path, "columns"):
-        return frame_instance(path, Options(labelled, decimal, weight))
+        return frame_instance(path, weight or "weight", labelled, decimal)
     with located(path):
         instance = _read_file(Path(path), _Options(labelled, decimal, encoding, weight, sheet))
     marker_note = _marker_note(instance)
@@ -133,7 +133,7 @@ def _read_file(path: Path, options: _Options) -> Instance:
     if suffix in (".npy", ".npz", ".pkl", ".pickle"):
         raise InputError("not a .npy or .npz file (pickles are never loaded)")
     if is_zip:
-        return instance_of(read_workbook(data, options.sheet, options.for_table), name)
+        return _instance_of(read_workbook(data, options.sheet, options.for_table), name)
     if options.sheet is not None:
         raise NoInstance(f"sheet = {options.sheet!r} is for a workbook, and this is none")
     # Version 4 has no mark of its own. Octave writes text, too, under this suffix.
@@ -154,7 +154,7 @@ def _read_text(text: Text, name: str, suffix: str, options: _Options) -> Instanc
         return parse_json_instance(text, name, options.weight)
     if suffix in _TSPLIB_SUFFIXES or looks_like_tsplib(text.content):
         return parse_tsplib(text, name)
-    return instance_of(read_grid(text_grid(text), options.for_table), name)
+    return _instance_of(read_grid(text_grid(text), options.for_table), name)
 
 
 def _is_plain_npy(path: Path) -> bool:
@@ -163,6 +163,10 @@ def _is_plain_npy(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         return file.read(len(NPY_MAGIC)) == NPY_MAGIC
+
+
+def _instance_of(reading: Reading, name: str) -> Instance:
+    return Instance(reading.weights, name, reading.labels, reading.notes, reading.coordinates)
 
 
 def _marker_note(instance: Instance) -> str | None:

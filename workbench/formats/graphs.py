@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.formats.tables.frames import is_frame, names_ends_of_arcs, read_frame
-from workbench.formats.tables.layout import Options, Reading
 from workbench.instance import Instance
 from workbench.support.checks import check_size
+from workbench.support.matrices import is_frame
 
 
 def as_instance(source: Any, weight: str = "weight") -> Instance:
@@ -21,21 +20,18 @@ def as_instance(source: Any, weight: str = "weight") -> Instance:
     if hasattr(source, "is_directed"):
         return from_networkx(source, weight)
     if is_frame(source):
-        return frame_instance(source, Options(weight=weight))
+        return frame_instance(source, weight)
     return Instance(source)
 
 
-def frame_instance(frame: Any, options: Options) -> Instance:
-    """The instance in a DataFrame. Its column "weight", if it lists arcs and has one, is the default."""
-    if options.weight in (None, "weight"):
-        has_default = "weight" in frame.columns and names_ends_of_arcs(frame)
-        options = options._replace(weight="weight" if has_default else None)
-    return instance_of(read_frame(frame, options), "instance")
+def frame_instance(
+    frame: Any, weight: str, labelled: bool | None = None, decimal: str | None = None
+) -> Instance:
+    """The instance in a DataFrame. The options are those of `wb.read`."""
+    from workbench.formats.tables.frames import read_frame
 
-
-def instance_of(reading: Reading, name: str) -> Instance:
-    """The instance that a table holds."""
-    return Instance(reading.weights, name, reading.labels, reading.notes, reading.coordinates)
+    reading = read_frame(frame, weight, labelled, decimal)
+    return Instance(reading.weights, "instance", reading.labels, reading.notes, reading.coordinates)
 
 
 def from_networkx(graph: Any, weight: str = "weight") -> Instance:

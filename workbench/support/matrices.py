@@ -19,6 +19,11 @@ _NO_LISTS = (str, bytes, dict)
 _NO_WEIGHTS = (bool, np.bool_, complex, np.complexfloating)
 
 
+def is_frame(value: Any) -> bool:
+    """Whether it is a DataFrame. Asking pandas would mean importing it."""
+    return hasattr(value, "columns") and hasattr(value, "index")
+
+
 def side_of(matrix: Any) -> int:
     """The n of a dense n × n matrix."""
     is_sparse = hasattr(matrix, "toarray")

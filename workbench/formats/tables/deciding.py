@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import NoReturn
 
 from workbench.errors import InputError, NoInstance
+from workbench.formats.tables.asides import outline
 from workbench.formats.tables.grid import Grid
 from workbench.formats.tables.kinds.arcs import fit_arcs
 from workbench.formats.tables.kinds.matrix.fitting import fit_matrix
@@ -42,15 +43,26 @@ def read_grid(grid: Grid, options: Options, kinds: Sequence[TableKind] = KINDS) 
     """
     if not grid.height:
         raise NoInstance("the table has no cells")
-    layout = _only_layout([fit(grid, options) for fit in kinds])
+    verdicts = [fit(grid, options) for fit in kinds]
+    layout = _only_layout(verdicts)
     try:
         reading = _accounted_reading(layout)
     except InputError as error:
         if layout.evidence <= Evidence.SHAPE and len(layout.rows) <= LARGEST_BY_CHANCE:
             raise NoInstance(str(error)) from None
         raise
-    notes = dict.fromkeys([*grid.source.notes, *reading.notes])
+    notes = dict.fromkeys([*grid.source.notes, *_notes_on_rivals(layout, verdicts), *reading.notes])
     return replace(reading, notes=list(notes))
+
+
+def _notes_on_rivals(layout: Layout, verdicts: list[Verdict]) -> list[str]:
+    """Two points, such as (0, 3) and (4, 0), can look just like the matrix of the nodes x and y."""
+    rivals = [
+        rival for verdict in verdicts for rival in verdict.layouts if rival.evidence == Evidence.HEADINGS
+    ]
+    if layout.evidence != Evidence.DIAGONAL or not any(rival.rows == layout.rows for rival in rivals):
+        return []
+    return ["the diagonal is even, so this was read as a matrix; if it is a list, add a column of names"]
 
 
 def _accounted_reading(layout: Layout) -> Reading:
@@ -80,11 +92,17 @@ def _is_part_of(layout: Layout, other: Layout) -> bool:
     """A few rows of one kind of table may happen to look like another kind."""
     if type(other) is type(layout) or other.evidence < Evidence.PAIRS:
         return False
-    if layout.heading_row is not None and layout.heading_row == other.heading_row:
-        return False
-    start = layout.rows.start if layout.heading_row is None else layout.heading_row
-    is_inside = other.rows.start <= start and layout.rows.stop <= other.rows.stop
-    return is_inside and layout.rows.stop - start < len(other.rows)
+    heading_row = layout.heading_row
+    if heading_row is None:
+        return _is_within(layout.rows, other.rows) and layout.rows != other.rows
+    rows = range(heading_row, layout.rows.stop)
+    # The first item of a list is no row of labels.
+    starts_with_item = outline(layout.grid, heading_row).figures > 0 and other.evidence == Evidence.HEADINGS
+    return _is_within(rows, other.rows) and (rows != other.rows or starts_with_item)
+
+
+def _is_within(rows: range, others: range) -> bool:
+    return others.start <= rows.start and rows.stop <= others.stop
 
 
 def _refuse_as_several_fit(choices: list[Choice]) -> NoReturn:

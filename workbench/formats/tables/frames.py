@@ -23,13 +23,16 @@ from workbench.support.matrices import checked_labels, side_of
 _NAMELESS_COLUMNS = 3
 
 
-def is_frame(value: Any) -> bool:
-    """Whether it is a DataFrame. Asking pandas would mean importing it."""
-    return hasattr(value, "columns") and hasattr(value, "index")
+def read_frame(
+    frame: Any, weight: str | None = None, labelled: bool | None = None, decimal: str | None = None
+) -> Reading:
+    """A list's weights, or else the matrix with its columns in the order of its rows.
 
-
-def read_frame(frame: Any, options: Options) -> Reading:
-    """A list's weights, or else the matrix with its columns in the order of its rows."""
+    The options are those of `wb.read`. As the default of `wb.solve`, the `weight` "weight" need not exist.
+    """
+    if weight == "weight" and not ("weight" in frame.columns and _names_ends_of_arcs(frame)):
+        weight = None
+    options = Options(labelled, decimal, weight)
     if _has_labels_in_first_column(frame):
         frame = frame.set_index(frame.columns[0])
     if not frame.size:
@@ -61,7 +64,7 @@ def _fit_matrix_within(grid: Grid, options: Options) -> Verdict:
     return Verdict(labelled, reason)
 
 
-def names_ends_of_arcs(frame: Any) -> bool:
+def _names_ends_of_arcs(frame: Any) -> bool:
     """Whether its headings are those of a list of arcs."""
     return end_columns([heading_of(index, str(name)) for index, name in enumerate(frame.columns)]) is not None
 

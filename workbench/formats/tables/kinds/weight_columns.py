@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.errors import InputError, unknown_name
 from workbench.formats.tables.forms import Kind
-from workbench.formats.tables.kinds.ends import EndColumns, Ends, read_ends
+from workbench.formats.tables.kinds.ends import EndColumns, read_ends
 from workbench.formats.tables.kinds.headings import Heading
 from workbench.formats.tables.kinds.listings import Listing
 from workbench.formats.tables.layout import Options
@@ -30,7 +30,7 @@ def weight_columns(listing: Listing, ends: EndColumns, options: Options) -> list
     others = [heading for heading in listing.headings if heading not in ends.tail + ends.head]
     candidates = _candidates(listing, others)
     way_back = _ways_back(candidates, others)
-    if way_back and _lists_every_arc(read_ends(listing, ends, options.decimal)):
+    if way_back and _lists_every_arc(listing, ends, options):
         way_back = {}
 
     forwards = [heading for heading in candidates if heading not in way_back.values()]
@@ -86,8 +86,13 @@ def _ways_back(candidates: list[Heading], others: list[Heading]) -> dict[Heading
     return way_back
 
 
-def _lists_every_arc(ends: Ends) -> bool:
+def _lists_every_arc(listing: Listing, columns: EndColumns, options: Options) -> bool:
     """Then no column is needed for the way back."""
+    try:
+        ends = read_ends(listing, columns, options.decimal)
+    except InputError:
+        # Reading the list reports it.
+        return False
     keys = (ends.tails * ends.n + ends.heads)[ends.tails != ends.heads]
     arcs = ends.n * (ends.n - 1)
     return len(keys) >= arcs and np.count_nonzero(np.bincount(keys)) == arcs

@@ -65,8 +65,10 @@ def margins_of(body: Body, shape: Shape, start: Start, top: int | None) -> Margi
     grid = body.grid
     sides = _side_columns(body, shape, start)
     above = range(shape.all_rows.start)[-_NEAR:] if top is None else range(top, top + 1)
-    labels = [set(keys_of(grid, side.cells)) - {""} for side in sides]
     n = len(shape.all_rows)
+    distinct = [set(keys_of(grid, side.cells)) - {""} for side in sides]
+    # A remark such as "checked" stands in every row, and is no label.
+    labels = [each if 2 * len(each) > n else set() for each in distinct]
     for row in reversed(above if sides else []):
         keys = set(keys_of(grid, grid.row(row)))
         shared = [len(keys & each) for each in labels]
