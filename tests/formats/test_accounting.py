@@ -188,6 +188,10 @@ def test_durations_are_seconds(folder, written, seconds):
     assert "the durations were read as seconds" in instance.notes
 
 
+def test_spaces_of_any_kind_around_a_number(folder):
+    assert read(f'0,4\u00a0,"5{" " * 300}"\n\t6,0,7\n8,9,0\n').weights.tolist() == MILL
+
+
 def test_short_clock_times(folder):
     assert read(arcs("from,to,time (mm:ss)", "{u},{v},{w}:30")).weights[0, 1] == 270
     with pytest.raises(wb.InputError, match="'59:30' may be hours and minutes, or minutes and seconds"):

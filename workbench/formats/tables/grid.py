@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from workbench.formats.tables.forms import DURATION, EMPTY, ERROR, NUMBER, Form, Kind, form_of, value_of
+from workbench.formats.tables.groups import batches, split_further
 from workbench.formats.tables.places import Places
-from workbench.formats.tables.texts import Texts, batches, split_further
+from workbench.formats.tables.texts import Texts
 from workbench.support.checks import MAX_NODES
 from workbench.support.text import exact_number
 from workbench.tours import Indices, Weights
@@ -267,10 +268,16 @@ def _typed(texts: Texts, held: Held | None) -> tuple[list[Form], NDArray[np.int3
     form_of_cell = np.empty(len(texts), dtype=np.int32)
     for batch in batches(len(texts)):
         groups = texts.groups_by_pattern(batch)
-        forms = [form_of(texts[batch.start + first].strip()) for first in groups.first_member.tolist()]
+        forms = [_form_of_cell(texts[batch.start + first]) for first in groups.first_member.tolist()]
         indices = np.array([index_of.setdefault(form, len(index_of)) for form in forms])
         form_of_cell[batch] = indices.take(groups.group_of)
     if held is not None:
         for form in (NUMBER, DURATION, ERROR):
             form_of_cell[held.kinds == form.kind] = index_of.setdefault(form, len(index_of))
     return list(index_of), form_of_cell
+
+
+def _form_of_cell(written: str) -> Form:
+    """With spaces around it, a number is not converted in bulk."""
+    text = written.strip()
+    return form_of(text) if text == written else form_of(text)._replace(is_plain=False)

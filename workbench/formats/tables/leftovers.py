@@ -9,8 +9,8 @@ from workbench.errors import InputError
 from workbench.formats.tables.asides import MOST_ASIDES, holds_data, outline
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells, quoted
+from workbench.formats.tables.groups import groups_of
 from workbench.formats.tables.layout import Layout, Role
-from workbench.formats.tables.texts import groups_of
 from workbench.support.text import some_of
 
 # A quote of a row is cut short anyway.

@@ -5,16 +5,23 @@ to read the whole file. So texts stay packed, and only the distinct ones that ar
 """
 
 import io
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from workbench.formats.tables.forms import LONGEST_PLAIN_NUMBER
+from workbench.formats.tables.groups import (
+    BATCH,
+    Groups,
+    batches,
+    is_worth_pandas,
+    numbered,
+    without_empty_groups,
+)
 from workbench.tours import Indices, Weights
 
 # It follows each text. No text holds it, since a file with a zero byte is refused.
@@ -27,65 +34,14 @@ _WORD = 8
 _KEEP_FIRST = np.array([256**count - 1 for count in range(_WORD + 1)], dtype=np.uint64)
 # Longer texts are rare, and each gets a group of its own.
 _LONGEST_COMPARED = 128
-# So many texts are handled at once, which keeps the working arrays in the processor's cache.
-_BATCH = 2**17
-# For fewer texts, a call of pandas takes longer than it saves.
-_WORTH_A_CALL = 2000
-
-
-class Groups(NamedTuple):
-    """Some items, with equal ones put together. The groups are numbered from 0."""
-
-    group_of: Indices
-    first_member: Indices
-
-
-def groups_of(keys: NDArray[np.generic]) -> Groups:
-    """Equal keys share a group."""
-    return _without_empty_groups(_numbered(keys))
-
-
-def split_further(groups: Groups, keys: NDArray[np.generic]) -> Groups:
-    """Items stay together only if their keys are equal too."""
-    return groups_of(groups.group_of * len(keys) + _numbered(keys))
-
-
-def _without_empty_groups(group_of: Indices) -> Groups:
-    count = len(group_of)
-    first_member = np.full(group_of.max(initial=-1) + 1, count)
-    np.minimum.at(first_member, group_of, np.arange(count))
-    is_used = first_member < count
-    if is_used.all():
-        return Groups(group_of, first_member)
-    return Groups((np.cumsum(is_used) - 1).take(group_of), first_member[is_used])
-
-
-def _is_worth_pandas(count: int) -> bool:
-    """Importing it takes longer than reading a small file does."""
-    return count >= _BATCH or (count >= _WORTH_A_CALL and "pandas" in sys.modules)
-
-
-def _numbered(keys: NDArray[np.generic]) -> Indices:
-    if not _is_worth_pandas(len(keys)):
-        return np.unique(keys, return_inverse=True)[1]
-    import pandas as pd
-
-    # Most keys repeat, and a small table of them is the quicker.
-    return pd.factorize(keys, use_na_sentinel=False, size_hint=1024)[0]
-
-
-def batches(count: int) -> Iterator[slice]:
-    """Slices that together cover `count` items."""
-    for start in range(0, count, _BATCH):
-        yield slice(start, min(start + _BATCH, count))
 
 
 class Texts:
     """A sequence of texts, from their UTF-8 with an `END` after each.
 
     >>> texts = Texts.of(["Mill", "2,5", "Mill"])
-    >>> texts[1], texts.groups(np.arange(3)).group_of.tolist()
-    ('2,5', [1, 0, 1])
+    >>> texts[1], sorted(texts.groups(np.arange(3)).first_member.tolist())
+    ('2,5', [0, 1])
     """
 
     def __init__(self, packed: bytes) -> None:
@@ -117,7 +73,7 @@ class Texts:
 
     def groups(self, indices: Indices) -> Groups:
         """The texts at these indices, grouped. Equal texts that are very long may get several groups."""
-        if len(indices) <= _BATCH:
+        if len(indices) <= BATCH:
             return self._groups(indices)
         # The groups of all batches are grouped in their turn.
         group_of = np.empty(len(indices), dtype=np.int64)
@@ -156,7 +112,7 @@ class Texts:
 def _grouped(data: NDArray[np.uint8], starts: Indices, lengths: Indices) -> Groups:
     # At each place, the eight bytes that start there as one whole number.
     words = sliding_window_view(data, _WORD).view("<u8")[:, 0]
-    group_of = _numbered(words[starts] & _KEEP_FIRST.take(lengths, mode="clip"))
+    group_of = numbered(words[starts] & _KEEP_FIRST.take(lengths, mode="clip"))
     longer = np.flatnonzero(lengths > _WORD)
     # Each further word splits the groups of the texts that reach it.
     for offset in range(_WORD, _LONGEST_COMPARED, _WORD):
@@ -164,16 +120,16 @@ def _grouped(data: NDArray[np.uint8], starts: Indices, lengths: Indices) -> Grou
         if not len(longer):
             break
         word = words[starts[longer] + offset] & _KEEP_FIRST.take(lengths[longer] - offset, mode="clip")
-        pairs = group_of[longer] * len(longer) + _numbered(word)
-        group_of[longer] = group_of.max() + 1 + _numbered(pairs)
+        pairs = group_of[longer] * len(longer) + numbered(word)
+        group_of[longer] = group_of.max() + 1 + numbered(pairs)
     too_long = longer[lengths[longer] > _LONGEST_COMPARED]
     group_of[too_long] = group_of.max(initial=0) + 1 + np.arange(len(too_long))
-    return _without_empty_groups(group_of)
+    return without_empty_groups(group_of)
 
 
 def _floats(lines: bytes, count: int) -> Weights:
     """One number to a line, each rounded correctly."""
-    if _is_worth_pandas(count):
+    if is_worth_pandas(count):
         import pandas as pd
 
         # Before 3.1, pandas rounds correctly only if it is asked to.

@@ -9,10 +9,10 @@ import numpy as np
 from workbench.errors import InputError
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells
+from workbench.formats.tables.groups import groups_of, split_further
 from workbench.formats.tables.kinds.headings import Heading, axis_columns
 from workbench.formats.tables.kinds.listings import Listing, as_labels
 from workbench.formats.tables.quantities import read_amounts
-from workbench.formats.tables.texts import groups_of, split_further
 from workbench.support.checks import MAX_NODES
 from workbench.tours import Indices, Weights
 

@@ -139,8 +139,10 @@ def _is_square(body: Body, shape: Shape) -> bool:
 
 def _is_lone_zero(body: Body, shape: Shape) -> bool:
     """The matrix of one node, which has at most its labels around it."""
-    labels_above = shape.rows.start if shape.left > 0 else 0
-    return body.grid.height == 1 + labels_above <= 2 and body.grid.values(shape.edge(body.grid))[0] == 0
+    has_labels_on_top = shape.left > 0 and shape.rows.start == 1
+    if body.grid.height > (2 if has_labels_on_top else 1):
+        return False
+    return bool(body.grid.values(shape.edge(body.grid))[0] == 0)
 
 
 def _is_nearly_full(body: Body, shape: Shape, row: int) -> bool:
