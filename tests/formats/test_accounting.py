@@ -61,6 +61,8 @@ def rewrite_sheet(pattern, replacement):
     ("content", "named"),
     [
         ("Travel times\n" + MATRIX + "Total,14,13,12\n", r"line 1 \('Travel times'\), line 6 \('Total"),
+        (MATRIX + "Sum,14,13,12\nMean,7,6.5,6\n", r"line 5 \('Sum 14 13 12'\), line 6"),
+        ("# seed 1 n 3\nkm 7 8 9\n7 99 4 5\n8 6 99 7\n9 8 9 99\n", "line 1"),
         (arcs("edge_id,from,to,km,road", "{w}{w},{u},{v},{w},paved"), "column edge_id, the column road were"),
         (arcs(",from,to,km", "{back},{u},{v},{w}"), "column 1 .* was left out"),
         (arcs("from,to,km,departure", "{u},{v},{w},08:15"), "column departure was"),

@@ -68,6 +68,8 @@ def test_a_long_list_is_read_to_the_last_digit(folder, dialect):
 
 @contextmanager
 def refused_within(megabytes, message):
+    # The package loads lazily, and that memory is not the input's.
+    assert wb.read and wb.run and wb.verify
     tracemalloc.start()
     try:
         with pytest.raises(wb.InputError, match=message):

@@ -92,6 +92,8 @@ def _is_part_of(layout: Layout, other: Layout) -> bool:
     """A few rows of one kind of table may happen to look like another kind."""
     if type(other) is type(layout) or other.evidence < Evidence.PAIRS:
         return False
+    if layout.evidence == Evidence.HEADINGS and other.evidence < Evidence.HEADINGS:
+        return False
     heading_row = layout.heading_row
     if heading_row is None:
         return _is_within(layout.rows, other.rows) and layout.rows != other.rows

@@ -135,11 +135,12 @@ def headings_in(grid: Grid, row: int) -> list[Heading]:
 
 
 def _is_row_of_units(grid: Grid, row: int) -> bool:
-    """Such as ",,(km)": it starts further right than the items, and has no figure."""
-    if row + 1 >= grid.height:
+    """Such as ",,(km)": words that stand only above the figures of the next row."""
+    if row + 1 >= grid.height or outline(grid, row).figures:
         return False
-    units = outline(grid, row)
-    return not units.figures and units.first_column > outline(grid, row + 1).first_column
+    columns = np.flatnonzero(grid.kinds[grid.row(row)])
+    below = grid.kinds[grid.block([row + 1], columns)]
+    return 0 < len(columns) < outline(grid, row + 1).filled - 1 and bool((below >= Kind.NUMBER).all())
 
 
 def _is_item(grid: Grid, row: int, width: int) -> bool:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from workbench.formats.tables.asides import outline
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Grid
 from workbench.formats.tables.kinds.ends import EndColumns
@@ -36,7 +37,9 @@ def nameless_arcs(grid: Grid, labelled: bool | None) -> NamelessArcs | None:
     if not lefts:
         return None
     left = lefts.most_common(1)[0][0]
-    first = min(row for row in top if left_of[row] == left)
+    triples = [row for row in top if left_of[row] == left]
+    # Between spaces, "Exported: 2024-05-01 12:30" is three cells too.
+    first = next((row for row in triples if not outline(grid, row).is_remark), triples[0])
     rows = range(first, end_of_list(grid, first, item_has_one_label=False))
     among_top = len(range(first, min(rows.stop, top.stop)))
     may_be_a_matrix = len(rows) <= _ROWS_OF_A_MATRIX and grid.kinds[grid.cell(first, left + 1)] == Kind.NUMBER

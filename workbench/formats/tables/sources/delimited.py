@@ -97,8 +97,10 @@ def _delimiter(sample: str) -> str:
 
     best = max(_DELIMITERS, key=lambda delimiter: trials[delimiter].numbers - trials[delimiter].clumps)
     spaced = trials[WHITESPACE]
-    is_doubtful = best not in in_most_lines or trials[best].clumps > spaced.clumps
-    if spaced.numbers > (1 if is_doubtful else _CLEAR_WIN) * trials[best].numbers:
+    is_cleaner = spaced.clumps < trials[best].clumps and spaced.numbers > trials[best].numbers
+    # A comma in a title or two makes no table.
+    needed = _CLEAR_WIN if best in in_most_lines else _CLEAR_WIN - 1
+    if is_cleaner or spaced.numbers > needed * trials[best].numbers:
         return WHITESPACE
     return best if best in sample else ","
 

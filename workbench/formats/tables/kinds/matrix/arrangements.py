@@ -51,14 +51,15 @@ class Arrangement:
 def arrangements_in(body: Body, span: range) -> Iterator[Arrangement]:
     """With and without a first row, and a first column, of numbers that are labels."""
     tops: list[int | None] = [None]
-    if len(span) > 1 and body.outlines[span.start].figures:
+    first = body.outlines[span.start]
+    if len(span) > 1 and first.figures and (span.start in body.core or not first.is_remark):
         tops.append(span.start)
     for top in tops:
         rows = span if top is None else span[1:]
         for start in body.starts(rows):
             arranged = (_arranged(body, shape, start, top) for shape in shapes_in(body, rows, start.left))
-            if first := next(filter(None, arranged), None):
-                yield first
+            if arrangement := next(filter(None, arranged), None):
+                yield arrangement
 
 
 def _arranged(body: Body, shape: Shape, start: Start, top: int | None) -> Arrangement | None:

@@ -59,9 +59,9 @@ class Body:
         return [range(start, stop) for start, stop in zip(turns[::2], turns[1::2], strict=True)]
 
     def _without_asides(self, run: range) -> range:
-        def fullness(row: int) -> tuple[int, int]:
+        def fullness(row: int) -> tuple[bool, int, int]:
             found = self.outlines[row]
-            return found.figures + found.dashes, -found.words
+            return not found.is_summary, found.figures + found.dashes, -found.words
 
         by_fullness = sorted(run, key=fullness)
         # The fullest may owe that to a flawed cell.

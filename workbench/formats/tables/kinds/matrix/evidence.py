@@ -90,7 +90,7 @@ def _judge_margin(
         return Judgement(Evidence.LABELS)
     words = np.count_nonzero(body.is_word(cells))
     shape = arrangement.shape
-    if words > 1 and shape.pattern is Pattern.SQUARE:
+    if side == "column" and words > 1 and shape.pattern is Pattern.SQUARE:
         return Judgement(Evidence.DIAGONAL)
     edge = shape.edge(grid)
     is_odd_on_edge = ~vanishes(grid, edge)

@@ -30,7 +30,8 @@ def fit_matrix(grid: Grid, options: Options) -> Verdict:
         if not layouts or _best(layouts).evidence < Evidence.SHAPE:
             weak += layouts
         elif is_strained(body, _best(layouts).arrangement.shape):
-            strained = strained or layouts
+            if not strained or _best(layouts).evidence > _best(strained).evidence:
+                strained = layouts
         elif not strained or not _hides_a_flaw(_best(layouts), _best(strained)):
             return Verdict(layouts)
     return Verdict(strained) if strained else why_not_square(body)._replace(layouts=weak[:1])

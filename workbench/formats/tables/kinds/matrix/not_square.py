@@ -52,6 +52,7 @@ def why_not_square(body: Body) -> Verdict:
         f"and reach from {grid.mention(grid.cell(leftmost, left))} on the left "
         f"to {grid.mention(grid.cell(rightmost, right))} on the right",
         *_odd_row(body),
+        *_missing_tip(body, numeric),
         *_neighbours(body),
     ]
     is_large = min(len(rows), width) > LARGEST_BY_CHANCE
@@ -75,6 +76,20 @@ def _odd_row(body: Body) -> list[str]:
     if grid.source.delimiter == WHITESPACE:
         sentence += "; between spaces, write an empty cell as -, and put a label with spaces in quotes"
     return [sentence]
+
+
+def _missing_tip(body: Body, rows: list[int]) -> list[str]:
+    """For rows that would be a triangle with one more, of a single cell."""
+    grid = body.grid
+    lengths = [body.outlines[row].filled for row in rows]
+    steps = list(range(2, len(rows) + 2))
+    if len(rows) < 2 or lengths not in (steps, steps[::-1]):
+        return []
+    if lengths == steps:
+        tip = grid.source.places.cell(int(grid.lines[rows[0]]) - 1, body.outlines[rows[0]].first_column)
+    else:
+        tip = grid.source.places.cell(int(grid.lines[rows[-1]]) + 1, body.outlines[rows[-1]].last_column)
+    return [f"If it is a triangle, its tip is missing, in {tip}"]
 
 
 def _neighbours(body: Body) -> list[str]:
