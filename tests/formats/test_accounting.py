@@ -100,6 +100,7 @@ def test_points_name_the_columns_that_they_do_not_use(folder):
         (MATRIX + "\nDemand\n1,2,3,4\n", "line 7: more numbers"),
         (",a,b,c,d\na,0\nb,4,0\nc,5,7,0\n", "'d' in column 5 of line 1 has no row"),
         (",a,b,c\na,0,4,5\nb,#N/A,0,7\nc,#N/A,#N/A,0\n", "column 2 of line 3.*an error: '#N/A'; 3 cells"),
+        ("0 4 5 Mill\n6 0 7 Dock\n9 0 Yard\n", "line 3 has 3 cells where other rows have 4"),
         ("0\n7,0\n4,0\n5,8,6,0\n", "line 3 is too short"),
         ("name,x,y,a,b,c\na,1,2,0,4,5\nb,3,4,6,0,7\nc,5,9,8,9,0\n", "a, b, c look like a matrix"),
         ("home_lat,home_lon,work_lat,work_lon,km\n1,2,3,4,5\n3,4,1,2,6\n", "'home_lon' and 'work_lon'"),

@@ -96,10 +96,7 @@ def _check_repeats_agree(listing: Listing, ends: Ends, arcs: _Arcs, differs: Mas
 
 
 def _symmetry_note(listing: Listing, columns: WeightColumns) -> str:
-    note = "each pair is listed once, so the weights were read as symmetric"
-    if not columns.passed_over:
-        return note
-    advice = f"if another column holds the way back, give it the heading reverse_{columns.forward.text}"
+    """Raises `InputError` if a column seems to be the way back, and has no partner."""
     quantities = {heading.quantity for heading in columns.passed_over if not heading.is_backwards}
     for heading in [columns.forward, *columns.passed_over]:
         if heading.is_backwards and heading.quantity not in quantities and listing.heading_row is not None:
@@ -108,4 +105,7 @@ def _symmetry_note(listing: Listing, columns: WeightColumns) -> str:
                 f"and {heading.text!r} may be the way back; if so, head the columns cost and reverse_cost, "
                 "or else remove it"
             )
-    return f"{note}; {advice}"
+    note = "each pair is listed once, so the weights were read as symmetric"
+    if not columns.passed_over:
+        return note
+    return f"{note}; if another column holds the way back, give it the heading reverse_{columns.forward.text}"

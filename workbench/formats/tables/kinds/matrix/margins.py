@@ -73,8 +73,11 @@ def margins_of(body: Body, shape: Shape, start: Start, top: int | None) -> Margi
         keys = set(keys_of(grid, grid.row(row)))
         shared = [len(keys & each) for each in labels]
         is_lone_word = body.outlines[row].filled == 1 and n > 1
-        if 2 * max(shared) >= n and not is_lone_word:
-            return Margins(sides, sides[int(np.argmax(shared))], above, repeating_row=row)
+        side = sides[int(np.argmax(shared))]
+        # On the right, where labels are rare, one in common may be chance.
+        needed = n / 2 if side.column < shape.left else max(n / 2, 2)
+        if max(shared) >= needed and not is_lone_word:
+            return Margins(sides, side, above, repeating_row=row)
     return Margins(sides, _likeliest_column(body, shape, sides), above, repeating_row=None)
 
 

@@ -93,14 +93,17 @@ class Matrix(Layout):
         """There an empty cell leaves no trace, and moves the cells after it into its place."""
         grid = self.grid
         shape = self.arrangement.shape
-        if shape.pattern is Pattern.SQUARE and grid.source.delimiter == WHITESPACE:
-            for row in shape.rows:
-                if grid.widths[row] < shape.columns.stop:
-                    raise InputError(
-                        f"{grid.row_name(row)} has {grid.widths[row]} cells where other rows have "
-                        f"{shape.columns.stop}; the matrix is not square, or an arc is missing: "
-                        "between spaces, write an empty cell as -"
-                    )
+        if shape.pattern is not Pattern.SQUARE or grid.source.delimiter != WHITESPACE:
+            return
+        widest = max(shape.columns.stop, grid.widths[shape.rows].max())
+        for row in shape.rows:
+            # A remark on the right may be missing. It must not stand where the last weight would.
+            last_kind = grid.kinds[grid.cell(row, shape.columns[-1])]
+            if grid.widths[row] < widest and last_kind in (Kind.EMPTY, Kind.TEXT):
+                raise InputError(
+                    f"{grid.row_name(row)} has {grid.widths[row]} cells where other rows have {widest}; "
+                    "the matrix is not square, or an arc is missing: between spaces, write an empty cell as -"
+                )
 
     def _check_no_row_is_short(self) -> None:
         """A row that ends at its diagonal, and has lost a cell, would give its diagonal as a weight."""
