@@ -106,7 +106,7 @@ class Grid:
         self.kinds = np.array([form.kind for form in self._forms], dtype=np.uint8).take(self._form_of)
 
         starts = np.cumsum(widths) - widths
-        holds_anything = np.logical_or.reduceat(self.kinds, starts)
+        holds_anything = rows_with_any(self.kinds != Kind.EMPTY, starts)
         if source.original is not None:
             # In a DataFrame an empty row is no gap, but a node or an item whose values are missing.
             holds_anything[1:] = True
@@ -255,6 +255,13 @@ class Grid:
     def mention(self, cell: int) -> str:
         """A cell within a sentence, such as "'2,5' in cell C5"."""
         return f"{self.quote(cell)} in {self.place(cell)}"
+
+
+def rows_with_any(mask: Mask, starts: Cells) -> Mask:
+    """Which of the rows that start at these cells have a cell in the mask."""
+    at_start = mask.take(starts)
+    # In a long list the first cells nearly always settle it.
+    return at_start if at_start.all() else np.logical_or.reduceat(mask, starts)
 
 
 def quoted(text: str) -> str:

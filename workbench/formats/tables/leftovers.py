@@ -8,7 +8,7 @@ import numpy as np
 from workbench.errors import InputError
 from workbench.formats.tables.asides import MOST_ASIDES, holds_data, outline
 from workbench.formats.tables.forms import Kind
-from workbench.formats.tables.grid import Cells, quoted
+from workbench.formats.tables.grid import Cells, quoted, rows_with_any
 from workbench.formats.tables.groups import groups_of
 from workbench.formats.tables.layout import Layout, Role
 from workbench.support.text import some_of
@@ -41,7 +41,7 @@ class Leftovers:
                 has_role[cells] = True
         has_role[grid.nowhere] = False
 
-        is_used = np.logical_or.reduceat(has_role, grid.starts)
+        is_used = rows_with_any(has_role, grid.starts)
         self._used_rows = np.flatnonzero(is_used)
         self._rows: list[int] = np.flatnonzero(~is_used).tolist()
         # An empty cell or a dash holds nothing that could be lost.

@@ -28,7 +28,6 @@ from workbench.tours import Indices, Weights
 END = b"\0"
 
 _DIGITS_AS_NINES = bytes.maketrans(b"012345678", b"999999999")
-_COMMAS_AS_POINTS = bytes.maketrans(b",", b".")
 # Texts are compared eight bytes at a time. Entry k keeps the first k of them.
 _WORD = 8
 _KEEP_FIRST = np.array([256**count - 1 for count in range(_WORD + 1)], dtype=np.uint64)
@@ -37,20 +36,20 @@ _LONGEST_COMPARED = 128
 
 
 class Texts:
-    """A sequence of texts, from their UTF-8 with an `END` after each.
+    """A sequence of texts, from their UTF-8 with an `END` after each. That may come in several pieces.
 
     >>> texts = Texts.of(["Mill", "2,5", "Mill"])
     >>> texts[1], sorted(texts.groups(np.arange(3)).first_member.tolist())
     ('2,5', [0, 1])
     """
 
-    def __init__(self, packed: bytes) -> None:
+    def __init__(self, *packed: bytes) -> None:
         # The padding lets a window of fixed width start at any text.
-        self._packed = packed + END * (LONGEST_PLAIN_NUMBER + 1)
+        self._packed = b"".join([*packed, END * (LONGEST_PLAIN_NUMBER + 1)])
         self._bytes = np.frombuffer(self._packed, dtype=np.uint8)
         small_type = np.int32 if len(self._packed) < 2**31 else np.int64
         starts = [np.zeros(1, dtype=small_type)]
-        for batch in batches(len(packed)):
+        for batch in batches(sum(map(len, packed))):
             ends = np.flatnonzero(self._bytes[batch] == 0) + batch.start
             starts.append((ends + 1).astype(small_type))
         self._starts: NDArray[Any] = np.concatenate(starts)
@@ -102,11 +101,12 @@ class Texts:
         """The values of texts whose form `is_plain`."""
         lengths = self.lengths(indices).astype(np.uint8)
         width = int(lengths.max(initial=0)) + 1
-        # Each number gets a line of this width, filled up with zero bytes.
+        # Each number gets a line of this width, filled up with spaces.
         lines = sliding_window_view(self._bytes, width)[self._starts[indices]]
         lines *= np.tri(width, k=-1, dtype=np.uint8).take(lengths, axis=0)
+        np.maximum(lines, ord(" "), out=lines)
         lines[:, -1] = ord("\n")
-        return _floats(lines.tobytes().translate(_COMMAS_AS_POINTS, delete=END), len(indices))
+        return _floats(lines.tobytes().replace(b",", b"."), len(indices))
 
 
 def _grouped(data: NDArray[np.uint8], starts: Indices, lengths: Indices) -> Groups:

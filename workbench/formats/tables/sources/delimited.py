@@ -49,12 +49,12 @@ def text_grid(text: Text) -> Grid:
     content = text.content
     if content.count("\n") > MAX_TABLE_LINES:
         raise InputError(f"the table is past the limit of {MAX_TABLE_LINES:,} lines")
-    sample = content[:_SAMPLE_CHARACTERS]
+    sample = _sample(content)
     if _AMPL.search(sample):
         raise InputError(
             "this is AMPL data, which is not read; save the matrix as CSV, or its arcs as from,to,weight"
         )
-    if declared := _DECLARED.match(sample):
+    if declared := _DECLARED.match(content):
         delimiter = declared["delimiter"]
         # Its line end stays, so that the other lines keep their numbers.
         content = content[declared.end() - 1 :]
@@ -64,10 +64,16 @@ def text_grid(text: Text) -> Grid:
         raise InputError(f"the table has more cells than a matrix at the limit of {MAX_NODES:,} nodes")
 
     pieces = [_checked_width(piece) for piece in split(content, delimiter)]
-    texts = Texts(b"".join([*(piece.packed for piece in pieces), END]))
+    texts = Texts(*(piece.packed for piece in pieces), END)
     widths = np.concatenate([piece.widths for piece in pieces])
     lines = np.concatenate([piece.lines for piece in pieces])
     return Grid(texts, widths, lines, Source(Places(), delimiter, notes=text.notes))
+
+
+def _sample(content: str) -> str:
+    """The start of a text. It has room for as many empty lines as others."""
+    lines = content[:_SAMPLE_CHARACTERS].lstrip("\n").split("\n", maxsplit=2 * _SAMPLE_LINES)
+    return "\n".join(lines[: 2 * _SAMPLE_LINES])
 
 
 def _checked_width(piece: Piece) -> Piece:

@@ -69,6 +69,8 @@ def _end_of_piece(content: str, start: int, line: int) -> int:
         raise InputError(
             f"line {number} is past the limit of {_LONGEST_LINE:,} characters for a row of a table"
         )
+    if content.find('"', start, end) < 0:
+        return end
     closed_at = end
     quotes = content.count('"', start, end)
     while quotes % 2:
@@ -149,8 +151,9 @@ def split_in_bulk(text: str, delimiter: str, first_line: int) -> Piece | None:
     last_cells = np.flatnonzero(data[ends] == _LINE_END)
     widths = np.diff(last_cells, prepend=-1)
     lines = np.arange(first_line, first_line + len(widths))
-    separators_as_ends = bytes.maketrans(f"{delimiter}\n".encode(), END * 2)
-    return Piece(data.tobytes().translate(separators_as_ends, delete=b'"'), widths, lines)
+    packed = data.copy()
+    packed[ends] = ord(END)
+    return Piece(packed.tobytes().replace(b'"', b""), widths, lines)
 
 
 def _has_unusual_spaces(text: str) -> bool:
