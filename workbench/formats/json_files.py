@@ -41,57 +41,52 @@ def parse_json_instance(text: Text, name: str, weight: str | None) -> Instance:
     matrix = contents.matrices[key] if key in contents.matrices else data[key]
     used = {*contents.used_keys, *contents.matrices, key}
     labels = contents.labels
-    if data.get("labels") is not None and labels is None:
+    if labels is None and data.get("labels") is not None:
         labels = _listed_labels(data["labels"])
         used.add("labels")
-    if "format" in data and key == "weights":
+    coordinates = contents.coordinates
+
+    is_ours = key == "weights"
+    if is_ours:
+        name = data.get("name", name)
+        used.add("name")
+    if is_ours and "format" in data:
         used |= _CERTIFICATE_KEYS
         if data.get("period") is not None:
             matrix = periodic_matrix(matrix, data["period"])
-    coordinates = contents.coordinates
-    if key == "weights":
-        name = data.get("name", name)
-        used.add("name")
-        if _are_points_of(matrix, data.get("coordinates")):
-            coordinates = data["coordinates"]
-            used.add("coordinates")
+    if is_ours and _are_points_of(matrix, data.get("coordinates")):
+        coordinates = data["coordinates"]
+        used.add("coordinates")
 
-    left_out = [
-        *(other for other in data if other not in used and data[other] is not None),
-        *contents.inner_keys,
-    ]
+    left_out = [other for other, value in data.items() if other not in used and value is not None]
+    left_out += contents.inner_keys
     if left_out:
-        notes.append(f"these keys were left out: {some_of(f'{other!r:.40}' for other in left_out)}")
+        keys = some_of(f"{other!r:.40}" for other in left_out)
+        notes.append(f"these keys were left out: {keys}")
     return Instance(matrix, name, labels, [*text.notes, *notes], coordinates)
 
 
 def _contents(data: dict[str, Any]) -> Contents:
-    if VALHALLA_KEY in data or "error_code" in data:
-        return valhalla_contents(data)
     matrices = {key: value for key, value in data.items() if key in _MATRIX_KEYS or _is_square(value)}
+    if VALHALLA_KEY in data or ("error_code" in data and not matrices):
+        return valhalla_contents(data)
     return Contents(matrices) if "weights" in data else osrm_contents(data, matrices)
 
 
 def _is_square(value: Any) -> bool:
     """Two points in the plane are square too, so a matrix of two nodes must show its diagonal."""
-    if not isinstance(value, list) or not all(
-        isinstance(row, list) and len(row) == len(value) for row in value
-    ):
+    if not isinstance(value, list) or len(value) < 2:
         return False
-    return len(value) > 2 or (len(value) == 2 and not value[0][0] and not value[1][1])
+    if not all(isinstance(row, list) and len(row) == len(value) for row in value):
+        return False
+    return len(value) > 2 or (not value[0][0] and not value[1][1])
 
 
 def _matrix_key(data: dict[str, Any], contents: Contents, weight: str | None) -> tuple[str, list[str]]:
     """The key to take, and a note if there was a choice."""
     matrices = contents.matrices
     if weight is not None:
-        key = contents.synonyms.get(weight, weight)
-        if key not in matrices and key not in data:
-            raise unknown_name(
-                "key", weight, [*matrices, *(other for other in data if other not in matrices)]
-            )
-        others = [repr(other) for other in matrices if other != key]
-        return key, [f"the {key} were taken, and {some_of(others)} left out"] if others else []
+        return _named_key(data, contents, weight)
 
     known = [key for key in _MATRIX_KEYS if key in matrices]
     if not matrices:
@@ -104,6 +99,16 @@ def _matrix_key(data: dict[str, Any], contents: Contents, weight: str | None) ->
     for other in matrices:
         if other != key:
             notes.append(f"the {key} were taken; weight = {other!r} (--weight) chooses the {other}")
+    return key, notes
+
+
+def _named_key(data: dict[str, Any], contents: Contents, weight: str) -> tuple[str, list[str]]:
+    key = contents.synonyms.get(weight, weight)
+    known = contents.matrices | data
+    if key not in known:
+        raise unknown_name("key", weight, known)
+    others = [repr(other) for other in contents.matrices if other != key]
+    notes = [f"the {key} were taken, and {some_of(others)} left out"] if others else []
     return key, notes
 
 

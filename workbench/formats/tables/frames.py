@@ -11,7 +11,7 @@ from workbench.formats.tables.deciding import LISTS, read_grid
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells, Grid
 from workbench.formats.tables.kinds.ends import end_columns
-from workbench.formats.tables.kinds.headings import heading_of
+from workbench.formats.tables.kinds.headings import Heading, heading_of
 from workbench.formats.tables.kinds.matrix.edges import is_even
 from workbench.formats.tables.kinds.matrix.fitting import fit_matrix
 from workbench.formats.tables.kinds.matrix.square import Square, read_square
@@ -30,7 +30,7 @@ def read_frame(
 
     The options are those of `wb.read`. As the default of `wb.solve`, the `weight` "weight" need not exist.
     """
-    if weight == "weight" and not ("weight" in frame.columns and _names_ends_of_arcs(frame)):
+    if weight == "weight" and not ("weight" in frame.columns and end_columns(_headings(frame))):
         weight = None
     options = Options(labelled, decimal, weight)
     if _has_labels_in_first_column(frame):
@@ -57,16 +57,12 @@ def _fit_matrix_within(grid: Grid, options: Options) -> Verdict:
     labelled = [
         layout for layout in verdict.layouts if layout.heading_row == 0 and layout.evidence >= Evidence.LABELS
     ]
-    reason = (
-        verdict.reason
-        or "the DataFrame is not square, and its headings are neither labels nor those of a list"
-    )
-    return Verdict(labelled, reason)
+    not_square = "the DataFrame is not square, and its headings are neither labels nor those of a list"
+    return Verdict(labelled, verdict.reason or not_square)
 
 
-def _names_ends_of_arcs(frame: Any) -> bool:
-    """Whether its headings are those of a list of arcs."""
-    return end_columns([heading_of(index, str(name)) for index, name in enumerate(frame.columns)]) is not None
+def _headings(frame: Any) -> list[Heading]:
+    return [heading_of(column, str(name)) for column, name in enumerate(frame.columns)]
 
 
 def _has_labels_in_first_column(frame: Any) -> bool:
@@ -80,9 +76,7 @@ def _is_plain_matrix(frame: Any) -> bool:
     """All numbers, and surely no list. As a grid, such a frame would only take several times its memory."""
     if len(frame) <= _NAMELESS_COLUMNS:
         return False
-    if any(
-        heading.end or heading.coordinate for heading in (heading_of(0, str(name)) for name in frame.columns)
-    ):
+    if any(heading.end or heading.coordinate for heading in _headings(frame)):
         return False
     values = frame.to_numpy()
     if values.dtype.kind not in "iuf":

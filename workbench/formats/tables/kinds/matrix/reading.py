@@ -44,11 +44,10 @@ class Matrix(Layout):
         labels = [margin.cells for margin in (label_row, label_column) if margin]
         headings = []
         if label_row:
-            row = self.grid.row(label_row.row)
-            other_sides = [side.column for side in self.arrangement.sides if side is not label_column]
-            headings.append(np.delete(row[: label_row.left], [i for i in other_sides if i < label_row.left]))
-            if label_column and label_column.column > label_row.left:
-                headings.append(self.grid.block([label_row.row], [label_column.column]))
+            corner = set(range(label_row.left)) - {side.column for side in self.arrangement.sides}
+            if label_column:
+                corner.add(label_column.column)
+            headings.append(self.grid.block([label_row.row], sorted(corner)))
         return {Role.WEIGHT: [self._cells], Role.LABEL: labels, Role.HEADING: headings}
 
     def read(self) -> Reading:
@@ -110,7 +109,7 @@ class Matrix(Layout):
         grid = self.grid
         shape = self.arrangement.shape
         is_empty = grid.kinds[self._cells.diagonal()] == Kind.EMPTY
-        if np.count_nonzero(is_empty) == 1 < len(is_empty) and self.arrangement.has_diagonal:
+        if np.count_nonzero(is_empty) == 1 and self.arrangement.has_diagonal:
             node = int(is_empty.argmax())
             is_filled = grid.kinds[self._cells[node]] != Kind.EMPTY
             if is_filled[:node].any() and not is_filled[node:].any():
@@ -137,11 +136,8 @@ class Matrix(Layout):
     def _notes_on_the_diagonal(self) -> list[str]:
         arrangement = self.arrangement
         if not arrangement.has_diagonal:
-            return (
-                []
-                if arrangement.shape.tip_row is not None
-                else ["the triangle was read as having no diagonal"]
-            )
+            is_assumed = arrangement.shape.tip_row is None
+            return ["the triangle was read as having no diagonal"] if is_assumed else []
         if is_even(self.grid, self._cells.diagonal()):
             return []
         if arrangement.shape.pattern is not Pattern.SQUARE:

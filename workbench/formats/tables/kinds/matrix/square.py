@@ -34,7 +34,8 @@ def read_square(grid: Grid, square: Square, decimal: str | None) -> Reading:
 
     def subject(index: int) -> str:
         u, among_others = divmod(index, n - 1)
-        return arc_name(u, among_others + (among_others >= u), labels)
+        v = among_others if among_others < u else among_others + 1
+        return arc_name(u, v, labels)
 
     amounts = read_amounts(grid, square.cells[is_arc], decimal, subject=subject)
     weights = np.zeros((n, n))
@@ -45,7 +46,7 @@ def read_square(grid: Grid, square: Square, decimal: str | None) -> Reading:
 
 
 def _halves(n: int) -> dict[str, Mask]:
-    """None for two nodes, where one missing arc must not pass for an empty half."""
+    """There are none for two nodes, where one missing arc must not pass for an empty half."""
     lower = np.tri(n, k=-1, dtype=bool)
     return {"lower": lower, "upper": lower.T} if n > 2 else {}
 
@@ -65,7 +66,7 @@ def _check_arcs(grid: Grid, square: Square, weights: Weights) -> None:
     is_flawed = ~np.isfinite(weights) | (weights < 0)
     if not is_flawed.any():
         return
-    # An empty cell that has been mirrored, or a negative one, is reported where it stands.
+    # A flaw that has been mirrored is reported where it stands in the file.
     is_given = grid.kinds[square.cells] > Kind.DASH
     lone_cells = _lone_cells(square, is_given)
     if (is_flawed & is_given).any():
