@@ -99,7 +99,7 @@ def test_points_name_the_columns_that_they_do_not_use(folder):
         (MATRIX + "Demand,1,2,3\n", "not square"),
         (MATRIX + "\nDemand\n1,2,3,4\n", "line 7: more numbers"),
         (",a,b,c,d\na,0\nb,4,0\nc,5,7,0\n", "'d' in column 5 of line 1 has no row"),
-        (",a,b,c\na,0,4,5\nb,#N/A,0,7\nc,#N/A,#N/A,0\n", "column 2 of line 3.*an error: '#N/A'; 3 cells"),
+        (",a,b,c\na,0,4,5\nb,#N/A,0,7\nc,#N/A,#N/A,0\n", "an error: '#N/A' in column 2 of line 3; 3 cells"),
         ("0 4 5 Mill\n6 0 7 Dock\n9 0 Yard\n", "line 3 has 3 cells where other rows have 4"),
         ("0\n7,0\n4,0\n5,8,6,0\n", "line 3 is too short"),
         ("name,x,y,a,b,c\na,1,2,0,4,5\nb,3,4,6,0,7\nc,5,9,8,9,0\n", "a, b, c look like a matrix"),
@@ -223,7 +223,7 @@ def test_a_formula_counts_once_it_has_been_calculated(folder):
     workbook(km=[[0, 4, 5], ["=2*3", 0, 7], [8, 9, 0]])
     rewrite_sheet(r"</f><v ?/>|</f><v></v>", "</f><v>0</v>")
     # That is what XlsxWriter stores.
-    with pytest.raises(wb.InputError, match=r"cell A2.*never calculated"):
+    with pytest.raises(wb.InputError, match=r"never calculated.*cell A2"):
         wb.read("x.xlsx")
     rewrite_sheet("</f><v>0</v>", "</f><v>6</v>")
     assert wb.read("x.xlsx").weights.tolist() == MILL
@@ -232,7 +232,7 @@ def test_a_formula_counts_once_it_has_been_calculated(folder):
 def test_cells_without_a_reference_keep_their_place(folder):
     workbook(km=[[0, 4, 5], [6, 0, "#DIV/0!"], [8, 9, 0]])
     rewrite_sheet(r' r="\w+"', "")
-    with pytest.raises(wb.InputError, match=r"cell C2.*'#DIV/0!'"):
+    with pytest.raises(wb.InputError, match="'#DIV/0!' in cell C2"):
         wb.read("x.xlsx")
 
 
@@ -249,7 +249,7 @@ def test_a_flawed_sheet_does_not_give_way_to_another(folder):
     notes = [["Version", 2], ["Year", 2024]]
     assert wb.read(workbook(notes=notes, km=LABELLED, empty=[])).weights.tolist() == MILL
     flawed = [LABELLED[0], ["a", 0, "#REF!", 5], *LABELLED[2:]]
-    with pytest.raises(wb.InputError, match=r"sheet 'km': cell C2.*sheet = 'minutes'"):
+    with pytest.raises(wb.InputError, match=r"sheet 'km': .*cell C2.*sheet = 'minutes'"):
         wb.read(workbook(km=flawed, minutes=LABELLED))
 
 

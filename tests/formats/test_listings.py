@@ -59,8 +59,8 @@ def test_each_input_has_its_expected_outcome(tmp_path, line, packed):
 
 SAID_OF_SECOND = {
     "one-cell-typed-as-text.xlsx": "'2,5' in cell C2 was read as a number",
-    "formulas-never-calculated.xlsx": r"cell B3.*never calculated: '=6\*1'",
-    "error-cells.xlsx": "cell B3.*an error: '#N/A'",
+    "formulas-never-calculated.xlsx": r"never calculated: '=6\*1' in cell B3",
+    "error-cells.xlsx": "an error: '#N/A' in cell B3",
     "durations.xlsx": "read as seconds",
     "clock-times.csv": "'duration' or 'lanes'",
     "places-last-one-blank.csv": "line 6: lon is ''.*'Quarry'",

@@ -119,7 +119,7 @@ def _read_file(path: Path, options: _Options) -> Instance:
     suffix = _unpacked_name(path).suffix.lower()
     if path.is_dir():
         raise InputError(
-            "it is a folder; name a file in it. In a config, files = FOLDER takes all its instances"
+            "it is a directory; name a file in it. In a config, files = FOLDER takes all its instances"
         )
     if _is_plain_npy(path):
         return read_npy(path, name)

@@ -66,7 +66,8 @@ def _check_are_amounts(grid: Grid, cells: Cells, subject: Callable[[int], str] |
     if subject is None:
         message = f"{grid.place(cell)}: {grid.quote(cell)} is {flaw}"
     else:
-        message = f"{grid.place(cell)}: {subject(first)} is {flaw}: {grid.quote(cell)}"
+        row = grid.row_name(int(grid.rows_of(cells[first])))
+        message = f"{row}: {subject(first)} is {flaw}: {grid.mention(cell)}"
     if len(flawed) > 1:
         message += f"; {len(flawed):,} cells in all hold no number"
     if is_formula:

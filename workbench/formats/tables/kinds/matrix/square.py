@@ -78,8 +78,10 @@ def _check_arcs(grid: Grid, square: Square, weights: Weights) -> None:
     u, v = divmod(int(is_flawed.argmax()), len(weights))
     cell = int(square.cells[u, v])
     place = grid.place_at(square.rows[u], square.columns[v]) if cell == grid.nowhere else grid.place(cell)
-    labels = tuple(square.labels or range(len(weights)))
-    message = f"{place}: {arc_name(u, v, labels)} is {_flaw(weights[u, v])}: {grid.quote(cell)}"
+    arc = arc_name(u, v, tuple(square.labels or range(len(weights))))
+    message = (
+        f"{grid.row_name(square.rows[u])}: {arc} is {_flaw(weights[u, v])}: {grid.quote(cell)} in {place}"
+    )
     for lone_cell in lone_cells:
         message += f"; if one triangle is to stand for both, remove {grid.mention(lone_cell)}"
     raise InputError(message)
