@@ -73,10 +73,20 @@ def test_one_triangle_is_symmetric_and_says_so(folder, keep):
 
 @pytest.mark.parametrize(
     "text",
-    ["0\n7 0\n2 4 0\n5 8 6 0", "0 7 2 5\n0 4 8\n0 6\n0", "7 2 5\n4 8\n6", "4\na\nb 7\nc 2 4\nd 5 8 6"],
+    [
+        ",99,7,2,5\n,-,99,4,8\n,-,-,99,6\n,-,-,-,99",
+        "0\n7 0\n2 4 0\n5 8 6 0",
+        "0 7 2 5\n0 4 8\n0 6\n0",
+        "7 2 5\n4 8\n6",
+        "4\na\nb 7\nc 2 4\nd 5 8 6",
+    ],
 )
 def test_ragged_triangles(folder, text):
     assert read(text).weights.tolist() == SYMMETRIC
+
+
+def test_an_even_edge_after_a_diagonal_of_dashes_holds_arcs(folder):
+    assert read("-,1,2,3\n-,-,1,2\n-,-,-,1\n").weights[3].tolist() == [3, 2, 1, 0]
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,8 @@ def edge_is_diagonal(body: Body, shape: Shape, margins: Margins) -> bool | None:
     if nodes is not None:
         return nodes == len(edge)
 
+    if is_even(grid, edge) and _is_filled_up_with_dashes(grid, shape):
+        return True
     if shape.pattern is Pattern.UPPER:
         # Without its diagonal, it leaves the first node's column empty.
         follows_labels = margins.label_column and any(side.column == shape.left - 1 for side in margins.sides)
@@ -39,10 +41,19 @@ def edge_is_diagonal(body: Body, shape: Shape, margins: Margins) -> bool | None:
             return True
         is_mostly_zero = 2 * np.count_nonzero(is_zero) > len(edge)
         return None if is_mostly_zero else False
-    if is_even(grid, edge):
-        has_dashes_in_other_half = grid.kinds[grid.cell(shape.rows[0], shape.columns[-1])] == Kind.DASH
-        return True if has_dashes_in_other_half else None
-    return None if is_zero.any() else False
+    return None if is_zero.any() or is_even(grid, edge) else False
+
+
+def _is_filled_up_with_dashes(grid: Grid, shape: Shape) -> bool:
+    """Whether they make it a square, as the far corner of its other half shows."""
+    # A dash before the first cell is the true start of the diagonal.
+    if grid.kinds[grid.cell(shape.rows[0], shape.left - 1)] == Kind.DASH:
+        return False
+    if shape.pattern is Pattern.UPPER:
+        corner = grid.cell(shape.rows[-1], shape.left)
+    else:
+        corner = grid.cell(shape.rows[0], shape.columns[-1])
+    return grid.kinds[corner] == Kind.DASH
 
 
 def _nodes_counted_by_labels(body: Body, rows: int, margins: Margins) -> int | None:
