@@ -45,9 +45,13 @@ class _Entry(NamedTuple):
     holds_numbers: bool
 
     @property
+    def is_square(self) -> bool:
+        return len(self.shape) == 2 and self.shape[0] == self.shape[1]
+
+    @property
     def is_matrix(self) -> bool:
         """MATLAB stores a single number as a matrix of one."""
-        return self.holds_numbers and len(self.shape) == 2 and self.shape[0] == self.shape[1] > 1
+        return self.holds_numbers and self.is_square and self.shape[0] > 1
 
 
 def load_npy(source: Path | bytes) -> NDArray[Any]:
@@ -129,7 +133,7 @@ def _only_matrix(
     with located(f"the array {key!r}"):
         if not entry.holds_numbers:
             raise InputError(f"it holds {entry.content}; a full matrix of real numbers is needed")
-        if len(entry.shape) != 2 or entry.shape[0] != entry.shape[1]:
+        if not entry.is_square:
             raise InputError(f"the matrix is not square: its shape is {entry.shape}")
         check_size(entry.shape[0])
         return _instance(load(key), name, notes)

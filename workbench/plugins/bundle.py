@@ -93,11 +93,8 @@ class Bundle(Imports, MetaPathFinder, Loader):
     def _add(self, name: str, file: Path, is_package: bool) -> None:
         """Read a module, and then the local modules that it imports."""
         with located(file):
-            text = (
-                read_text(file, _declared_encoding(file)).content
-                if file.stat().st_size > _LINE_END_BYTES
-                else ""
-            )
+            is_empty = file.stat().st_size <= _LINE_END_BYTES
+            text = "" if is_empty else read_text(file, _declared_encoding(file)).content
             try:
                 tree = ast.parse(text)
             except SyntaxError as error:

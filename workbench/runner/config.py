@@ -42,6 +42,7 @@ _AS_UTF_8 = "save it with the encoding UTF-8"
 
 def listed(value: Any) -> list[Any]:
     """One value or several, as a list that is not empty."""
+    # `len` overflows on a huge range, so this asks whether anything lies past the limit.
     if isinstance(value, range) and value[MAX_SWEEP_CELLS:]:
         raise InputError(f"{value} is past the limit of {MAX_SWEEP_CELLS:,} values")
     if hasattr(value, "tolist"):

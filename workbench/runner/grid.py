@@ -77,8 +77,10 @@ def _read_into(table: _ResolvedTable, found: Found) -> None:
     options = {option: getattr(table.keys, option) for option in FILE_OPTIONS}
     left_out = list(found.left_out)
     refusals = []
-    # Two patterns may match one file.
-    for file in (file for file in found.files if file not in table.instances):
+    for file in found.files:
+        # Two patterns may match one file.
+        if file in table.instances:
+            continue
         try:
             table.instances[file] = read(file, **options)
         except NoInstance as error:

@@ -10,6 +10,7 @@ def check_size_of(config: Config, file_counts: list[int]) -> None:
     """`file_counts` has the number of files of each `[[instances]]` table."""
     with located("algorithms"):
         algorithms = count_of(config.algorithms)
+    # Measures add no rows, but their own lists have a limit.
     with located("measures"):
         count_of(config.measures)
 

@@ -43,6 +43,8 @@ _PIECE_BYTES = 2**22
 # DOS ended a text file with this.
 _END_OF_FILE_MARK = "\x1a"
 _LONGEST_STEM = 80
+# Spaces, and the bytes of the marks and of the padding of UTF-8, UTF-16 and UTF-32.
+_BEFORE_JSON = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"
 _MOST_NAMES = 20
 _MOST_JSON_LISTS = 100 * MAX_NODES
 
@@ -121,7 +123,7 @@ def decoded(data: bytes, encoding: str | None = None) -> Text:
 
 def _check_lines(data: bytes) -> None:
     """Refuse a line past the limit before it is copied. In JSON, the end of a row counts as a line's."""
-    is_json = data[:100].lstrip(b" \t\r\n\0\xef\xbb\xbf\xfe\xff").startswith((b"[", b"{"))
+    is_json = data[:100].lstrip(_BEFORE_JSON).startswith((b"[", b"{"))
     ends = (b"\n", b"\r", b"]") if is_json else (b"\n", b"\r")
     start = 0
     while len(data) - start > MAX_LINE_BYTES:

@@ -12,6 +12,8 @@ from workbench.formats.tables.grid import Grid, Mask
 MOST_ASIDES = 1000
 # What a spreadsheet calls a last row or column that is no node.
 TOTALS = {"total", "totals", "sum", "all", "grand total"}
+# A total may have been rounded.
+TOLERANCE_OF_A_TOTAL = 1e-3
 
 _SUMMARY = re.compile(
     r"(\w+ )?(totals?|sums?|summe|gesamt|somme|suma|totale|totaal|итого|合计|σ|∑"
@@ -76,7 +78,8 @@ def outline(grid: Grid, row: int, is_figure: Mask | None = None) -> RowOutline:
     cells = grid.row(row)
     kinds = grid.kinds[cells]
     filled = np.flatnonzero(kinds != Kind.EMPTY).tolist()
-    figures = np.flatnonzero(kinds >= Kind.NUMBER if is_figure is None else is_figure[cells]).tolist()
+    has_figure = kinds >= Kind.NUMBER if is_figure is None else is_figure[cells]
+    figures = np.flatnonzero(has_figure).tolist()
     dashes = int(np.count_nonzero(kinds == Kind.DASH))
     return RowOutline(
         figures=len(figures),

@@ -153,6 +153,11 @@ class Grid:
         """The column of each cell."""
         return cells - self.starts[self.rows_of(cells)]
 
+    def position(self, cell: int) -> tuple[int, int]:
+        """The row and the column of one cell."""
+        row = int(self.rows_of(np.array(cell)))
+        return row, int(cell - self.starts[row])
+
     def form(self, cell: int) -> Form:
         """A cell's type."""
         return self._forms[self._form_of[cell]]
@@ -184,8 +189,8 @@ class Grid:
         """A cell as a node's label: its text, or a DataFrame's own object."""
         if self.source.original is None or cell == self.nowhere:
             return self.text(cell)
-        row = int(self.rows_of(np.array(cell)))
-        original = self.source.original(int(self.lines[row]), int(cell - self.starts[row]))
+        row, column = self.position(cell)
+        original = self.source.original(int(self.lines[row]), column)
         return original if isinstance(original, Hashable) else self.text(cell)
 
     def values(self, cells: Cells) -> Weights:
@@ -245,8 +250,8 @@ class Grid:
 
     def place(self, cell: int) -> str:
         """As `place_at`, for a cell that exists."""
-        row = int(self.rows_of(np.array(cell)))
-        return self.place_at(row, int(cell - self.starts[row]))
+        row, column = self.position(cell)
+        return self.place_at(row, column)
 
     def quote(self, cell: int) -> str:
         """A cell's text in quotes, cut short if it is long."""

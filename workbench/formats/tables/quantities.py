@@ -66,8 +66,8 @@ def _check_are_amounts(grid: Grid, cells: Cells, subject: Callable[[int], str] |
     if subject is None:
         message = f"{grid.place(cell)}: {grid.quote(cell)} is {flaw}"
     else:
-        row = grid.row_name(int(grid.rows_of(cells[first])))
-        message = f"{row}: {subject(first)} is {flaw}: {grid.mention(cell)}"
+        row, _ = grid.position(cell)
+        message = f"{grid.row_name(row)}: {subject(first)} is {flaw}: {grid.mention(cell)}"
     if len(flawed) > 1:
         message += f"; {len(flawed):,} cells in all hold no number"
     if is_formula:
@@ -127,9 +127,8 @@ class _Amounts:
                 f"{self.grid.quote(short)} may be hours and minutes, or minutes and seconds; "
                 "write it as h:mm:ss"
             )
-        is_minutes = (
-            any(hint in heading.lower() for hint in ("m:s", "min:s")) and "h:m" not in heading.lower()
-        )
+        hint = heading.lower()
+        is_minutes = ("m:s" in hint or "min:s" in hint) and "h:m" not in hint
         if is_minutes:
             self.values /= 60
         parts = "minutes and seconds" if is_minutes else "hours and minutes"
@@ -149,11 +148,9 @@ class _Amounts:
         other = _OTHER_MARK[decimal]
         if clear[other].any():
             odd = self._first(clear[other])
-            beside = (
-                f", which {self.grid.mention(self._first(clear[decimal]))} has"
-                if clear[decimal].any()
-                else ""
-            )
+            beside = ""
+            if clear[decimal].any():
+                beside = f", which {self.grid.mention(self._first(clear[decimal]))} has"
             raise InputError(
                 f"{self.grid.place(odd)}: {self.grid.quote(odd)} is not a number "
                 f"with the decimal mark {decimal!r}{beside}"
@@ -173,7 +170,7 @@ class _Amounts:
         other = _OTHER_MARK[decimal]
         if not shown_by[decimal]:
             return self._assumed_mark(unclear)
-        would_change_others = unclear[other].any() and self._doubt(unclear) is None
+        would_change_others = unclear[other].any() and not self._may_be_thousands(unclear)
         if shown_by[decimal] == 1 and would_change_others:
             witness = self._first(clear[decimal])
             raise InputError(
@@ -190,10 +187,11 @@ class _Amounts:
         if not unclear[mark].any():
             return mark
         example = self._first(unclear[mark])
-        doubt = self._doubt(unclear)
-        if doubt is not None:
+        if self._may_be_thousands(unclear):
+            witness = self._witness_for_thousands(unclear)
+            beside = "" if witness is None else f", beside {self.grid.mention(witness)},"
             raise InputError(
-                f"{self.grid.place(example)}: in numbers like {self.grid.quote(example)}{doubt} "
+                f"{self.grid.place(example)}: in numbers like {self.grid.quote(example)}{beside} "
                 f"the {mark!r} may mark decimals or thousands; {_ASK}"
             )
         if self.grid.source.delimiter == ";":
@@ -202,17 +200,23 @@ class _Amounts:
             )
         return mark
 
-    def _doubt(self, unclear: dict[str, Mask]) -> str | None:
-        """None if such marks can be taken for decimal ones; or else what, if anything, stands beside them."""
-        delimiter = self.grid.source.delimiter
+    def _may_be_thousands(self, unclear: dict[str, Mask]) -> bool:
+        """Whether marks with three digits after them cannot be taken for decimal ones."""
+        # Where the decimal mark is a comma, cells are separated by semicolons.
+        if unclear[","].any() and self.grid.source.delimiter != ";":
+            return True
+        return self._witness_for_thousands(unclear) is not None
+
+    def _witness_for_thousands(self, unclear: dict[str, Mask]) -> int | None:
+        """A cell that speaks for that: one with the other mark, or a whole number of three digits."""
         has_commas = unclear[","].any()
         if has_commas and unclear["."].any():
-            return f", beside {self.grid.mention(self._first(unclear['.']))},"
-        # Where the decimal mark is a comma, cells are separated by semicolons.
-        if has_commas and delimiter != ";":
-            return ""
-        if not has_commas and delimiter in (",", None):
+            return self._first(unclear["."])
+        delimiter = self.grid.source.delimiter
+        # In the other cases the delimiter settles it, whatever the whole numbers are.
+        do_hundreds_tell = delimiter == ";" if has_commas else delimiter not in (",", None)
+        if not do_hundreds_tell:
             return None
         is_whole = self._written_as(Notation.CLEAR) & (self.values == np.rint(self.values))
         is_hundreds = is_whole & (self.values >= 100) & (self.values < 1000)
-        return f", beside {self.grid.mention(self._first(is_hundreds))}," if is_hundreds.any() else None
+        return self._first(is_hundreds) if is_hundreds.any() else None

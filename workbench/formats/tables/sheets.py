@@ -43,15 +43,14 @@ def read_workbook(data: bytes, wanted: str | int | None, options: Options) -> Re
         raise InputError(f"the sheets {titles} each hold an instance; say which with sheet (--sheet)")
     title, reading = readings.popitem()
     if flaws:
+        first_flaw, *_ = flaws.values()
         raise InputError(
-            f"{next(iter(flaws.values()))}. Correct that, or read the other instance "
-            f"with sheet = {title!r} (--sheet)"
+            f"{first_flaw}. Correct that, or read the other instance with sheet = {title!r} (--sheet)"
         )
     if not others:
         return reading
-    note = (
-        f"the sheet {title!r} was read, and not {some_of(map(repr, others))} ({next(iter(others.values()))})"
-    )
+    first_reason, *_ = others.values()
+    note = f"the sheet {title!r} was read, and not {some_of(map(repr, others))} ({first_reason})"
     return replace(reading, notes=[*reading.notes, note])
 
 

@@ -76,7 +76,8 @@ def _pair_up(tails: Indices, heads: Indices) -> bool:
     # Both arcs between two nodes, or one arc for each pair of three.
     if len(nodes) == 2:
         return len(tails) == 2 and arcs == {(0, 1), (1, 0)}
-    return len(nodes) == 3 == len({frozenset(arc) for arc in arcs if arc[0] != arc[1]})
+    pairs = {frozenset((tail, head)) for tail, head in arcs if tail != head}
+    return len(nodes) == 3 and len(pairs) == 3
 
 
 def _is_flawed_arc(grid: Grid, row: int, left: int, nodes: set[str]) -> bool:

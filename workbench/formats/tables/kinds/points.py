@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.formats.tables.asides import TOTALS
+from workbench.formats.tables.asides import TOLERANCE_OF_A_TOTAL, TOTALS
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells, Grid
 from workbench.formats.tables.kinds.ends import end_columns
@@ -20,8 +20,6 @@ from workbench.tours import Weights
 
 # The square of a larger x, y or z might overflow.
 _LIMITS = {"lon": 360, "lat": 90, "x": 1e140, "y": 1e140, "z": 1e140}
-# A total may have been rounded.
-_TOLERANCE_OF_A_SUM = 1e-3
 
 
 def fit_points(grid: Grid, options: Options) -> Verdict:
@@ -137,7 +135,7 @@ class PointList(Layout):
         return amounts.values
 
     def _check_no_total(self, points: Weights) -> None:
-        if len(points) < 2 or not np.allclose(points[:-1].sum(axis=0), points[-1], _TOLERANCE_OF_A_SUM):
+        if len(points) < 2 or not np.allclose(points[:-1].sum(axis=0), points[-1], TOLERANCE_OF_A_TOTAL):
             return
         for cell in self.grid.row(self.listing.rows[-1]).tolist():
             if self.grid.text(cell).lower() in TOTALS:

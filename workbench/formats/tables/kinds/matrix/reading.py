@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from workbench.errors import InputError
-from workbench.formats.tables.asides import TOTALS
+from workbench.formats.tables.asides import TOLERANCE_OF_A_TOTAL, TOTALS
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells
 from workbench.formats.tables.kinds.matrix.arrangements import Arrangement
@@ -21,8 +21,6 @@ from workbench.tours import Weights
 
 # With more nodes, a list of points is not square.
 _NODES_LIKE_POINTS = 4
-# A total may have been rounded.
-_TOLERANCE_OF_A_SUM = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,7 +123,7 @@ class Matrix(Layout):
             return
         inner = weights[:-1, :-1]
         sums = [inner.sum(axis=1), inner.sum(axis=0)]
-        are_sums = np.allclose(sums, [weights[:-1, -1], weights[-1, :-1]], rtol=_TOLERANCE_OF_A_SUM, atol=0)
+        are_sums = np.allclose(sums, [weights[:-1, -1], weights[-1, :-1]], rtol=TOLERANCE_OF_A_TOTAL, atol=0)
         # With three nodes, that happens by chance.
         if str(labels.names[-1]).lower() in TOTALS or (are_sums and len(weights) > 3):
             raise InputError(
