@@ -18,6 +18,7 @@ KINDS = {
     "wide": lambda rng, n: 10 ** rng.uniform(-12, 12, (n, n)),
     "tiny": lambda rng, n: 1e-200 * rng.random((n, n)),
     "forbidden": lambda rng, n: np.where(rng.random((n, n)) < 0.5, 1e15, rng.integers(0, 50, (n, n))),
+    "tiny beside huge": lambda rng, n: np.where(rng.random((n, n)) < 0.05, 1e10, 1e-6 * rng.random((n, n))),
     "twins": lambda rng, n: (
         rng.integers(1, 30, (6, 6))[np.ix_(*[rng.integers(0, 6, n)] * 2)] * ~np.eye(n, dtype=bool)
     ),
@@ -102,3 +103,15 @@ def test_the_tree_matches_held_karp_on_few_arcs_and_without_cuts(kind, monkeypat
         assert weigh(instance.weights, found.tour) == pytest.approx(
             wb.solve(instance, "held-karp").weight, rel=1e-13
         )
+
+
+@pytest.mark.parametrize("arc", [(2, 3), (0, 1)])
+@pytest.mark.parametrize("whole", [0, 1])
+def test_one_huge_arc_does_not_make_the_others_whole(arc, whole):
+    small = np.random.default_rng(19).random((60, 60))
+    small[arc] = 100
+    weights = whole + 1e-6 * small
+    weights[arc] = 1e10
+    solution = wb.solve(weights, "exact")
+    assert solution.optimal
+    assert weigh(small, solution.tour) == pytest.approx(wb.solve(small, "exact").weight)

@@ -14,6 +14,8 @@ TOLERANCE = 9e-10
 
 # Tours of whole weights differ by at least 1. The rest is a margin for rounding.
 _NEARLY_ONE = 0.99
+# A weight counts as whole if it misses by no more than this many units in its last place.
+_ROUNDED_UNITS = 4
 
 TourFromFlows = Callable[[Weights], list[int]]
 
@@ -72,13 +74,13 @@ def _differ_by_whole_numbers(weights: Weights) -> bool:
     """If the arcs do, even after a shift, then so do the tours."""
     n = len(weights)
     heaviest = weights.max()
-    differences = weights - weights[0, 1]
-    np.fill_diagonal(differences, 0)
-    # The most by which the difference of two tours could miss a whole number.
-    drift = 2 * n * np.abs(differences - np.round(differences)).max()
-    # Only rounding may be taken for a whole number: weights like 1e-9 are near whole numbers too.
-    rounding = min(8 * n * math.ulp(heaviest), 2.0**-9)
-    if heaviest < 1 or drift > rounding:
+    if heaviest < 1:
         return False
     has_digits_to_spare = heaviest * n <= 2.0**40
-    return bool(has_digits_to_spare or (heaviest < 2.0**53 and not (weights % 1).any()))
+    if not has_digits_to_spare:
+        return bool(heaviest < 2.0**53 and not (weights % 1).any())
+    arcs = weights[~np.eye(n, dtype=bool)]
+    above_lightest = arcs - arcs.min()
+    # Each arc is held to its own last digits. By those of a huge arc, weights like 1e-6 would be whole.
+    rounding = _ROUNDED_UNITS * np.spacing(arcs)
+    return bool((np.abs(above_lightest - np.round(above_lightest)) <= rounding).all())
