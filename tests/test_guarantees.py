@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from tests.support import brute_optimum, weigh
 
 
 def test_crossovers_match_the_closed_form_and_the_published_digits():
@@ -28,3 +29,21 @@ def test_a_metric_has_only_the_logarithmic_guarantee_however_it_rounds():
 
 def test_polish_keeps_the_guarantee():
     assert wb.guarantee("shortcut+polish", 0.8) == wb.guarantee("shortcut", 0.8)
+
+
+@pytest.mark.parametrize("algorithm", [*wb.algorithm_names(), "fgm+polish"])
+def test_a_guarantee_holds_in_any_unit(algorithm):
+    points = np.random.default_rng(155).random((8, 2))
+    metric = wb.Instance(np.linalg.norm(points[:, None] - points, axis=2))
+    checked = 0
+    for instance in (metric, wb.sharpen(metric, 0.8), wb.generate("crane", 7, 0.7, seed=2)):
+        optimum = brute_optimum(instance.weights)
+        for unit in (1e-300, 1e-17, 1e-8, 1e17, 1e280):
+            try:
+                solution = wb.solve(instance.weights * unit, algorithm)
+            except wb.Declined:
+                continue
+            if solution.refined_guarantee:
+                assert weigh(instance.weights, solution.tour) <= solution.refined_guarantee * optimum + 1e-9
+                checked += 1
+    assert checked >= 5

@@ -1,6 +1,9 @@
 """Christofides' algorithm (1976), through networkx."""
 
+import math
 from itertools import combinations
+
+import numpy as np
 
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
@@ -26,7 +29,6 @@ def christofides(weights: Weights) -> list[int]:
     For γ < 1, taking c = 2(1−γ)·min w off every edge leaves a metric with the same tree and matching. So the
     tour weighs at most 1.5·OPT − nc/2, which gives the refined guarantee.
 
-    >>> import numpy as np
     >>> sorted(christofides(np.ones((4, 4))))
     [0, 1, 2, 3]
     """
@@ -36,8 +38,18 @@ def christofides(weights: Weights) -> list[int]:
     n = len(weights)
     if n < 3:
         return list(range(n))
+    weights = _not_tiny(weights)
     # from_numpy_array would drop the edges of weight zero.
     graph = nx.Graph()
     graph.add_weighted_edges_from((u, v, weights.item(u, v)) for u, v in combinations(range(n), 2))
     closed_tour = nx.approximation.christofides(graph)
     return list(closed_tour[:-1])
+
+
+def _not_tiny(weights: Weights) -> Weights:
+    """The weights in a unit in which the heaviest is at least 1/2.
+
+    networkx matches on 1 + max − w, where tiny weights all tie. A power of two changes none of their digits.
+    """
+    _, exponent = math.frexp(weights.max())
+    return np.ldexp(weights, max(0, -exponent))
