@@ -1,5 +1,6 @@
 """A thin layer over highspy, for LPs that grow and are solved again warm."""
 
+import threading
 import time
 from collections.abc import Container
 from typing import Any, NamedTuple
@@ -16,6 +17,10 @@ NO_ITERATION_LIMIT = 2**31 - 1
 # Values of the option simplex_dual_edge_weight_strategy.
 DEVEX = 1
 STEEPEST_EDGE = 2
+
+_OPTIONS: dict[str, object] = {"output_flag": False, "solver": "simplex", "parallel": "off"}
+_ANY_NUMBER_OF_THREADS = 0
+_keeps_pool = threading.Event()
 
 
 class OutOfTime(Exception):
@@ -37,9 +42,36 @@ def simplex_solver(tolerance: float) -> Any:
 def new_solver(**options: object) -> Any:
     """A silent simplex solver with an empty LP, and with these further options of HiGHS."""
     solver = highspy.Highs()
-    for name, value in {"output_flag": False, "solver": "simplex", "parallel": "off", **options}.items():
+    for name, value in (_OPTIONS | options).items():
         solver.setOptionValue(name, value)
     return solver
+
+
+def run(solver: Any) -> Any:
+    """Solve, and return the status. Raises `MemoryError` where HiGHS only reports that it lacked memory.
+
+    HiGHS starts a pool of threads at its first run, and then refuses any solver that asks for another number.
+    A user's own highspy code shares that pool, so it is left as it was found.
+    """
+    solver.setOptionValue("threads", 1)
+    was_refused = (
+        solver.run() == highspy.HighsStatus.kError and solver.getModelStatus() != Status.kMemoryLimit
+    )
+    if was_refused:
+        solver.setOptionValue("threads", _ANY_NUMBER_OF_THREADS)
+        solver.run()
+    elif not _keeps_pool.is_set():
+        highspy.Highs.resetGlobalScheduler(True)
+    status = solver.getModelStatus()
+    if status == Status.kMemoryLimit:
+        raise MemoryError("HiGHS ran out of memory")
+    return status
+
+
+def keep_to_one_thread() -> None:
+    """Start HiGHS's pool with one thread for good, so that a user's highspy code has only one as well."""
+    _keeps_pool.set()
+    run(new_solver())
 
 
 def int32(values: ArrayLike) -> Any:
@@ -135,8 +167,7 @@ def run_until(solver: Any, deadline: float) -> object:
         check_time(deadline)
         # HiGHS counts its time limit over all runs of one solver.
         solver.setOptionValue("time_limit", solver.getRunTime() + max(deadline - time.monotonic(), 0.0))
-    solver.run()
-    status = solver.getModelStatus()
+    status = run(solver)
     if status == Status.kTimeLimit:
         raise OutOfTime
     return status

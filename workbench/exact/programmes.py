@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from workbench.exact.highs import Status, add_columns, add_rows, floats, int32, new_solver
+from workbench.exact.highs import Status, add_columns, add_rows, floats, int32, new_solver, run
 from workbench.tours import Weights
 
 # Costs are scaled to this size, at which HiGHS's absolute tolerances are small and its numbers still tame.
@@ -76,8 +76,7 @@ class Programme:
 
     def _run(self, may_fail: bool = False) -> bool:
         """Whether an optimum was found."""
-        self._solver.run()
-        status = self._solver.getModelStatus()
+        status = run(self._solver)
         if status != Status.kOptimal and not may_fail:
             raise RuntimeError(f"HiGHS could not solve a programme that has a solution: {status}")
         return bool(status == Status.kOptimal)

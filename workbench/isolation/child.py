@@ -6,6 +6,7 @@ import traceback
 from multiprocessing.connection import Connection
 
 from workbench.errors import InputError, RunFailed, describe
+from workbench.exact.highs import keep_to_one_thread
 from workbench.isolation.channel import Sender
 from workbench.isolation.messages import Compiling, Ended, Message, Paused, Resumed
 from workbench.support.compiling import Observer, observe_this_thread
@@ -16,6 +17,7 @@ def serve(requests: int, pipe: int, bell: int) -> None:
     connection = Connection(requests, writable=False)
     sender = Sender(pipe, bell)
     observe_this_thread(_PauseReporter(sender))
+    keep_to_one_thread()
     try:
         while True:
             error = _run(connection.recv_bytes(), sender)

@@ -149,8 +149,7 @@ class TraceLp:
         least_z = (cutoff - 1) * n / self._scale
         solver.setOptionValue("objective_bound", -least_z)
         while True:
-            solver.run()
-            if solver.getModelStatus() != Status.kOptimal or -solver.getObjectiveValue() < least_z:
+            if highs.run(solver) != Status.kOptimal or -solver.getObjectiveValue() < least_z:
                 return None
             values = solver.getSolution().col_value
             y = repeated(np.reshape(values[: self._arcs], (self._period, n)))
