@@ -1,6 +1,10 @@
 """Compiling is announced, and counts against no time limit."""
 
 import os
+import subprocess
+import sys
+
+import pytest
 
 import workbench as wb
 from tests.support import command, config, put, sweep
@@ -71,3 +75,19 @@ def test_a_time_limit_stands_still_while_a_users_kernel_compiles(folder):
     put("mine.py", SLOW_TO_COMPILE)
     rows = sweep(config(["mine.py:in_order", "mine.py:then_hangs"], {"time_limit": 2}, repeats=1))
     assert rows["status"].tolist() == ["ok", "timeout"]
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_compiled_anew(folder, suffix):
+    def measure_gamma():
+        code = "import workbench as wb; print(wb.Instance([[0, 2, 3], [2, 0, 2], [2, 2, 0]]).gamma)"
+        return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, env=cold(folder))
+
+    measure_gamma()
+    files = list(folder.rglob(f"*.{suffix}"))
+    assert files
+    for file in files:
+        file.write_bytes(file.read_bytes()[:40])
+    mending = measure_gamma()
+    assert (mending.stdout, mending.stderr.count(ANNOUNCEMENT)) == ("0.75\n", 1), mending.stderr
+    assert measure_gamma().stderr == ""

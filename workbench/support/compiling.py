@@ -13,6 +13,7 @@ from typing import Any
 
 from numba import njit
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 from workbench.errors import Notice, notify
 
@@ -21,12 +22,33 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """numba's `njit`, cached on disk wherever some folder can be written to."""
 
     def compiled(function: Callable[..., Any]) -> Any:
-        try:
-            return njit(cache=True, **options)(function)
-        except RuntimeError:
-            return njit(**options)(function)
+        dispatcher = njit(**options)(function)
+        # This is what `cache=True` does, with another class. It raises where no folder can be written to.
+        with suppress(RuntimeError):
+            dispatcher._cache = _SelfMendingCache(function)
+        return dispatcher
 
     return compiled
+
+
+class _SelfMendingCache(FunctionCache):
+    """A cache only saves time. So a damaged file is compiled anew, and a full disk stops nothing."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except MemoryError:
+            raise
+        except Exception:
+            # Unpickling damaged bytes can raise nearly anything. This empties the kernel's index.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        # Saving reads the index first, which is still damaged if it could not be emptied.
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
 
 
 def work_clock() -> float:
