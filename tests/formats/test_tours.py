@@ -1,3 +1,4 @@
+import gzip
 import json
 
 import numpy as np
@@ -100,3 +101,10 @@ def test_score_weighs_what_solve_wrote(folder):
     assert command("solve", *file, "--tour-out", "x.tour").returncode == 0
     scored = json.loads(command("score", *file, "x.tour", "--json").stdout)
     assert [scored[key] for key in ("weight", "lower_bound", "ratio")] == [40, 40, 1]
+
+
+def test_a_tour_under_a_gz_name_is_gzipped(folder):
+    wb.write_tour([0, 2, 1], "best.tour.gz")
+    with gzip.open("best.tour.gz", "rt") as file:
+        assert file.read().split()[-5:] == ["1", "3", "2", "-1", "EOF"]
+    assert wb.read_tour("best.tour.gz", NAMED).tour == (0, 2, 1)

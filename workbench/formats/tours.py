@@ -31,7 +31,7 @@ def write_tour(tour: Sequence[int], path: FileName, comment: str = "a tour") -> 
     tour
         0-based indices, such as a solution's `tour`.
     path
-        The file to write.
+        The file to write. It is gzipped if its name ends in .gz.
     comment
         Goes into its COMMENT line.
 

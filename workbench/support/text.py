@@ -223,9 +223,12 @@ def check_writable(path: Path, inputs: Iterable[FileName] = ()) -> None:
 
 
 def write_text(path: Path, content: str) -> None:
-    """Write UTF-8 with Unix line ends, whole or not at all."""
+    """Write UTF-8 with Unix line ends, whole or not at all. A name that ends in .gz gets it gzipped."""
+    data = content.encode()
+    if path.suffix.lower() == ".gz":
+        data = gzip.compress(data, mtime=0)
     with replacing(path) as draft:
-        draft.write_text(content, encoding="utf-8", newline="\n")
+        draft.write_bytes(data)
 
 
 @contextmanager
