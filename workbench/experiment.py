@@ -30,6 +30,7 @@ from workbench.runner.sweep import Progress, sweep
 from workbench.store.lock import only_sweep_in
 from workbench.store.store import Store, has_rows
 from workbench.support.checks import check_jobs
+from workbench.support.posix import check_posix
 from workbench.support.text import FileName
 
 
@@ -144,6 +145,7 @@ class Experiment:
         progress: Progress | None = None,
     ) -> Published:
         """As `run`, without taking the rows into memory."""
+        check_posix()
         jobs = check_jobs(jobs)
         progress = progress or (lambda done, total, remark: None)
         # Both raise for a folder that is refused, before anything in it is touched.

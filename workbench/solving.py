@@ -1,6 +1,8 @@
 """`solve` and its relatives, for every kind of input."""
 
+import sys
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +10,7 @@ from workbench.algorithms import running
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.algorithms.decisions import MatrixDecisions, RecordingDecisions
 from workbench.algorithms.recording import Recording
-from workbench.errors import InputError, RunFailed, TimedOut
+from workbench.errors import InputError, RunFailed, TimedOut, describe
 from workbench.formats.graphs import as_instance
 from workbench.instance import Instance
 from workbench.isolation.limits import Limits, limited_run
@@ -16,6 +18,7 @@ from workbench.isolation.sandbox import Pool
 from workbench.plugins.plugin import Parameters
 from workbench.solution import Solution
 from workbench.support.checks import check_seconds, check_whole
+from workbench.support.posix import is_posix
 from workbench.tours import rotated
 
 
@@ -41,8 +44,8 @@ def solve(
         Seconds, without any compiling. `exact` then returns its best tour with a lower bound. An algorithm
         that cannot stop by itself runs in a process of its own.
     seed
-        Fixes `rng`, the polish, and what a function draws from `random` and `numpy.random`. Without it, `rng`
-        and the polish take seed 0.
+        Fixes `rng`, the polish, and what a function draws from `random` and `numpy.random`, also under
+        numba. Without it, `rng` and the polish take seed 0.
     weight
         The attribute that holds a graph's weights, or the column of a DataFrame of arcs.
     parameters
@@ -124,12 +127,25 @@ def attempts(
             chosen = requested.chosen_for(instance)
             if chosen.is_built_in:
                 solution = solve(instance, chosen, time_limit=time_limit, seed=seed)
-            else:
+            elif time_limit or is_posix():
                 solution = _solve_apart(instance, chosen, time_limit, seed)
+            else:
+                solution = _solve_without_worker(instance, chosen, seed)
         except (InputError, RunFailed) as error:
             yield Attempt(requested.name, chosen, error=error)
         else:
             yield Attempt(requested.name, chosen, solution)
+
+
+def _solve_without_worker(instance: Instance, algorithm: Algorithm, seed: int) -> Solution:
+    """Stands in for `_solve_apart` where no worker can run, as on Windows."""
+    try:
+        with redirect_stdout(sys.stderr):
+            return solve(instance, algorithm, seed=seed)
+    except InputError:
+        raise
+    except Exception as error:
+        raise RunFailed(describe(error)) from error
 
 
 def networkx_method(algorithm: AlgorithmLike = "shortcut", **options: Any) -> Callable[..., list[Hashable]]:

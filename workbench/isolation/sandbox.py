@@ -24,6 +24,7 @@ from workbench.errors import RunFailed, TimedOut
 from workbench.isolation.channel import Receiver
 from workbench.isolation.messages import Compiling, Ended, Limit, Message, Paused, Resumed
 from workbench.support.compiling import announce_compiling
+from workbench.support.posix import check_posix
 
 _ENVIRONMENT = {
     # One thread, so that times are comparable and workers do not crowd each other.
@@ -93,6 +94,7 @@ class Sandbox:
         """Start the process, unless it is running."""
         if self._guardian:
             return
+        check_posix()
         far_requests, self._requests = Pipe(duplex=False)
         self._receiver = Receiver()
         self._scratch = tempfile.mkdtemp(prefix="workbench-")

@@ -1,7 +1,6 @@
 """One sweep at a time in a results folder."""
 
 import errno
-import fcntl
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +12,9 @@ from workbench.store.database import NO_LOCKS
 @contextmanager
 def only_sweep_in(folder: Path) -> Iterator[None]:
     """Make the folder and lock it, or raise `InputError`. The system frees the lock if this process dies."""
+    # Imported here, since Windows lacks it.
+    import fcntl
+
     with located(folder):
         folder.mkdir(parents=True, exist_ok=True)
         lock = (folder / "sweep.lock").open("a")

@@ -1,34 +1,42 @@
 """How much memory the machine, a container or a batch job leaves us. All amounts are in bytes."""
 
-import resource
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from functools import cache
 
+import numpy as np
 import psutil
 
 from workbench.errors import Declined
+from workbench.support.cgroups import allowances
+from workbench.support.posix import is_posix
 
-_CGROUPS = Path("/sys/fs/cgroup")
-_OWN_CGROUPS = Path("/proc/self/cgroup")
 # Asking the system takes longer than a small run, so less than this is taken to be free.
 _ALWAYS_FITS = 2**26
 # From here on, a number of gigabytes would say nothing to a reader.
 _ASTRONOMICAL = 2**56
+# OpenBLAS multiplies much smaller matrices than this without its buffer.
+_BUFFERED_SIDE = 256
 
 
 def total_memory() -> int:
     """What processes here could take together, if nothing else ran."""
-    return min([int(psutil.virtual_memory().total), *_cgroup_limits()])
+    limits = [allowance.limit for allowance in allowances()]
+    return min([int(psutil.virtual_memory().total), *limits])
 
 
 def shared_memory() -> int:
     """What processes here can take together now."""
-    return min([int(psutil.virtual_memory().available), *_cgroup_limits()])
+    free = [allowance.free for allowance in allowances()]
+    return min([int(psutil.virtual_memory().available), *free])
 
 
 def available_memory() -> int:
     """What this process can take now, also under `ulimit -v`."""
+    if not is_posix():
+        return shared_memory()
+    import resource
+
     limit, _ = resource.getrlimit(resource.RLIMIT_AS)
     if limit == resource.RLIM_INFINITY:
         return shared_memory()
@@ -54,6 +62,9 @@ def check_memory(name: str, n: int, needed: int, available: int | None = None) -
 @contextmanager
 def allocating_at_most(memory: int) -> Iterator[None]:
     """Inside, allocations fail once they pass `memory` bytes beyond what the process holds now."""
+    import resource
+
+    _let_blas_allocate()
     soft_limit, hard_limit = resource.getrlimit(resource.RLIMIT_AS)
     wanted = psutil.Process().memory_info().vms + memory
     if soft_limit == resource.RLIM_INFINITY or wanted < soft_limit:
@@ -68,23 +79,14 @@ def allocating_at_most(memory: int) -> Iterator[None]:
         resource.setrlimit(resource.RLIMIT_AS, (soft_limit, hard_limit))
 
 
-def _cgroup_limits() -> Iterator[int]:
-    """Of this process's control groups and each above them: Slurm sets a job's limit some levels up."""
-    for group in _own_cgroups():
-        for level in (group, *group.parents):
-            in_version_2 = _CGROUPS / level / "memory.max"
-            in_version_1 = _CGROUPS / "memory" / level / "memory.limit_in_bytes"
-            for file in (in_version_2, in_version_1):
-                # The file may be absent, or say "max".
-                with suppress(OSError, ValueError):
-                    yield int(file.read_text())
+@cache
+def _let_blas_allocate() -> None:
+    """OpenBLAS takes a large buffer at its first product, and hangs or ends the process if that fails.
 
+    numpy and scipy each bring their own copy of it.
+    """
+    from scipy.linalg.blas import dgemm
 
-def _own_cgroups() -> set[Path]:
-    groups = {Path()}
-    if _OWN_CGROUPS.exists():
-        # A line reads "number:controllers:/path".
-        for line in _OWN_CGROUPS.read_text().splitlines():
-            path = line.split(":", maxsplit=2)[-1]
-            groups.add(Path(path.lstrip("/")))
-    return groups
+    matrix = np.ones((_BUFFERED_SIDE, _BUFFERED_SIDE))
+    np.dot(matrix, matrix)
+    dgemm(1.0, matrix, matrix)
