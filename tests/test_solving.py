@@ -118,3 +118,14 @@ def test_a_broken_file_is_explained(folder, text, message):
     put("mine.py", text)
     with pytest.raises(ValueError, match=rf"mine\.py.*{message}"):
         wb.solve(ONE_WAY, "mine.py:tour")
+
+
+def test_an_algorithm_may_return_a_solution():
+    def delegating(weights, scale=1):
+        return wb.solve(np.round(weights * scale), "held-karp")
+
+    same = wb.solve(ONE_WAY, delegating)
+    assert (same.tour, same.algorithm, same.optimal) == ((0, 2, 1), "delegating", True)
+    # What was proved of other weights does not carry over.
+    other = wb.solve(ONE_WAY, delegating, parameters={"scale": 0.01})
+    assert (other.optimal, other.lower_bound) == (False, 3)

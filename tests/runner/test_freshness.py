@@ -6,6 +6,7 @@ import sys
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from types import ModuleType
 
 import pytest
 
@@ -181,3 +182,27 @@ def test_a_store_of_format_1_opens_whole_and_its_seeds_give_the_same_instances(f
     for row in runs.query("status == 'ok'").itertuples():
         instance = wb.generate(row.family, row.n, row.gamma, row.seed, row.sharpening)
         assert weigh(instance.weights, row.tour) == pytest.approx(row.weight)
+
+
+@pytest.mark.parametrize(
+    "holder",
+    [
+        "box = collections.deque([step])\nfound = lambda: box[0]()",
+        "box = collections.deque([lambda: step()])\nfound = lambda: box[0]()",
+        "box = types.SimpleNamespace(inner=[step])\nfound = lambda: box.inner[0]()",
+        "box = np.array([step], dtype=object)\nfound = lambda: box[0]()",
+        "box = collections.defaultdict(step)\nfound = lambda: box[0]",
+        "class Box(collections.deque): pass\nbox = Box([step])\nfound = lambda: box[0]()",
+        "def found(): return found.inner()\nfound.inner = step",
+    ],
+)
+def test_a_fingerprint_sees_a_function_inside_any_object(monkeypatch, holder):
+    def fingerprint(step):
+        # As in a notebook, pickle finds the functions by their names.
+        notebook = ModuleType("__main__")
+        monkeypatch.setitem(sys.modules, "__main__", notebook)
+        imports = "import collections, types, numpy as np"
+        exec(f"{imports}\ndef step(): return {step}\n{holder}\ndef tour(w): return found()", vars(notebook))
+        return freeze(notebook.tour).fingerprint
+
+    assert fingerprint(1) == fingerprint(1) != fingerprint(2)

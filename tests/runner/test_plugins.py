@@ -245,3 +245,43 @@ def test_an_instances_assignment_is_solved_once(monkeypatch):
     instance = wb.generate("tilted", 30, 0.8)
     assert all(wb.solve(instance, name).lower_bound for name in ("shortcut", "fgm+polish", "karp-steele"))
     assert sizes.count(30) == 1
+
+
+def test_a_functions_own_effort_keeps_its_column(folder):
+    put("mine.py", "def f(w, effort=7): return range(len(w))")
+    names = ["mine.py:f(effort=3)+polish", "mine.py:f+polish(effort=0)", "mine.py:f", "fgm+polish(effort=2)"]
+    runs = sweep(config(names, repeats=1)).fillna({"polish_effort": -1})
+    assert runs[["effort", "polish_effort"]].to_numpy().tolist() == [[3, 1], [7, 0], [7, -1], [2, -1]]
+
+
+COMPILED = """
+import random
+import numba, numpy as np
+
+@numba.njit
+def draws(n): return np.array([np.random.random() + random.random() for _ in range(n)])
+def tour(w): return draws(len(w)).argsort()
+"""
+
+
+def test_a_seed_reaches_the_generators_of_a_numba_function(folder):
+    put("mine.py", COMPILED)
+    runs = sweep(config(["mine.py:tour"], n=9))
+    tour = in_a_notebook(COMPILED)
+    again = [wb.solve(np.ones((9, 9)), tour, seed=seed).tour for seed in runs["seed"]]
+    assert runs["tour"].tolist() == again
+    assert len(set(again)) == 3
+    # Afterwards the generators run on from where they were.
+    later = []
+    for _ in range(2):
+        wb.solve(np.ones((9, 9)), tour, seed=1)
+        later.append(tour(np.ones((30, 30))).tolist())
+    assert later[0] != later[1]
+
+
+def test_a_depth_from_numpy_serves_a_measure_that_is_added_later(folder):
+    def deep(weights):
+        return wb.Outcome(range(len(weights)), np.float32(0), np.bool_(False), depth=np.int64(3))
+
+    sweep(config([deep]))
+    assert sweep(config([deep], {"measures": ["recursion-depth"]}))["recursion-depth"].tolist() == [3] * 3

@@ -12,7 +12,7 @@ from workbench.errors import InputError, located
 from workbench.guarantees import EVERY_TOUR, Against, Bounds, Guarantee, least
 from workbench.instance import Instance
 from workbench.plugins.declaration import as_guarantee, check_against
-from workbench.plugins.names import POLISH, joined_polish, spelled, split_polish
+from workbench.plugins.names import EFFORT, POLISH, joined_polish, spelled, split_polish
 from workbench.plugins.plugin import Parameters, Plugin
 from workbench.plugins.revisions import mark
 from workbench.solution import Outcome, Solution
@@ -21,9 +21,7 @@ from workbench.support.checks import check_number
 # What a label gets whose steps are not the published ones.
 MARKS = {"reconstruction": "†", "recalled": "‡"}
 
-# The one parameter of the polish.
-_EFFORT = "effort"
-_DEFAULT_POLISH = {_EFFORT: 1}
+_DEFAULT_EFFORT = 1
 
 
 @dataclass(frozen=True)
@@ -59,12 +57,12 @@ class Algorithm(Plugin):
 
     def with_parameters(self, parameters: Parameters | None) -> Self:
         """As for any plug-in, but `effort` goes to the polish if there is one."""
-        if self.polish is None or not isinstance(parameters, dict) or _EFFORT not in parameters:
+        if self.polish is None or not isinstance(parameters, dict) or EFFORT not in parameters:
             return super().with_parameters(parameters)
         own = dict(parameters)
-        effort = check_number(_EFFORT, own.pop(_EFFORT), 0)
+        effort = check_number(EFFORT, own.pop(EFFORT), 0)
         # "effort=2" and "effort=2.0" must be one name.
-        polish = {_EFFORT: int(effort) if effort.is_integer() else effort}
+        polish = {EFFORT: int(effort) if effort.is_integer() else effort}
         return replace(super().with_parameters(own), polish=polish)
 
     def check(self) -> None:
@@ -93,16 +91,9 @@ class Algorithm(Plugin):
         return spelled(f"{label} + polish ", self.polish).strip()
 
     @property
-    def settings(self) -> dict[str, Any]:
-        """The parameters that were set and the defaults of the others, those of the polish included."""
-        if self.polish is None:
-            return super().settings
-        return {**super().settings, **_DEFAULT_POLISH, **self.polish}
-
-    @property
-    def set_names(self) -> list[str]:
-        """The names of the parameters that were set, those of the polish included."""
-        return [*self.parameters, *(self.polish or ())]
+    def polish_effort(self) -> float | None:
+        """The effort of its polish, set or not; None if it has no polish."""
+        return None if self.polish is None else self.polish.get(EFFORT, _DEFAULT_EFFORT)
 
     # What kind of algorithm it is
 
@@ -264,5 +255,5 @@ def with_polish(algorithm: AlgorithmLike, effort: float | None = None) -> Algori
     if polished.polish is None:
         polished = replace(polished, polish={})
     if effort is not None:
-        polished = polished.with_parameters({_EFFORT: effort})
+        polished = polished.with_parameters({EFFORT: effort})
     return polished

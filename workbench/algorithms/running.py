@@ -16,7 +16,7 @@ from workbench.errors import InvalidTour
 from workbench.guarantees import exceeds
 from workbench.numerics.covers import remembered_cover
 from workbench.plugins.randomness import generator
-from workbench.solution import Outcome
+from workbench.solution import Outcome, Solution
 from workbench.support.compiling import work_clock
 from workbench.tours import Weights, checked_tour, tour_weight
 
@@ -71,14 +71,18 @@ def _call_on_weights(algorithm: Algorithm, weights: Weights, seed: int | None, t
         decisions = MatrixDecisions(weights)
         outcome, seconds = _call(algorithm, decisions, n, seed, time_limit)
         return Timed(Outcome(outcome.tour, outcome.lower_bound, outcome.optimal, decisions.depth), seconds)
-    if not algorithm.is_built_in:
-        # A user's function may scribble on its matrix.
-        weights = weights.copy()
-    return _call(algorithm, weights, n, seed, time_limit)
+    # A user's function may scribble on its matrix.
+    argument = weights if algorithm.is_built_in else weights.copy()
+    return _call(algorithm, argument, n, seed, time_limit, weights)
 
 
 def _call(
-    algorithm: Algorithm, argument: Any, n: int, seed: int | None, time_limit: float = math.inf
+    algorithm: Algorithm,
+    argument: Any,
+    n: int,
+    seed: int | None,
+    time_limit: float = math.inf,
+    weights: Weights | None = None,
 ) -> Timed:
     keywords = algorithm.keywords(seed, deadline=time.monotonic() + time_limit)
 
@@ -86,16 +90,28 @@ def _call(
         began = work_clock()
         answer = algorithm.function(argument, **keywords)
         ended = work_clock()
-        is_outcome = isinstance(answer, Outcome)
-        nodes = answer.tour if is_outcome else answer
-        tour = checked_tour(nodes, n)
-        if isinstance(nodes, Iterator):
+        outcome = _as_outcome(answer, weights)
+        tour = checked_tour(outcome.tour, n)
+        if isinstance(outcome.tour, Iterator):
             # A generator does its work only as it is read.
             ended = work_clock()
-        outcome = replace(answer, tour=tour) if is_outcome else Outcome(tour)
-        return Timed(outcome, ended - began)
+        # SQLite would store a number of numpy's as bytes.
+        depth = outcome.depth.item() if isinstance(outcome.depth, np.generic) else outcome.depth
+        return Timed(Outcome(tour, outcome.lower_bound, outcome.optimal, depth), ended - began)
 
     return algorithm.in_own_world(call_and_check, seed)
+
+
+def _as_outcome(answer: Any, weights: Weights | None) -> Outcome:
+    """A function may return a tour, an `Outcome`, or the `Solution` of another algorithm."""
+    if isinstance(answer, Outcome):
+        return answer
+    if not isinstance(answer, Solution):
+        return Outcome(answer)
+    # What was proved of other weights, such as rounded ones, says nothing of these.
+    if weights is None or not np.array_equal(answer.instance.weights, weights):
+        return Outcome(answer.tour, depth=answer.depth)
+    return Outcome(answer.tour, answer._proved_bound, answer.optimal, answer.depth)
 
 
 def _polished(

@@ -114,7 +114,7 @@ def algorithm(
     decisions: bool = False,
     **facts: Any,
 ) -> Any:
-    """Declare an algorithm: a function from a weight matrix to a tour, or to an `Outcome`.
+    """Declare an algorithm: a function from a weight matrix to a tour, an `Outcome` or a `Solution`.
 
     It is handed `rng` if it has a parameter of that name. Its other keyword parameters are the user's to set.
 

@@ -5,6 +5,7 @@ its name alone. Stored rows are filed under a hash of the description, so a chan
 """
 
 import functools
+import pickle
 import sys
 from dataclasses import fields
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -16,6 +17,7 @@ import joblib
 from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import Facts
 from workbench.plugins.first_marks import FIRST_ORIGINS, NO_CODE, Origin
+from workbench.plugins.hidden_code import code_inside, pickled_without_code
 from workbench.plugins.imports import is_installed
 
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, type(Ellipsis))
@@ -78,6 +80,25 @@ class Describer:
             return self._describe_definition(value)
         return self._describe_object(value)
 
+    def describe_hidden_code(self) -> list[object]:
+        """The user's code that `describe` has passed by, in objects that it cannot look into."""
+        descriptions = []
+        searched = 0
+        while searched < len(self._seen):
+            holders = list(self._seen.values())[searched:]
+            searched = len(self._seen)
+            attributes = [vars(holder) for holder in holders if isinstance(holder, FunctionType)]
+            for code in code_inside([*holders, *attributes], self._is_users_code):
+                if id(code) not in self._seen:
+                    descriptions.append(self.describe(code))
+        return descriptions
+
+    def _is_users_code(self, value: Any) -> bool:
+        if not isinstance(value, FunctionType | type):
+            return False
+        # A library's compiled class may name a module that does not exist.
+        return value.__module__ in sys.modules and self._is_users(value.__module__)
+
     def _is_users(self, module_name: str | None) -> bool:
         """Whether a module is the user's own. If so, it is also noted in `users_modules`."""
         module = sys.modules.get(module_name or "")
@@ -135,7 +156,11 @@ class Describer:
             return self.describe((type(value), state))
         if callable(value):
             return joblib.hash(cloudpickle.dumps(value))
-        return joblib.hash(value)
+        try:
+            return joblib.hash(value)
+        except (pickle.PicklingError, AttributeError):
+            # It holds a function that cannot be found by its name, such as a lambda.
+            return joblib.hash(pickled_without_code(value, self._is_users_code))
 
 
 def _names_in(code: CodeType) -> frozenset[str]:

@@ -31,7 +31,8 @@ def freeze(function: Callable[..., Any]) -> Frozen:
     describer = Describer()
     try:
         description = describer.describe((function, attributes, facts))
-        return Frozen(digest(description), _pickled_with(describer.users_modules, function))
+        fingerprint = digest(description, *describer.describe_hidden_code())
+        return Frozen(fingerprint, _pickled_with(describer.users_modules, function))
     except Exception as error:
         raise InputError(
             f"{getattr(function, '__name__', function)} cannot be sent to a worker ({describe(error)}); "

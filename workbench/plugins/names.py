@@ -8,6 +8,9 @@ from typing import Any
 from workbench.errors import InputError
 
 POLISH = "+polish"
+# The one parameter of the polish. Its column has the second name where a function's own has the first.
+EFFORT = "effort"
+POLISH_EFFORT = "polish_effort"
 
 # A file's name may hold brackets too, but no `name=` after them.
 _CALL = re.compile(r"(?P<base>.*?\w)\(\s*(?P<arguments>\w+\s*=.*|[^:]*)\)", re.S)
@@ -69,22 +72,24 @@ def joined_polish(name: str, polish: Mapping[str, Any] | None) -> str:
 
 
 def without(name: str, dropped: str | None = None) -> str:
-    """A name less the parameter `dropped`, or by default less all its parameters.
+    """A name less the parameter whose column is `dropped`, or by default less all its parameters.
 
     >>> without("mine.py:sampled(k=4)+polish(effort=2)", "k")
     'mine.py:sampled+polish(effort=2)'
+    >>> without("mine.py:tuned(effort=3)+polish(effort=2)", "effort")
+    'mine.py:tuned+polish(effort=2)'
     """
-
-    def kept(parameters: dict[str, Any]) -> dict[str, Any]:
-        if dropped is None:
-            return {}
-        return {key: value for key, value in parameters.items() if key != dropped}
-
     try:
         unpolished, polish = split_polish(name)
         base, parameters = parsed(unpolished)
     except InputError:
         # A file's name, which only looks like a call.
         return name
-    shorter = spelled(base, kept(parameters))
-    return joined_polish(shorter, None if polish is None else kept(polish))
+    if dropped in parameters:
+        del parameters[dropped]
+    elif polish and dropped in (EFFORT, POLISH_EFFORT):
+        polish = {}
+    elif dropped is None:
+        parameters = {}
+        polish = None if polish is None else {}
+    return joined_polish(spelled(base, parameters), polish)

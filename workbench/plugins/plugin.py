@@ -142,11 +142,6 @@ class Plugin:
         """The parameters that were set, and the defaults of the others."""
         return {**self.signature.settable, **self.parameters}
 
-    @property
-    def set_names(self) -> list[str]:
-        """The names of the parameters that were set."""
-        return list(self.parameters)
-
     def with_parameters(self, parameters: Parameters | None) -> Self:
         """The same plug-in with more parameters set. They take the order of the function's own."""
         if parameters is not None and not isinstance(parameters, Mapping):

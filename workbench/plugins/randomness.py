@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
+from numba import _helperlib as numba_runtime
 
 # One seed serves a whole row. These keys make its streams independent; a family's is `default_rng(seed)`.
 _STREAMS = {"family": (), "algorithm": (1,), "polish": (2,), "measure": (3,)}
@@ -32,7 +33,25 @@ def seeded_globals(seed: int | None, kind: str) -> Iterator[None]:
     random.seed(own_seed)
     np.random.seed(own_seed % _GLOBAL_SEEDS)
     try:
-        yield
+        with _seeded_in_numba(own_seed % _GLOBAL_SEEDS):
+            yield
     finally:
         random.setstate(python_state)
         np.random.set_state(numpy_state)
+
+
+@contextmanager
+def _seeded_in_numba(seed: int) -> Iterator[None]:
+    """Compiled code has its own `random` and `numpy.random` in each thread.
+
+    numba's public way to seed them needs compiling, and cannot restore them.
+    """
+    generators = [numba_runtime.rnd_get_py_state_ptr(), numba_runtime.rnd_get_np_state_ptr()]
+    states = {each: numba_runtime.rnd_get_state(each) for each in generators}
+    for each in generators:
+        numba_runtime.rnd_seed(each, seed)
+    try:
+        yield
+    finally:
+        for each, state in states.items():
+            numba_runtime.rnd_set_state(each, state)

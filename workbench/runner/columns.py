@@ -13,6 +13,7 @@ from workbench.generator.family import generate
 from workbench.isolation.messages import Limit
 from workbench.isolation.sandbox import Pool
 from workbench.measures.measure import Measure
+from workbench.plugins.names import EFFORT, POLISH_EFFORT
 from workbench.plugins.plugin import Plugin
 from workbench.runner.config import Config, Figure, Table
 from workbench.store.rows import RUN_COLUMNS
@@ -37,10 +38,21 @@ def parameter_columns(plugins: Sequence[Plugin]) -> dict[str, dict[str, Any]]:
     """
     set_for_base: dict[str, list[str]] = defaultdict(list)
     for plugin in plugins:
-        set_for_base[plugin.base] += [
-            name for name in plugin.set_names if name not in set_for_base[plugin.base]
-        ]
+        names = set_for_base[plugin.base]
+        names += [name for name in plugin.parameters if name not in names]
     return {plugin.name: _values_of(plugin, set_for_base[plugin.base]) for plugin in plugins}
+
+
+def algorithm_columns(algorithms: Sequence[Algorithm]) -> dict[str, dict[str, Any]]:
+    """As `parameter_columns`, with the effort of a polish. That never takes a function's own column."""
+    columns = parameter_columns(algorithms)
+    with_own_effort = {algorithm.base for algorithm in algorithms if EFFORT in algorithm.parameters}
+    with_polish_effort = {algorithm.base for algorithm in algorithms if algorithm.polish}
+    for algorithm in algorithms:
+        if algorithm.base in with_polish_effort:
+            column = POLISH_EFFORT if algorithm.base in with_own_effort else EFFORT
+            columns[algorithm.name][column] = algorithm.polish_effort
+    return columns
 
 
 def _values_of(plugin: Plugin, names: list[str]) -> dict[str, Any]:

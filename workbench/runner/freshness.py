@@ -14,7 +14,7 @@ import numpy as np
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import notify
 from workbench.generator.sharpening import sharpening_mark
-from workbench.runner.columns import parameter_columns
+from workbench.runner.columns import algorithm_columns
 from workbench.runner.plan import Plan
 from workbench.runner.work import Cell
 from workbench.store.rows import Provenance, StoredCell, StoredPlugin
@@ -66,7 +66,7 @@ def begin(plan: Plan, store: Store) -> Counter[str]:
         "figures": [figure.model_dump() for figure in plan.config.figures],
         "tables": [table.model_dump() for table in plan.config.tables],
     }
-    parameters = parameter_columns(plan.algorithms)
+    parameters = algorithm_columns(plan.algorithms)
     store.begin(
         Provenance(plan.text, outputs, [versions]),
         stored_cells,

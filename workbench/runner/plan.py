@@ -11,7 +11,7 @@ from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.errors import located
 from workbench.instance import Instance
 from workbench.measures.measure import Measure
-from workbench.runner.columns import check_columns
+from workbench.runner.columns import algorithm_columns, check_columns
 from workbench.runner.config import Config, checked, read_config
 from workbench.runner.entries import plugins_of
 from workbench.runner.files import files_of
@@ -89,7 +89,7 @@ def make_plan(source: ConfigLike, algorithms: Sequence[AlgorithmLike] | None = N
             measures = plugins_of(Measure, config.measures, folder)
         cells, folder_notes = grid_of(config, files, folder)
         of_families = {name for cell in cells for name in cell.parameters}
-        of_algorithms = {name for algorithm in resolved for name in algorithm.set_names}
+        of_algorithms = {name for values in algorithm_columns(resolved).values() for name in values}
         check_columns(config, of_families, of_algorithms, measures)
 
     names = [algorithm.name for algorithm in resolved]
