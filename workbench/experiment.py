@@ -1,6 +1,5 @@
 """`run` and `plot`: from a config to a results folder. Sweeps and searches meet here."""
 
-import json
 from collections.abc import Iterator, Sequence
 from itertools import product
 from pathlib import Path
@@ -170,13 +169,8 @@ class Experiment:
                 f"{folder} held the results of another config, {earlier_name}; "
                 "its tables and figures are replaced"
             )
-        styles = {
-            algorithm.name: dict(algorithm.facts.style)
-            for algorithm in self.plan.algorithms
-            if algorithm.facts.style and not algorithm.is_built_in
-        }
         ledger.facts["config"] = name
-        ledger.facts["styles"] = json.loads(json.dumps(styles, default=str))
+        ledger.facts["styles"] = self.plan.styles
         ledger.claim(self._files)
 
 

@@ -4,11 +4,15 @@ import os
 import resource
 import subprocess
 import sys
+from pathlib import Path
 
+import highspy
 import joblib
+import pytest
 
+import workbench as wb
 from tests.support import config, put, sweep
-from workbench.support import checks, memory
+from workbench.support import cgroups, checks, memory
 
 POOLS = """
 import multiprocessing, joblib
@@ -55,9 +59,94 @@ def test_the_guard_sees_a_nested_cgroup(folder, monkeypatch):
     put("own", "0::/slurm/job_7/step_0\n")
     put("groups/slurm/job_7/step_0/memory.max", "max\n")
     put("groups/slurm/job_7/memory.max", "12345678\n")
-    monkeypatch.setattr(memory, "_OWN_CGROUPS", folder / "own")
-    monkeypatch.setattr(memory, "_CGROUPS", folder / "groups")
+    monkeypatch.setattr(cgroups, "_OWN_CGROUPS", folder / "own")
+    monkeypatch.setattr(cgroups, "_CGROUPS", folder / "groups")
     assert memory.available_memory() == 12345678
+
+
+@pytest.mark.parametrize(
+    ("limit", "usage", "cache"),
+    [
+        ("memory.max", "memory.current", "inactive_file"),
+        ("memory/memory.limit_in_bytes", "memory/memory.usage_in_bytes", "total_inactive_file"),
+    ],
+)
+def test_what_a_container_uses_is_not_free(folder, monkeypatch, limit, usage, cache):
+    put(limit, "9000\n")
+    put(usage, "5000\n")
+    put(Path(usage).with_name("memory.stat"), f"anon 4000\n{cache} 1000\n")
+    monkeypatch.setattr(cgroups, "_OWN_CGROUPS", folder / "absent")
+    monkeypatch.setattr(cgroups, "_CGROUPS", folder)
+    assert (memory.total_memory(), memory.available_memory()) == (9000, 5000)
+
+
+def test_a_matrix_product_needs_no_memory_for_blas_itself(folder):
+    put(
+        "mine.py",
+        """
+        import numpy as np, scipy.linalg
+        def tour(w):
+            matrix = np.eye(300)
+            return range(len(w) * int((matrix @ scipy.linalg.inv(matrix + 1e-9))[0, 0].round()))
+        """,
+    )
+    runs = sweep(config(["mine.py:tour"], {"memory_limit": "20 MB", "time_limit": 20}, repeats=1))
+    assert runs["status"].tolist() == ["ok"], runs["message"].tolist()
+
+
+def test_more_memory_redoes_a_timeout_and_a_failed_measure(folder):
+    put(
+        "mine.py",
+        """
+        def size(instance, solution): return len(bytearray(300_000_000))
+        def stubborn(w):
+            while True:
+                try: return range(len(w) + size(0, 0) * 0)
+                except MemoryError: pass
+        """,
+    )
+    top = {"memory_limit": "100 MB", "time_limit": 2, "measures": ["mine.py:size"]}
+    keys = config(["mine.py:stubborn", "fgm"], top, repeats=1)
+    assert sweep(keys)["status"].tolist() == ["timeout", "ok"]
+    assert sweep(keys | {"memory_limit": "1 GB"})["size"].tolist() == [300_000_000] * 2
+
+
+@pytest.mark.parametrize("algorithm", ["half-arcs", "exact"])
+def test_highs_without_memory_is_a_memory_error(monkeypatch, algorithm):
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kMemoryLimit)
+    with pytest.raises(MemoryError, match="HiGHS ran out of memory"):
+        wb.solve(wb.generate("euclidean", 20, 0.9), algorithm)
+
+
+OWN_HIGHS = """
+import highspy, psutil, workbench as wb
+def solves(threads):
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("threads", threads)
+    solver.addVar(0, 1)
+    return solver.run() == highspy.HighsStatus.kOk
+def threads(instance, solution):
+    return {"solved": solves(0) and solves(1), "threads": psutil.Process().num_threads()}
+"""
+
+
+def test_a_users_highs_works_before_and_after_ours():
+    steps = """
+instance = wb.generate("tilted", 9, 0.8)
+before = psutil.Process().num_threads()
+weight = wb.solve(instance, "half-arcs").weight
+print(psutil.Process().num_threads() == before, solves(1))
+highspy.Highs.resetGlobalScheduler(True)
+print(solves(3), wb.solve(instance, "half-arcs").weight == weight, solves(3))
+"""
+    assert python(OWN_HIGHS + steps).split() == ["True"] * 5
+
+
+def test_highs_has_one_thread_in_a_worker(folder):
+    put("mine.py", OWN_HIGHS)
+    runs = sweep(config(["fgm", "half-arcs"], {"measures": ["mine.py:threads"]}, repeats=1))
+    assert runs[["solved", "threads"]].to_numpy().tolist() == [[1, 1], [1, 1]]
 
 
 def test_negative_jobs_count_back_from_the_cores():

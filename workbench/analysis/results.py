@@ -10,13 +10,16 @@ from workbench.analysis.summary import CellRatios, Summary
 from workbench.errors import InputError, located, unknown_name
 from workbench.store.current import CurrentRows
 from workbench.store.database import FILE
-from workbench.store.rows import RUN_COLUMNS
+from workbench.store.outdated import AllRows
+from workbench.store.rows import RUN_COLUMNS, StoredPlugin
+from workbench.store.runs import free_name
 from workbench.store.store import Store, has_rows
 from workbench.support.text import FileName, from_spreadsheet_text
 
 SUMMARY = "summary.csv"
 # By the value of `by`.
 PAIRS = {None: "pairs.csv", "gamma": "pairs_by_gamma.csv"}
+_OUTDATED = "outdated"
 
 # The types of the columns of all our tables, where pandas could not tell from the values.
 _TEXT_COLUMNS = {
@@ -34,13 +37,16 @@ _ADDED_LATER = {
 }  # fmt: skip
 
 
-def load(folder: FileName) -> pd.DataFrame:
+def load(folder: FileName, outdated: bool = False) -> pd.DataFrame:
     """The rows of a finished, partial or running sweep.
 
     Parameters
     ----------
     folder
         A results folder, or its file runs.sqlite.
+    outdated
+        Also give every other row that was ever computed there. The further column `outdated` says why such a
+        row no longer shows, and is "" for the current ones.
 
     Returns
     -------
@@ -64,7 +70,7 @@ def load(folder: FileName) -> pd.DataFrame:
     1       fgm     ok     8.0
     """
     with Store(_folder(folder)) as store:
-        runs = rows_frame(CurrentRows(store))
+        runs = _all_rows_frame(AllRows(store)) if outdated else rows_frame(CurrentRows(store))
     runs["tour"] = pd.Series([_as_tour(text) for text in runs["tour"]], dtype=object)
     return runs
 
@@ -101,8 +107,10 @@ def summarise(folder: FileName) -> pd.DataFrame:
     if (path / SUMMARY).exists() and not has_rows(path):
         return read_table(path / SUMMARY, Summary._fields)
     with Store(path) as store:
-        cells = _cell_ratios(CurrentRows(store))
-    return _frame([line for cell in cells for line in cell.summaries()], Summary._fields)
+        rows = CurrentRows(store)
+        summary = _frame([line for cell in _cell_ratios(rows) for line in cell.summaries()], Summary._fields)
+        note_pending(summary, rows, stored=summary["runs"].sum())
+    return summary
 
 
 def compare(folder: FileName, by: str | None = None) -> pd.DataFrame:
@@ -175,14 +183,39 @@ def rows_frame(rows: CurrentRows, columns: Sequence[str] | None = None) -> pd.Da
     else:
         places = [rows.columns.index(column) for column in columns]
         lines = ([values[place] for place in places] for values in lines)
+    frame = _labelled_frame(lines, columns, rows.algorithms)
+    note_pending(frame, rows, stored=len(frame))
+    return frame
+
+
+def _all_rows_frame(rows: AllRows) -> pd.DataFrame:
+    # A user's parameter or measure may have the name of the added column.
+    names = {*rows.columns, _OUTDATED}
+    columns = [free_name(column, names) if column == _OUTDATED else column for column in rows.columns]
+    current_first = sorted(rows, key=lambda row: bool(row.reason))
+    lines = ((*row.run.values, row.reason) for row in current_first)
+    # Of two labels under one name, the last counts.
+    return _labelled_frame(lines, [*columns, _OUTDATED], rows.algorithms[::-1])
+
+
+def _labelled_frame(
+    lines: Iterable[Sequence[object]], columns: Sequence[str], algorithms: list[StoredPlugin]
+) -> pd.DataFrame:
     frame = _frame(lines, columns)
     # A parameter or a measure without any value would otherwise be a column of objects.
     empty = [column for column in columns if column not in RUN_COLUMNS and frame[column].isna().all()]
     frame = frame.astype(dict.fromkeys(empty, float))
-    frame.attrs["labels"] = {
-        algorithm.name: algorithm.label for algorithm in rows.algorithms if algorithm.label
-    }
+    frame.attrs["labels"] = {algorithm.name: algorithm.label for algorithm in algorithms if algorithm.label}
     return frame
+
+
+def note_pending(table: pd.DataFrame, rows: CurrentRows, stored: int) -> None:
+    """If fewer rows are `stored` than planned, put `CurrentRows.pending` into the table's `attrs`.
+
+    Captions then name what is missing, although the table has no trace of it.
+    """
+    if stored < rows.planned:
+        table.attrs["pending"] = rows.pending()
 
 
 def read_table(path: Path, columns: tuple[str, ...]) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from workbench.reporting.ownership import LEDGER, Ledger
 from workbench.store.database import FILE as STORE
+from workbench.store.database import LOG
 from workbench.support.digests import package_digest
 from workbench.support.text import write_text
 
@@ -31,7 +32,7 @@ def is_published(folder: Path, with_figures: bool) -> bool:
 
 
 def _stamp(folder: Path, with_figures: bool) -> str:
-    names = sorted({STORE, LEDGER, *Ledger(folder).names})
+    names = sorted({STORE, LOG, LEDGER, *Ledger(folder).names})
     stamp = {
         "code": package_digest(),
         "libraries": {library: version(library) for library in _LIBRARIES},

@@ -2,7 +2,8 @@
 
 `config.py` checks the keys, and `plan.py` resolves the names and multiplies the grid out (`grid.py`).
 Before that, `files.py` finds the files and `size.py` checks the limits.
-`freshness.py` and `validity.py` say which stored rows still hold, and `backlog.py` makes batches of the rest.
+`freshness.py`, `validity.py` and `errata.py` say which stored rows hold, and `standing.py` which of those
+show. `backlog.py` makes batches of the rest.
 
 `execution.py` or `cluster.py` hands each batch to a sandbox. In there, `worker.py` makes the instances, finds
 their `references.py` and does the `scoring.py`. It reports each step as one of the `events.py`, from which

@@ -12,12 +12,11 @@ from typing import NamedTuple
 
 from workbench.isolation.limits import Limits
 from workbench.runner.plan import Plan
+from workbench.runner.standing import Judge, Standing
 from workbench.runner.validity import Validity
 from workbench.runner.work import Batch, Cell, Job, Task
 from workbench.store.rows import Row
 from workbench.store.store import REPEATS_A_READ, Store
-
-OTHER_WEIGHTS = "the same seed now gives other weights"
 
 # A batch of tiny instances is long enough for its sending not to count, and short enough that all workers end
 # at about the same time.
@@ -52,27 +51,30 @@ class Backlog:
     cells
         The plan's, by their numbers in the store.
     outdated
-        By reason, the number of rows that `survey` took out of the store.
+        By reason, the number of rows that `survey` has hidden, and that must be computed again.
+    restored
+        The number of hidden rows that it shows again.
     """
 
     def __init__(self, plan: Plan, store: Store, retry_failed: bool) -> None:
         self.cells = dict(zip([cell.id for cell in store.cells()], plan.cells, strict=True))
         self.outdated: Counter[str] = Counter()
+        self.restored = 0
         self._algorithms = dict(zip([each.id for each in store.algorithms()], plan.algorithms, strict=True))
         self._measures = dict(zip([each.id for each in store.measures()], plan.measures, strict=True))
         self._config = plan.config
         self._store = store
-        self._validity = Validity(plan.config, retry_failed)
+        self._judge = Judge(Validity(plan.config), self._algorithms, self._measures, retry_failed)
         self._jobs_of_new_instance = tuple(Job(number, tuple(self._measures)) for number in self._algorithms)
         self._stages = _stages(self.cells)
 
     def survey(self) -> Missing:
-        """Count what is missing. On the way, the rows that would now mislead leave the store."""
+        """Count what is missing. On the way, the store is told which of its rows hold."""
         rows = 0
         instances = 0
         for groups in self._stages:
             for group in groups:
-                for tasks in self._draws(group):
+                for tasks in self._draws(group, marking=True):
                     instances += len(tasks)
                     rows += sum(len(task.jobs) for task in tasks)
         return Missing(rows, instances)
@@ -105,87 +107,79 @@ class Backlog:
                     tuple(tasks), cells, algorithms, measures, reference, is_reference_also_run, limits
                 )
 
-    def _draws(self, group: _Group) -> Iterator[list[Task]]:
+    def _draws(self, group: _Group, marking: bool = False) -> Iterator[list[Task]]:
         """For each repeat that needs work, its tasks."""
         # A file is the same instance at each repeat, so the first has the reference for all.
-        first_rows: dict[int, list[Row]] = {}
+        known_first: dict[int, Row | None] = {}
         if group.any_cell.is_file and group.repeats.start > 0:
-            first_rows = {number: self._valid_rows(number, range(1))[0] for number in group.cells}
+            known_first = {number: self._standings(number, range(1))[0].known for number in group.cells}
 
         repeats_a_read = max(1, REPEATS_A_READ // len(group.cells))
         for first in range(group.repeats.start, group.repeats.stop, repeats_a_read):
             repeats = range(first, min(first + repeats_a_read, group.repeats.stop))
-            stored = {number: self._valid_rows(number, repeats) for number in group.cells}
+            standings = {number: self._standings(number, repeats) for number in group.cells}
+            if marking:
+                self._mark([standing for of_cell in standings.values() for standing in of_cell.values()])
             for repeat in repeats:
                 seed = group.any_cell.seed(self._config.seed, repeat)
                 tasks = []
                 for number, cell in group.cells.items():
                     if repeat < cell.repeats:
-                        task = self._task(
-                            number, repeat, seed, stored[number][repeat], first_rows.get(number, [])
-                        )
+                        standing = standings[number][repeat]
+                        task = self._task(number, repeat, seed, standing, known_first.get(number))
                         if task.jobs:
                             tasks.append(task)
                 if tasks:
                     yield tasks
 
-    def _task(self, cell: int, repeat: int, seed: int, rows: list[Row], first_rows: list[Row]) -> Task:
-        """What an instance with these stored rows still needs, which may be nothing."""
-        current = {row.algorithm: row for row in rows if row.algorithm in self._algorithms}
-        jobs = self._jobs(current) if current else self._jobs_of_new_instance
+    def _standings(self, cell: int, repeats: range) -> dict[int, Standing]:
+        """By repeat, for those that the cell has."""
+        own_repeats = range(repeats.start, min(repeats.stop, self.cells[cell].repeats))
+        rows_of: dict[int, list[Row]] = {repeat: [] for repeat in own_repeats}
+        for row in self._store.stored(cell, own_repeats):
+            rows_of[row.repeat].append(row)
+        return {repeat: self._judge.standing(rows) for repeat, rows in rows_of.items()}
+
+    def _mark(self, standings: list[Standing]) -> None:
+        changed = []
+        for standing in standings:
+            changed += standing.changed
+            reason_of = {row.algorithm: row.outdated for row in standing.changed if row.outdated}
+            self.outdated.update(reason_of[number] for number in reason_of if number not in standing.holding)
+        self.restored += sum(row.outdated is None for row in changed)
+        if changed:
+            self._store.mark(changed)
+
+    def _task(self, cell: int, repeat: int, seed: int, standing: Standing, known_first: Row | None) -> Task:
+        """What an instance still needs, which may be nothing."""
         # The reference is often the dearest part, and an instance's rows must share it.
-        for row in (*rows, *first_rows):
-            if row.reference.value is not None:
-                return Task(cell, repeat, seed, jobs, row.instance, row.reference, stored_rows=len(current))
-        return Task(cell, repeat, seed, jobs, stored_rows=len(current))
-
-    def _jobs(self, row_of: dict[int, Row]) -> tuple[Job, ...]:
-        jobs = []
-        for whole_job in self._jobs_of_new_instance:
-            row = row_of.get(whole_job.algorithm)
-            if row is None or not self._validity.result_stands(row.result):
-                jobs.append(whole_job)
-            elif missing := self._missing_measures(row):
-                jobs.append(Job(row.algorithm, missing, row.result, row.measured))
-        return tuple(jobs)
-
-    def _missing_measures(self, row: Row) -> tuple[int, ...]:
-        if not row.result.is_solved:
-            return ()
-        return tuple(
-            number
-            for number in self._measures
-            if not self._validity.measured_stands(row.measured.get(number))
+        known = standing.known or known_first
+        return Task(
+            cell,
+            repeat,
+            seed,
+            self._jobs(standing),
+            standing.next_attempt,
+            instance=known.instance if known else None,
+            reference=known.reference if known else None,
+            stored_rows=len(standing.holding),
         )
 
-    def _valid_rows(self, cell: int, repeats: range) -> defaultdict[int, list[Row]]:
-        """By repeat, the current algorithms' rows first. Those that would now mislead leave the store.
-
-        The rows of other algorithms are kept for their references alone.
-        """
-        rows = self._store.stored(cell, range(repeats.start, min(repeats.stop, self.cells[cell].repeats)))
-        rows.sort(key=lambda row: row.algorithm not in self._algorithms)
-        valid: defaultdict[int, list[Row]] = defaultdict(list)
-        stale = []
-        first_digest: dict[int, str] = {}
-        for row in rows:
-            digest = row.instance.digest
-            has_other_weights = digest is not None and first_digest.setdefault(row.repeat, digest) != digest
-            fault = None
-            if row.algorithm in self._algorithms:
-                fault = (
-                    OTHER_WEIGHTS
-                    if has_other_weights
-                    else self._validity.fault(row, self._algorithms[row.algorithm])
-                )
-            if fault:
-                self.outdated[fault] += 1
-                stale.append(row)
-            elif not has_other_weights and self._validity.reference_stands(row):
-                valid[row.repeat].append(row)
-        if stale:
-            self._store.remove(stale)
-        return valid
+    def _jobs(self, standing: Standing) -> tuple[Job, ...]:
+        if not standing.holding and not standing.reusable:
+            return self._jobs_of_new_instance
+        jobs = []
+        for whole_job in self._jobs_of_new_instance:
+            algorithm = whole_job.algorithm
+            if row := standing.holding.get(algorithm):
+                missing = self._judge.measures_to_take(row)
+                if missing and row.result.is_solved:
+                    jobs.append(Job(algorithm, missing, row.result, row.measured, row.attempt))
+            elif row := standing.reusable.get(algorithm):
+                jobs.append(Job(algorithm, self._judge.measures_to_take(row), row.result, row.measured))
+            else:
+                jobs.append(whole_job)
+        return tuple(jobs)
 
 
 def _stages(cells: dict[int, Cell]) -> list[list[_Group]]:

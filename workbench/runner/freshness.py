@@ -1,4 +1,4 @@
-"""What the rows of a cell depend on, and which stored rows a new plan outdates.
+"""The keys that rows are filed under, and which stored rows a new plan outdates by them.
 
 A cell is stored under a hash of its sources, and a plug-in under its fingerprint. So after a change the old
 rows are simply not found. This file computes those keys, and tells the user what has changed.
@@ -7,7 +7,6 @@ rows are simply not found. This file computes those keys, and tells the user wha
 import platform
 from collections import Counter
 from importlib.metadata import version
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +15,8 @@ from workbench.errors import notify
 from workbench.generator.sharpening import sharpening_mark
 from workbench.runner.columns import algorithm_columns
 from workbench.runner.plan import Plan
-from workbench.runner.work import Cell
 from workbench.store.rows import Provenance, StoredCell, StoredPlugin
+from workbench.store.sources import Sources, change_of_cell
 from workbench.store.store import Store
 from workbench.support.digests import digest, package_digest
 
@@ -43,20 +42,6 @@ _ALGORITHMS_BEHIND = {
 }
 
 
-class Sources(NamedTuple):
-    """All that the rows of a cell depend on, besides their algorithms.
-
-    A cell's key is a hash of these values in this order, so a change here outdates every stored row.
-    """
-
-    seed: int
-    reference: str
-    reference_fingerprints: list[str] | None
-    sharpening_mark: str
-    random_numbers: str
-    content: str
-
-
 def begin(plan: Plan, store: Store) -> Counter[str]:
     """Make the plan the store's current one. Returns how many rows that outdates, by reason."""
     stored_cells = _stored_cells(plan)
@@ -65,6 +50,7 @@ def begin(plan: Plan, store: Store) -> Counter[str]:
     outputs = {
         "figures": [figure.model_dump() for figure in plan.config.figures],
         "tables": [table.model_dump() for table in plan.config.tables],
+        "styles": plan.styles,
     }
     parameters = algorithm_columns(plan.algorithms)
     store.begin(
@@ -128,8 +114,9 @@ class _Changes:
             if new_cell is None or algorithm is None:
                 self.dropped_rows += count.rows
             elif new_cell.key != old_cell.key:
-                reason = _change_of_cell(old_cell, new_cell, planned_at[old_cell.setting])
-                self.outdated_rows[reason] += count.rows
+                planned = planned_at[old_cell.setting]
+                family_change = f"the {planned.watched_by} of {planned.base} has changed"
+                self.outdated_rows[change_of_cell(old_cell, new_cell, family_change)] += count.rows
             elif algorithm.fingerprint != old_fingerprints[algorithm.name]:
                 self.outdated_rows[self._change_of_algorithm(algorithm)] += count.rows
 
@@ -139,27 +126,6 @@ class _Changes:
         if self._is_other_python and algorithm.facts.revision is None:
             reason += ", or Python has"
         return reason
-
-
-def _change_of_cell(old_cell: StoredCell, new_cell: StoredCell, planned: Cell) -> str:
-    if not old_cell.sources:
-        return "an earlier release computed them"
-    # By position, since release 1822b59 stored the same values under other names.
-    old = Sources(*old_cell.sources.values())
-    new = Sources(*new_cell.sources.values())
-    if old.seed != new.seed:
-        return "the seed has changed"
-    if old.reference != new.reference:
-        return "the reference has changed"
-    if old.reference_fingerprints != new.reference_fingerprints:
-        return "the revision of the reference has changed"
-    if old.sharpening_mark != new.sharpening_mark:
-        return "the revision of the sharpening has changed"
-    if old.random_numbers != new.random_numbers:
-        return "numpy draws other random numbers"
-    if planned.is_file:
-        return f"the weights in {planned.base} have changed"
-    return f"the {planned.watched_by} of {planned.base} has changed"
 
 
 def _stored_cells(plan: Plan) -> list[StoredCell]:

@@ -56,6 +56,16 @@ class Plan:
         return len(self.algorithms) * sum(cell.repeats for cell in self.cells)
 
     @property
+    def styles(self) -> dict[str, Any]:
+        """By name, the styles that the user's algorithms declare, as JSON holds them."""
+        declared = {
+            algorithm.name: dict(algorithm.facts.style)
+            for algorithm in self.algorithms
+            if algorithm.facts.style and not algorithm.is_built_in
+        }
+        return json.loads(json.dumps(declared, default=_as_list_or_text))
+
+    @property
     def notes(self) -> list[str]:
         """What had to be assumed about its files, and what was left out of its folders."""
         notes = list(self.folder_notes)
@@ -103,3 +113,8 @@ def make_plan(source: ConfigLike, algorithms: Sequence[AlgorithmLike] | None = N
 def _as_text(value: object) -> str:
     """For what JSON cannot hold, such as a function."""
     return getattr(value, "__name__", str(value))
+
+
+def _as_list_or_text(value: Any) -> Any:
+    """For what JSON cannot hold, such as a colour in an array."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)

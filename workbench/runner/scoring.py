@@ -105,7 +105,9 @@ def outcome_of(result: Result) -> Outcome:
 def failure_of(error: BaseException, limits: Limits) -> Result:
     """The result of a run that raised this."""
     if isinstance(error, TimedOut) and limits.seconds:
-        return Result(TIMEOUT, f"exceeded the time limit of {limits.seconds:g} s", limited_at=limits.seconds)
+        # Code that waits for memory looks like code that is slow.
+        message = f"exceeded the time limit of {limits.seconds:g} s"
+        return Result(TIMEOUT, message, limited_at=limits.seconds, memory_limit=limits.memory)
     message = _storable(str(error) if isinstance(error, InputError) else describe(error))
     if isinstance(error, Declined):
         return Result(SKIPPED, message, memory_limit=limits.memory)
@@ -115,7 +117,7 @@ def failure_of(error: BaseException, limits: Limits) -> Result:
 def measure_failure(failure: Result) -> Measured:
     """A failure as a measure's part of a row. One that declined has no values, and no error either."""
     error = "" if failure.status == SKIPPED else failure.message
-    return Measured({}, error, failure.limited_at)
+    return Measured({}, error, failure.limited_at, memory_limit=failure.memory_limit)
 
 
 def _storable(message: str) -> str:

@@ -111,7 +111,7 @@ class _Supervisor:
         if result.is_solved and job.missing_measures:
             self._jobs.appendleft(job._replace(result=result))
         else:
-            self._finish_row(job.algorithm, result, dict(job.measured))
+            self._finish_row(job, result, dict(job.measured))
 
     def _note_measured(self, measured: Measured) -> None:
         job = self._jobs.popleft()
@@ -121,12 +121,23 @@ class _Supervisor:
             self._jobs.appendleft(job._replace(missing_measures=tuple(still_missing), measured=known))
         else:
             assert job.result is not None
-            self._finish_row(job.algorithm, job.result, known)
+            self._finish_row(job, job.result, known)
 
-    def _finish_row(self, algorithm: int, result: Result, measured: dict[int, Measured]) -> None:
+    def _finish_row(self, job: Job, result: Result, measured: dict[int, Measured]) -> None:
         task = self._task
         reference = task.reference or Reference()
-        row = Row(task.cell, task.repeat, algorithm, task.seed, self._instance, reference, result, measured)
+        attempt = task.attempt if job.attempt is None else job.attempt
+        row = Row(
+            task.cell,
+            task.repeat,
+            job.algorithm,
+            attempt,
+            task.seed,
+            self._instance,
+            reference,
+            result,
+            measured,
+        )
         self.finished.append(Finished(row, self._evidence, self._outdates))
         self._evidence = None
         self._outdates = 0
@@ -138,7 +149,7 @@ class _Supervisor:
         old = self._task
         all_measures = tuple(self._batch.measures)
         jobs = tuple(Job(algorithm, all_measures) for algorithm in self._batch.algorithms)
-        self._begin(Task(old.cell, old.repeat, old.seed, jobs))
+        self._begin(Task(old.cell, old.repeat, old.seed, jobs, old.attempt + 1))
         self._outdates = old.stored_rows
 
     # Steps that never ended

@@ -10,12 +10,12 @@ from functools import partial
 from workbench.errors import notify
 from workbench.formats.files import write
 from workbench.isolation.sandbox import Pool
-from workbench.runner.backlog import OTHER_WEIGHTS, Backlog
+from workbench.runner.backlog import Backlog
 from workbench.runner.execution import Workers
 from workbench.runner.freshness import begin
 from workbench.runner.plan import Plan
 from workbench.runner.work import Cell, Finished
-from workbench.store.rows import Row
+from workbench.store.rows import OTHER_WEIGHTS, Row
 from workbench.store.store import Store
 from workbench.support.text import file_stem
 
@@ -33,6 +33,8 @@ def sweep(
     backlog = Backlog(plan, store, retry_failed)
     missing = backlog.survey()
     _announce(outdated + backlog.outdated)
+    if backlog.restored:
+        notify(f"{backlog.restored:,} stored rows of an earlier run hold again, and are not computed anew")
 
     inbox = _Inbox(store, backlog.cells)
 

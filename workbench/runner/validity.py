@@ -1,4 +1,7 @@
-"""Whether a row that is filed under the current keys still holds, with today's limits and local files."""
+"""Whether a row that is filed under the current keys holds, with today's limits and local files.
+
+Each judgement returns an *objection*: the reason why not, in the words of a notice; or None.
+"""
 
 import math
 from functools import cache
@@ -7,55 +10,61 @@ from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.running import POLISH_SHARE
 from workbench.plugins.imports import changed_file
 from workbench.runner.config import Config
+from workbench.runner.errata import doubt_of_reference, doubt_of_result
 from workbench.store.rows import Measured, Result, Row
 
 
 class Validity:
-    """The judgements of one sweep. With `retry_failed`, nothing that has failed or was skipped stands."""
+    """The judgements of one sweep."""
 
-    def __init__(self, config: Config, retry_failed: bool) -> None:
+    def __init__(self, config: Config) -> None:
         self._time_limit = config.time_limit or math.inf
         self._memory_limit = config.memory_limit or math.inf
-        self._retry_failed = retry_failed
         # Each file is read once.
         self._changed_file = cache(changed_file)
 
-    def fault(self, row: Row, algorithm: Algorithm) -> str | None:
-        """Why the row would now mislead, and must leave the store; None if it would not."""
+    def of_family(self, row: Row) -> str | None:
+        """Why the family might now draw another instance."""
+        return self._of_files(row.instance.watched_files)
+
+    def of_reference(self, row: Row) -> str | None:
+        """Why the row's reference must be found again."""
+        if self._has_more_time(row.reference.cut_at):
+            return "their reference did not finish, and may now"
+        return doubt_of_reference(row)
+
+    def of_result(self, row: Row, algorithm: Algorithm) -> str | None:
+        """Why a run might now end otherwise."""
         result = row.result
-        edited = self._changed_file(row.instance.watched_files) or self._changed_file(result.watched_files)
-        if edited:
-            return f"{edited}, which their code loads, has changed"
+        if edited := self._of_files(result.watched_files):
+            return edited
+        if self._has_more_time(result.limited_at):
+            return "they ran into the time limit, which is higher now"
         if not result.is_solved:
-            return None
+            has_more_memory = self._has_more_memory(result.memory_limit)
+            return "they failed under a memory limit, which is higher now" if has_more_memory else None
         if _time_needed(result, algorithm) > self._time_limit:
             return "they took longer than the time limit allows now"
         if (result.memory_limit or math.inf) > self._memory_limit:
             return "they ran with more memory than the limit allows now"
-        return None
+        return doubt_of_result(row, algorithm)
 
-    def reference_stands(self, row: Row) -> bool:
-        """Whether other rows of the instance may take over this row's reference."""
-        is_family_edited = self._changed_file(row.instance.watched_files) is not None
-        return not is_family_edited and not self._has_more_time(row.reference.cut_at)
+    def of_measured(self, measured: Measured) -> str | None:
+        """Why a measure must be taken again."""
+        if self._has_more_time(measured.limited_at) or self._has_more_memory(measured.memory_limit):
+            return "a measure failed under a limit, which is higher now"
+        edited = self._changed_file(measured.watched_files)
+        return f"{edited}, which a measure loads, has changed" if edited else None
 
-    def result_stands(self, result: Result) -> bool:
-        """False for a result that another run might improve."""
-        if self._has_more_time(result.limited_at):
-            return False
-        if result.is_solved:
-            return True
-        has_more_memory = (result.memory_limit or math.inf) < self._memory_limit
-        return not self._retry_failed and not has_more_memory
-
-    def measured_stands(self, measured: Measured | None) -> bool:
-        """False for a measure that is missing, out of date, or worth another try."""
-        if measured is None or (measured.error and self._retry_failed):
-            return False
-        return not self._has_more_time(measured.limited_at) and not self._changed_file(measured.watched_files)
+    def _of_files(self, watched_files: str | None) -> str | None:
+        edited = self._changed_file(watched_files)
+        return f"{edited}, which their code loads, has changed" if edited else None
 
     def _has_more_time(self, earlier_limit: float | None) -> bool:
         return earlier_limit is not None and earlier_limit < self._time_limit
+
+    def _has_more_memory(self, earlier_limit: int | None) -> bool:
+        return earlier_limit is not None and earlier_limit < self._memory_limit
 
 
 def _time_needed(result: Result, algorithm: Algorithm) -> float:

@@ -61,12 +61,14 @@ class Job(NamedTuple):
     """What one row still needs: its `result` unless that is known, and then the `missing_measures`.
 
     Algorithms and measures are given by their numbers in the store. `measured` has what is known already.
+    `attempt` is that of a stored row which only lacks measures, and None for a new row.
     """
 
     algorithm: int
     missing_measures: tuple[int, ...]
     result: Result | None = None
     measured: Mapping[int, Measured] = {}
+    attempt: int | None = None
 
 
 class Task(NamedTuple):
@@ -78,6 +80,8 @@ class Task(NamedTuple):
         Which instance it is. `cell` is a number in the store.
     jobs
         At least one.
+    attempt
+        That of its new rows.
     instance, reference
         What is known of the instance already, from stored rows or from a worker that died.
     fallback
@@ -90,6 +94,7 @@ class Task(NamedTuple):
     repeat: int
     seed: int
     jobs: tuple[Job, ...]
+    attempt: int
     instance: InstanceFacts | None = None
     reference: Reference | None = None
     fallback: Reference | None = None

@@ -1,7 +1,7 @@
 """The file runs.sqlite: opened, checked and brought to the present format.
 
 The journal is SQLite's default and not a write-ahead log, so that the one file is complete, also on a network
-disk or after a copy.
+disk or after a copy. Another client may switch it to such a log, and the newest pages then lie in `LOG`.
 """
 
 import sqlite3
@@ -15,6 +15,7 @@ from workbench.errors import InputError, RunFailed
 from workbench.store.migrations import FORMAT, migrate
 
 FILE = "runs.sqlite"
+LOG = f"{FILE}-wal"
 NO_LOCKS = "this disk does not support file locks; write the results to another, or mount it with locks"
 
 _LOCK_ERRORS = ("SQLITE_IOERR_LOCK", "SQLITE_IOERR_RDLOCK", "SQLITE_IOERR_UNLOCK", "SQLITE_IOERR_CHECKRES")
@@ -46,13 +47,15 @@ class Database:
                 "FROM pragma_user_version, pragma_page_count, pragma_page_size"
             )
             size = self.path.stat().st_size
+            log = self.path.with_name(LOG)
+            has_logged_pages = log.exists() and log.stat().st_size > 0
         if version > FORMAT:
             raise InputError(
                 f"{self.path}: its format {version} is newer than this release's, {FORMAT}; please upgrade"
             )
         if version < 1 and tables:
             raise InputError(f"{self.path}: this database is not a store of the workbench")
-        if size != expected:
+        if size != expected and not has_logged_pages:
             raise self.damaged(f"it has {size:,} bytes, and its pages need {expected:,}")
         return max(version, 0)
 

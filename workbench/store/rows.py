@@ -19,6 +19,11 @@ FAILED = (TIMEOUT, ERROR, VIOLATION)
 # The kind of a reference that is no mere lower bound.
 OPTIMUM = "optimum"
 
+# The `attempt` of the rows that were stored in format 1 or 2.
+BEFORE_ATTEMPTS = 0
+# Why a row is out of date that a new one has displaced.
+OTHER_WEIGHTS = "the same seed now gives other weights"
+
 
 class InstanceFacts(NamedTuple):
     """What a row keeps of its instance. The first two are None if it could not be made.
@@ -103,25 +108,42 @@ class Result(NamedTuple):
 
 
 class Measured(NamedTuple):
-    """One measure's part of a row: its numbers by name, or why it has none. It is stored as a JSON list."""
+    """One measure's part of a row: its numbers by name, or why it has none. It is stored as a JSON list.
+
+    `limited_at` is the time limit that it ran into, and `memory_limit` the one that it failed under.
+    """
 
     values: dict[str, float | None]
     error: str = ""
     limited_at: float | None = None
     watched_files: str | None = None
+    memory_limit: int | None = None
 
 
 class Row(NamedTuple):
-    """A row as it is stored. `cell`, `algorithm` and the keys of `measured` are numbers in the store."""
+    """A row as it is stored. `cell`, `algorithm` and the keys of `measured` are numbers in the store.
+
+    Attributes
+    ----------
+    attempt
+        Tells apart the rows of one algorithm on one instance. A later one has a higher number.
+    outdated
+        Why it does not show, although its cell and algorithm may be current; None if it does.
+    is_retried
+        Whether the user has asked to try its failure again. That failure then never shows again.
+    """
 
     cell: int
     repeat: int
     algorithm: int
+    attempt: int
     seed: int
     instance: InstanceFacts
     reference: Reference
     result: Result
     measured: dict[int, Measured]
+    outdated: str | None = None
+    is_retried: bool = False
 
 
 class Run(NamedTuple):
@@ -219,11 +241,12 @@ class Provenance(NamedTuple):
     config
         The latest config's text.
     outputs
-        That config's own "figures" and "tables", each as the keys of its table.
+        That config's own "figures" and "tables", each as a list of the keys of its tables; and the "styles"
+        that its algorithms declare, by their names.
     versions
         Each set of library versions that has run here, the latest first.
     """
 
     config: str
-    outputs: dict[str, list[dict[str, Any]]]
+    outputs: dict[str, Any]
     versions: list[dict[str, str]]

@@ -2,6 +2,9 @@
 
 A row is filed under its cell's key and its algorithm's fingerprint. A change to either makes a new place, so
 outdated rows stay in the file and never show. What is current has a `position`, which is the config's order.
+
+A row that is computed again in the same place, as under another time limit, is a further *attempt*. At most
+one attempt shows, and the others say in `outdated` why they do not. No row is ever deleted.
 """
 
 import json
@@ -13,6 +16,7 @@ from typing import Any, NamedTuple
 
 from workbench.store.database import FILE, Database
 from workbench.store.rows import (
+    OTHER_WEIGHTS,
     InstanceFacts,
     Measured,
     Provenance,
@@ -28,12 +32,16 @@ REPEATS_A_READ = 500
 
 # A line for each part of a `Row`, in the order of that part's fields.
 _ROW_COLUMNS = """
-    cell, repeat, algorithm, seed,
+    cell, repeat, algorithm, attempt, seed,
     gamma_measured, digest, family_loaded,
     reference, reference_kind, reference_note, cut_at,
     status, message, weight, ratio, guarantee, seconds, tour, limited_at,
         refined_guarantee, optimal, proved_bound, depth, memory_limit, loaded,
-    measured
+    measured, outdated, is_retried
+"""
+_HIDE_DISPLACED = """
+    UPDATE results SET outdated = ?
+    WHERE cell = ? AND repeat = ? AND attempt < ? AND outdated IS NULL AND (algorithm = ? OR digest != ?)
 """
 _JSON_FIELDS = ("parameters", "sources", "keys")
 
@@ -90,29 +98,28 @@ class Store(Database):
         def compared(entry: Any) -> list[Any]:
             return [getattr(entry, name) for name in (*table.identity, *table.renewed)]
 
-        return list(map(compared, self._current(table))) == list(map(compared, entries))
+        return list(map(compared, self._entries(table))) == list(map(compared, entries))
 
-    def _current(self, table: _Table) -> list[Any]:
+    def _entries(self, table: _Table, current: bool = True) -> list[Any]:
         names = table.record._fields
-        found = self.query(
-            f"SELECT {', '.join(names)} FROM {table.name} WHERE position IS NOT NULL ORDER BY position"
-        )
+        which = "position IS NOT NULL ORDER BY position" if current else "position IS NULL ORDER BY id DESC"
+        found = self.query(f"SELECT {', '.join(names)} FROM {table.name} WHERE {which}")
         try:
             return [table.record(*map(_decoded, names, values)) for values in found]
         except (ValueError, TypeError):
             raise self.damaged(f"the table {table.name} cannot be read") from None
 
-    def cells(self) -> list[StoredCell]:
-        """The current cells, in the config's order."""
-        return self._current(_CELLS)
+    def cells(self, current: bool = True) -> list[StoredCell]:
+        """The current cells, in the config's order; or the others, the newest first."""
+        return self._entries(_CELLS, current)
 
-    def algorithms(self) -> list[StoredPlugin]:
-        """The current algorithms, in the config's order."""
-        return self._current(_ALGORITHMS)
+    def algorithms(self, current: bool = True) -> list[StoredPlugin]:
+        """The algorithms, as for `cells`."""
+        return self._entries(_ALGORITHMS, current)
 
-    def measures(self) -> list[StoredPlugin]:
-        """The current measures, in the config's order."""
-        return self._current(_MEASURES)
+    def measures(self, current: bool = True) -> list[StoredPlugin]:
+        """The measures, as for `cells`."""
+        return self._entries(_MEASURES, current)
 
     def counts(self) -> list[RowCount]:
         """How many current rows each cell has of each algorithm."""
@@ -131,27 +138,37 @@ class Store(Database):
     def add(self, rows: Sequence[Row]) -> None:
         """Store rows, all or none.
 
-        One takes the place of an earlier one of its cell, repeat and algorithm.
+        A row that is stored already gets its further measures. A new attempt hides the earlier ones that
+        still show, which happens only where the instance has turned out to have other weights.
         """
         if not rows:
             return
         records = [_as_record(row) for row in rows]
+        displacing = [
+            (OTHER_WEIGHTS, row.cell, row.repeat, row.attempt, row.algorithm, row.instance.digest)
+            for row in rows
+        ]
         with self.transaction() as db:
+            db.executemany(_HIDE_DISPLACED, displacing)
             db.executemany(
                 f"INSERT OR REPLACE INTO results ({_ROW_COLUMNS}) VALUES ({_slots(len(records[0]))})", records
             )
             _note_returned_names(db, rows)
 
-    def remove(self, rows: Iterable[Row]) -> None:
-        """Delete rows for good."""
+    def mark(self, rows: Iterable[Row]) -> None:
+        """Write down the `outdated` and `is_retried` of stored rows."""
         with self.transaction() as db:
             db.executemany(
-                "DELETE FROM results WHERE cell = ? AND repeat = ? AND algorithm = ?",
-                ((row.cell, row.repeat, row.algorithm) for row in rows),
+                "UPDATE results SET outdated = ?, is_retried = ? "
+                "WHERE cell = ? AND repeat = ? AND algorithm = ? AND attempt = ?",
+                (
+                    (row.outdated, row.is_retried, row.cell, row.repeat, row.algorithm, row.attempt)
+                    for row in rows
+                ),
             )
 
     def stored(self, cell: int, repeats: range) -> list[Row]:
-        """The rows of some repeats of a cell, outdated algorithms included."""
+        """The rows of some repeats of a cell, the outdated ones included."""
         found = self.query(
             f"SELECT {_ROW_COLUMNS} FROM results WHERE cell = ? AND repeat >= ? AND repeat < ?",
             cell,
@@ -161,14 +178,16 @@ class Store(Database):
         return [self._as_row(record) for record in found]
 
     def _as_row(self, record: tuple[Any, ...]) -> Row:
-        cell, repeat, algorithm, seed, gamma, digest, files, value, kind, note, cut_at, *result, measured = (
-            record
-        )
+        (
+            cell, repeat, algorithm, attempt, seed, gamma, digest, files, value, kind, note, cut_at,
+            *result, measured, outdated, is_retried,
+        ) = record  # fmt: skip
         instance = InstanceFacts(gamma, digest, files)
         reference = Reference(value, kind, note, cut_at)
         return Row(
-            cell, repeat, algorithm, seed, instance, reference, Result(*result), self.measured(measured)
-        )
+            cell, repeat, algorithm, attempt, seed, instance, reference,
+            Result(*result), self.measured(measured), outdated, bool(is_retried),
+        )  # fmt: skip
 
     def measured(self, text: str | None) -> dict[int, Measured]:
         """The measures of a row, from its column `measured`."""
@@ -186,11 +205,14 @@ def _as_record(row: Row) -> tuple[Any, ...]:
         row.cell,
         row.repeat,
         row.algorithm,
+        row.attempt,
         row.seed,
         *row.instance,
         *row.reference,
         *row.result,
         measured,
+        row.outdated,
+        row.is_retried,
     )
 
 
