@@ -6,12 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from workbench.adversary.atlas import Atlas, PlannedSearch
+from workbench.adversary.atlas import PROGRESS, TABLE, Atlas, PlannedSearch
 from workbench.adversary.worst_case import check_worst_case_size
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.analysis.results import load
 from workbench.errors import InputError, located, notify
 from workbench.isolation.sandbox import Pool
+from workbench.plotting.looks import checked_style
 from workbench.reporting.folder import (
     ATLAS_FILES,
     SWEEP_FILES,
@@ -108,7 +109,7 @@ def plot(folder: FileName) -> list[Path]:
     Returns
     -------
     list of Path
-        The PNG files. Each has a PDF, and its caption in a .txt file, beside it.
+        The PNG files. Each has a PDF beside it, and its caption as .txt and as .caption.tex.
 
     Raises
     ------
@@ -147,6 +148,10 @@ class Experiment:
         check_posix()
         jobs = check_jobs(jobs)
         progress = progress or (lambda done, total, remark: None)
+        if figures:
+            for algorithm, style in self.plan.styles.items():
+                with located(self.plan.place):
+                    checked_style(algorithm, style)
         # Both raise for a folder that is refused, before anything in it is touched.
         has_rows(folder)
         Ledger(folder).check(self._files)
@@ -156,8 +161,18 @@ class Experiment:
                 with Store(folder, writing=True) as store:
                     sweep(self.plan, store, workers, pool, retry_failed, progress)
             if self._searches:
-                Atlas(folder, self._searches).complete(jobs, progress)
+                self._search(folder, jobs, progress)
             return publish_if_changed(folder, pool, jobs, figures)
+
+    def _search(self, folder: Path, jobs: int, progress: Progress) -> None:
+        atlas = Atlas(folder, self._searches)
+        try:
+            atlas.complete(jobs, progress)
+        finally:
+            ledger = Ledger(folder)
+            with ledger.writing([TABLE]):
+                atlas.write_table()
+            ledger.record([PROGRESS])
 
     def _claim(self, folder: Path) -> None:
         """Note in the folder's ledger whose it is now, and how the user's algorithms are drawn."""

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.support import sweep
+from tests.support import config, sweep
 from workbench.store.store import Store
 
 
@@ -100,3 +100,17 @@ def test_the_rows_of_its_notebook_stay_too(release):
 def test_its_certificates_verify(release):
     for path in [*Path("folder/certificates").iterdir(), *Path().glob("*-gamma*.json")]:
         assert str(wb.verify(path).ratio) == json.loads(path.read_text())["ratio"]
+
+
+def test_all_its_rows_are_still_there_after_a_sweep_of_another_config(release):
+    before = wb.load("folder")
+    # As `cp -r folder/*` copies it.
+    shutil.copytree("folder", "copy", ignore=shutil.ignore_patterns(".*"))
+    assert wb.plot("copy")
+    sweep(config(), "copy")
+    earlier = wb.load("copy", outdated=True).query("outdated != ''")
+    tables = [
+        each[list(before)].sort_values(["seed", "gamma", "sharpening", "family", "algorithm"])
+        for each in (earlier, before)
+    ]
+    pd.testing.assert_frame_equal(*(each.reset_index(drop=True) for each in tables), check_exact=True)

@@ -75,3 +75,76 @@ def test_no_command_replaces_an_input_or_a_certificate(folder, arguments):
     before = contents(".")
     assert command(*arguments.split()).returncode == 2
     assert contents(".") == before
+
+
+OWN_OUTPUTS = {"figures": [{"name": "mine", "x": "n"}], "tables": [{"name": "mine", "rows": "n"}]}
+
+
+def copy_without_hidden_files(source, target):
+    shutil.copytree(source, target, ignore=shutil.ignore_patterns(".*"))
+
+
+def kept_files(folder):
+    return {path.relative_to(folder).as_posix(): path.read_text() for path in Path(folder).rglob("*.kept*")}
+
+
+def test_an_edited_file_is_kept_beside_the_new_one(folder):
+    keys = config(top=OWN_OUTPUTS)
+    wb.run(keys, "out", jobs=1)
+    written = contents("out")
+    edited = [
+        "summary.csv",
+        "runs.csv",
+        "mine.tex",
+        "tables/shift.tex",
+        "mine.txt",
+        "mine.pdf",
+        "report.html",
+    ]
+    for name in edited:
+        put(f"out/{name}", "first edit")
+    with pytest.warns(wb.Notice, match="summary.csv was edited; that version is kept as summary.kept.csv"):
+        wb.run(keys, "out", jobs=1)
+    assert kept_files("out") == {name.replace(".", ".kept."): "first edit" for name in edited}
+    assert written.items() <= contents("out").items()
+
+    # So too where it is edited again, and where the config no longer asks for it.
+    put("out/summary.csv", "second edit")
+    put("out/mine.tex", "second edit")
+    with pytest.warns(wb.Notice, match="was edited"):
+        sweep(config(repeats=4))
+    kept = kept_files("out")
+    assert (len(kept), kept["summary.kept2.csv"], kept["mine.kept2.tex"]) == (9, "second edit", "second edit")
+    assert not Path("out/mine.tex").exists()
+
+
+def test_an_edited_atlas_is_kept(folder):
+    keys = {"worst_cases": [{"algorithm": "fgm", "n": 2, "gamma": 0.75}]}
+    sweep(keys)
+    put("out/atlas.csv", "mine")
+    with pytest.warns(wb.Notice, match="atlas.csv was edited"):
+        assert len(sweep(keys)) == 1
+    assert kept_files("out") == {"atlas.kept.csv": "mine"}
+    copy_without_hidden_files("out", "copy")
+    assert len(sweep(keys, "copy")) == 1
+
+
+@pytest.mark.filterwarnings("error::workbench.Notice")
+def test_a_copy_without_hidden_files_plots_and_resumes(folder):
+    styled = wb.algorithm(style={"color": "red"})(lambda weights: range(len(weights)))
+    before = wb.run(config(["fgm", styled], OWN_OUTPUTS), "out", jobs=1)
+    copy_without_hidden_files("out", "plotted")
+    for path in wb.plot("plotted"):
+        assert path.read_bytes() == Path("out", path.name).read_bytes()
+    copy_without_hidden_files("out", "resumed")
+    after = sweep(config(["fgm", styled], OWN_OUTPUTS, repeats=4), "resumed")
+    assert after["seconds"][:6].tolist() == before["seconds"].tolist()
+
+
+def test_without_checksums_a_table_that_differs_is_kept(folder):
+    wb.run(config(top=OWN_OUTPUTS), "out", jobs=1)
+    shutil.copytree("out", "copy", ignore=shutil.ignore_patterns(".*", "*.sha256"))
+    put("copy/mine.tex", "mine")
+    with pytest.warns(wb.Notice, match="mine.tex has no checksum, and may have been edited"):
+        assert len(wb.plot("copy")) == 3
+    assert kept_files("copy") == {"mine.kept.tex": "mine"}

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,7 +7,7 @@ from scipy import stats
 from scipy.stats import PermutationMethod, wilcoxon
 
 import workbench as wb
-from tests.support import config, sweep
+from tests.support import config, put, sweep
 from workbench.analysis.statistics import paired_tests
 
 
@@ -52,3 +54,49 @@ def test_samples_tested_together_get_the_p_values_that_scipy_gives_each():
     methods = [PermutationMethod() if len(sample) < 14 else "auto" for sample in samples]
     expected = [wilcoxon(sample, method=m).pvalue for sample, m in zip(samples, methods, strict=True)]
     assert [test.p_value for test in paired_tests(samples)] == pytest.approx(expected, rel=1e-9)
+
+
+def test_rounding_does_not_break_tied_ranks(folder):
+    pairs = [(11, 12), (13, 14), (16, 17), (18, 19), (21, 22), (23, 24), (13, 12)]
+    for number, (a, b) in enumerate(pairs):
+        put(f"{number}.csv", f"0,10,10,10\n10,0,{a},10\n10,{b},0,10\n10,10,10,0")
+    put("mine.py", "def up(w): return [0, 1, 2, 3]\ndef down(w): return [3, 2, 1, 0]")
+    top = {"tables": [{"name": "mine", "rows": "n"}]}
+    sweep(config(["mine.py:up", "mine.py:down"], top, files="?.csv"))
+    # With equal ranks it is the sign test: 2·(1 + 7)/2⁷.
+    assert wb.compare("out")["p_value"].tolist() == [0.125]
+    assert "mine.py:up beats" not in Path("out/report.html").read_text()
+    assert r"\textbf" not in Path("out/mine.tex").read_text()
+
+
+def test_equal_ranks_are_found_in_a_large_sample_too():
+    rng = np.random.default_rng(1)
+    whole = rng.choice([-2, -1, 1, 1, 2, 3], 40)
+    offsets = 1 + rng.random(40)
+    (test,) = paired_tests([(offsets + whole / 40) - offsets])
+    assert test.p_value == pytest.approx(wilcoxon(whole, method="approx").pvalue, rel=1e-9)
+
+
+def in_order(weights):
+    return range(len(weights))
+
+
+def test_too_few_draws_are_called_so_and_the_number_given_decides(folder):
+    def report(repeats):
+        sweep(config(["held-karp", in_order], n=9, gamma=[0.6, 0.7, 0.8, 0.9], repeats=repeats))
+        return Path("out/report.html").read_text()
+
+    page = report(7)
+    assert "could not have decided: with 7 independent draws" in page
+    assert "at least 8 draws" in page
+    assert "No difference is significant" not in page
+    assert "Held–Karp beats in_order (4 of 4)" in report(8)
+
+
+def test_the_starter_study_has_enough_draws(folder):
+    sweep(wb.init("study"))
+    page = Path("out/report.html").read_text()
+    assert ("could not have decided" in page, "SHORTCUT beats" in page or "beats SHORTCUT" in page) == (
+        False,
+        True,
+    )

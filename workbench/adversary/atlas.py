@@ -108,14 +108,15 @@ class Atlas:
         def report(search: PlannedSearch, line: str) -> None:
             progress(done, total, f"{search.algorithm.name}, gamma {float(search.gamma):g}, {line}")
 
-        try:
-            for search in waiting:
-                self._run(search, jobs, report)
-                done += 1
-            self._set_beaten_aside()
-            progress(total, total, "")
-        finally:
-            write_csv(self._folder / TABLE, AtlasLine._fields, self._lines())
+        for search in waiting:
+            self._run(search, jobs, report)
+            done += 1
+        self._set_beaten_aside()
+        progress(total, total, "")
+
+    def write_table(self) -> None:
+        """Write atlas.csv, with the searches that are finished."""
+        write_csv(self._folder / TABLE, AtlasLine._fields, self._lines())
 
     def _is_done(self, search: PlannedSearch) -> bool:
         if search.key not in self._finished:

@@ -89,7 +89,7 @@ def comparisons(
     wanted_columns = attrgetter(*PAIR_COLUMNS[by])
     lines = []
     for sample, test, p_holm in zip(samples, tests, corrected, strict=True):
-        difference = estimate(sample.differences)
+        difference = estimate(sample.differences).for_file()
         comparison = Comparison(
             *sample.pool,
             reference_kind=sample.reference_kind,

@@ -25,6 +25,9 @@ def selected(
 ) -> pd.DataFrame:
     """The rows that have one of the values of `where` in each of its columns. `columns` must exist too."""
     where = where or {}
+    # Frames that were joined may repeat their labels, and rows are told apart by those.
+    if not runs.index.is_unique:
+        runs = runs.reset_index(drop=True)
     for column in [*columns, *where]:
         if column not in runs:
             raise unknown_name("column", column, runs.columns)
@@ -42,8 +45,12 @@ def selected(
 
 def is_baseline(runs: pd.DataFrame, column: str) -> pd.Series:
     """If `column` is a parameter of some algorithms, this marks the rows of those that lack it."""
-    is_parameter = any(without(name, column) != name for name in runs["algorithm"].unique())
-    return runs[column].isna() if is_parameter else pd.Series(False, runs.index)
+    return runs[column].isna() if is_of_algorithm(runs, column) else pd.Series(False, runs.index)
+
+
+def is_of_algorithm(runs: pd.DataFrame, column: str) -> bool:
+    """Whether a column is that of the algorithms, or a parameter of some."""
+    return column == "algorithm" or any(without(name, column) != name for name in runs["algorithm"].unique())
 
 
 def solved(runs: pd.DataFrame, y: str) -> pd.DataFrame:
@@ -80,8 +87,8 @@ def value_text(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
-def scope(runs: pd.DataFrame, y: str, apart: Sequence[str]) -> str:
-    """Which settings a figure or table holds fixed and which it pools, and what it leaves out.
+def scope(runs: pd.DataFrame, apart: Sequence[str]) -> str:
+    """Which settings a figure or table holds fixed, and which it pools.
 
     `apart` are the columns that it shows on an axis or as panels.
     """
@@ -99,12 +106,6 @@ def scope(runs: pd.DataFrame, y: str, apart: Sequence[str]) -> str:
         sentences.append(f"Fixed: {'; '.join(fixed)}.")
     if pooled:
         sentences.append(f"Pooled: {'; '.join(pooled)}.")
-    absent = len(runs) - len(solved(runs, y))
-    if absent:
-        sentences.append(
-            f"{absent:,} of {len(runs):,} rows have no value, "
-            "so not every algorithm is shown on the same instances."
-        )
     sharper_share = is_sharper(runs).mean()
     if sharper_share:
         sentences.append(f"{sharper_share:.0%} of the instances were already sharper than the γ asked for.")

@@ -18,11 +18,18 @@ _ENUMERATED_UP_TO = 13
 
 
 class Estimate(NamedTuple):
-    """A mean and the ends of its 95% Student interval. The mean needs one value, and the interval two."""
+    """A mean and the ends of its 95% Student interval.
+
+    The mean needs one value, and the interval two finite ones. The mean of +∞ and −∞ is NaN.
+    """
 
     mean: float | None = None
     low: float | None = None
     high: float | None = None
+
+    def for_file(self) -> "Estimate":
+        """The same, `rounded`."""
+        return Estimate(*(None if value is None else rounded(value) for value in self))
 
 
 def estimate(values: Weights) -> Estimate:
@@ -30,11 +37,15 @@ def estimate(values: Weights) -> Estimate:
     count = len(values)
     if count == 0:
         return Estimate()
-    if count == 1:
-        return Estimate(rounded(values[0]))
-    mean = math.fsum(values) / count
-    half_width = _student_quantile(count - 1) * float(values.std(ddof=1)) / math.sqrt(count)
-    return Estimate(rounded(mean), rounded(mean - half_width), rounded(mean + half_width))
+    if count == 1 or not np.isfinite(values).all():
+        return Estimate(sum(values.tolist()) / count)
+    # In a unit in which neither the sum nor the squares leave the range of a float.
+    _, exponent = math.frexp(np.abs(values).max())
+    unit = math.ldexp(1, exponent - 1)
+    scaled = values / unit
+    mean = math.fsum(scaled) / count
+    half_width = _student_quantile(count - 1) * float(scaled.std(ddof=1)) / math.sqrt(count)
+    return Estimate(mean * unit, (mean - half_width) * unit, (mean + half_width) * unit)
 
 
 @cache
@@ -63,13 +74,23 @@ class PairedTest(NamedTuple):
 
 def paired_tests(samples: Sequence[Weights]) -> list[PairedTest]:
     """For each sample the two-sided Wilcoxon signed-rank test, on the differences that exceed rounding."""
-    untied = [sample[np.abs(sample) > RELATIVE_TOLERANCE] for sample in samples]
+    untied = [_without_rounding(sample) for sample in samples]
     tests = []
     for sample, differences, p_value in zip(samples, untied, _p_values(untied), strict=True):
         wins = int((differences < 0).sum())
         losses = len(differences) - wins
         tests.append(PairedTest(_rounded_p(p_value), wins, len(sample) - len(differences), losses))
     return tests
+
+
+def _without_rounding(differences: Weights) -> Weights:
+    """Those that are more than rounding. Sizes that differ by no more are made equal, to share their rank."""
+    real = differences[np.abs(differences) > RELATIVE_TOLERANCE]
+    sizes = np.sort(np.abs(real))
+    is_new_size = np.diff(sizes, prepend=0) > RELATIVE_TOLERANCE * np.maximum(sizes, 1)
+    distinct_sizes = sizes[is_new_size]
+    next_lower = np.searchsorted(distinct_sizes, np.abs(real), side="right") - 1
+    return np.sign(real) * distinct_sizes[next_lower]
 
 
 def _p_values(samples: list[Weights]) -> Weights:
@@ -79,19 +100,21 @@ def _p_values(samples: list[Weights]) -> Weights:
         has_equal_ranks = len(np.unique(np.abs(sample))) < len(sample)
         alike[len(sample), has_equal_ranks].append(number)
     p_values = np.ones(len(samples))
-    for (size, _), numbers in alike.items():
+    for (size, has_equal_ranks), numbers in alike.items():
         if size > 0:
-            p_values[numbers] = _p_values_of_rows(np.array([samples[number] for number in numbers]))
+            rows = np.array([samples[number] for number in numbers])
+            p_values[numbers] = _p_values_of_rows(rows, has_equal_ranks)
     return p_values
 
 
-def _p_values_of_rows(samples: Weights) -> Weights:
+def _p_values_of_rows(samples: Weights, has_equal_ranks: bool) -> Weights:
     # Imported here, since it takes half a second.
     from scipy.stats import rankdata, wilcoxon
 
     _, size = samples.shape
     if size > _ENUMERATED_UP_TO:
-        return wilcoxon(samples, axis=1).pvalue
+        # Left to choose, an older scipy takes its exact method, which does not hold for equal ranks.
+        return wilcoxon(samples, axis=1, method="approx" if has_equal_ranks else "auto").pvalue
     # scipy would rank the sample again for each choice of signs, which took a fifth of a sweep. Row k of
     # `is_positive` holds the bits of k.
     is_positive = (np.arange(2**size)[:, None] >> np.arange(size)) & 1
@@ -116,3 +139,20 @@ def holm(p_values: Sequence[float]) -> list[float]:
     corrected = np.empty(len(p_values))
     corrected[least_first] = np.maximum.accumulate(scaled)
     return [_rounded_p(min(value, 1)) for value in corrected]
+
+
+def least_p_value(draws: int) -> float:
+    """The test's p-value where all draws favour the same side. No sample of this size has a lower one."""
+    return math.ldexp(2, -draws)
+
+
+def draws_needed(tests: int) -> int:
+    """The fewest draws with which a difference can be significant, after the correction for this many tests.
+
+    >>> draws_needed(1), draws_needed(40)
+    (6, 11)
+    """
+    draws = 1
+    while tests * least_p_value(draws) >= SIGNIFICANCE:
+        draws += 1
+    return draws

@@ -105,7 +105,7 @@ class CellRatios:
         # Means must be comparable, so they cover the instances that all solved who solved any.
         is_solved_by_all = is_solved[:, is_solved.any(axis=0)].all(axis=1)
         is_common = is_solved[:, column] & is_solved_by_all
-        mean = estimate(ratios[is_common, column])
+        mean = estimate(ratios[is_common, column]).for_file()
         gammas = self._measured_gammas[is_common]
         return Summary(
             *self.cell.setting,

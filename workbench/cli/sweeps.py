@@ -102,6 +102,10 @@ def _report(published: Published) -> None:
         for kind, lines in published.summary.groupby("reference_kind", sort=False):
             show("", f"tour weight / {reference_name(kind)}: mean (worst) over all settings")
             _show_ratios(lines)
+            if lines["count"].lt(lines["runs"]).any():
+                show(
+                    "The means of a line rest on the instances that all algorithms with a mean there solved."
+                )
         show(marks_explained(published.summary["label"].dropna()))
     if published.atlas is not None:
         show("", "certified by gamma: each worst ratio is at least this")
@@ -135,12 +139,21 @@ def _show_ratios(summary: pd.DataFrame) -> None:
     headings = ["instances", "sharpening", *(_marked(name, summary) for name in algorithms)]
     rows = []
     for (family, sharpening), lines in summary.groupby(["family", "sharpening"], sort=False):
+        lines = _with_common_counts(lines)
         cells = [_mean_and_worst(lines[lines["algorithm"] == name]) for name in algorithms]
         rows.append([family, sharpening, *cells])
         if len(rows) == _SHOWN_FAMILIES:
             rows.append(["..."] + [""] * (len(headings) - 1))
             break
     show_table([headings, *rows])
+
+
+def _with_common_counts(lines: pd.DataFrame) -> pd.DataFrame:
+    """A setting counts towards the means only if every algorithm has a mean there that has one anywhere."""
+    has_mean = lines["count"] > 0
+    compared = lines.loc[has_mean, "algorithm"].nunique()
+    present = has_mean.groupby([lines["n"], lines["gamma"]], dropna=False).transform("sum")
+    return lines.assign(count=lines["count"].where(present == compared, 0))
 
 
 def _mean_and_worst(lines: pd.DataFrame) -> str:

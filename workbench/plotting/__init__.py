@@ -1,8 +1,8 @@
 """Functions that draw on an `ax`, or make a whole figure. They read results and never solve.
 
 Open `style.py` first: it has the house style, and writes figures to files. `looks.py` gives each algorithm
-its line, and `words.py` has what captions say. Each other file draws one kind of figure, and `selection.py`
-chooses those that a summary gets.
+its line, and `words.py` and `omissions.py` have what captions say. `fonts.py` finds rare characters. Each
+other file draws one kind of figure, and `selection.py` chooses those that a summary gets.
 
 Examples
 --------

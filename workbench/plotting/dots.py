@@ -4,7 +4,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from workbench.plotting.looks import Looks
-from workbench.plotting.ratios import caption, reference_kind, were_sharper
+from workbench.plotting.omissions import omitted_lines
+from workbench.plotting.ratios import caption, reference_kind, were_sharper, with_ratios
 from workbench.plotting.style import captioned, new_figure, plain
 from workbench.plotting.words import quantity_name
 
@@ -17,6 +18,8 @@ def dot_figure(summary: pd.DataFrame) -> Figure:
 
     In it each algorithm has its mean, the 95% interval and a tick at the worst.
     """
+    omitted = omitted_lines(summary)
+    summary = with_ratios(summary)
     setting_of_line = _setting_names(summary)
     settings = list(setting_of_line.unique())
     looks = Looks(summary)
@@ -41,7 +44,7 @@ def dot_figure(summary: pd.DataFrame) -> Figure:
     ax.set_xlabel(quantity_name("ratio", reference_kind(summary)))
     looks.legend_above(figure, linestyle="")
     remarks = ["A tick marks the worst seen."] if is_repeated else []
-    return captioned(figure, caption(summary, looks, *remarks))
+    return captioned(figure, caption(summary, looks, omitted, *remarks))
 
 
 def _setting_names(summary: pd.DataFrame) -> pd.Series:

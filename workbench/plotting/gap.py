@@ -16,6 +16,7 @@ from matplotlib.ticker import NullLocator
 from workbench.algorithms.algorithm import Algorithm
 from workbench.generator.family import Family
 from workbench.plotting.looks import built_in, label_of
+from workbench.plotting.omissions import omitted_lines
 from workbench.plotting.style import captioned, log_axis, new_figure, plain
 from workbench.plotting.words import OURS, SHIFT, marks_explained, sentences, span
 from workbench.plugins.names import without
@@ -201,20 +202,28 @@ def gap_figure(atlas: pd.DataFrame, summary: pd.DataFrame | None) -> Figure:
         handle_of.values(), handle_of, loc="center left", handlelength=2, labelspacing=0.9, borderaxespad=0
     )
     legend.set_in_layout(False)
-    return captioned(figure, _caption([_label(name, atlas) for name in algorithms], summary))
+    return captioned(figure, _caption({name: _label(name, atlas) for name in algorithms}, summary))
 
 
-def _caption(labels: list[str], summary: pd.DataFrame | None) -> str:
+def _caption(labels: dict[str, str], summary: pd.DataFrame | None) -> str:
     parts = [
         "Upper and lower bounds on each algorithm's worst case. N is the size of its largest certificate; "
         "a certificate bounds the worst case of this implementation from below, "
         "and lines between them only guide the eye.",
         f"Our guarantees are {OURS}. The γ axis is logarithmic in 1 − γ.",
     ]
-    sharpenings = [] if summary is None else list(_of_random_instances(summary)["sharpening"].unique())
-    if sharpenings:
-        how = " and ".join(sharpenings)
-        parts.append(f"The random instances are sharpened by {how}, and stand at their mean measured γ.")
-    if "shift" in sharpenings:
-        parts.append(SHIFT)
-    return sentences(*parts, marks_explained(labels))
+    if summary is not None:
+        parts += _on_random_instances(_of_random_instances(summary[summary["algorithm"].isin(list(labels))]))
+    return sentences(*parts, marks_explained(labels.values()))
+
+
+def _on_random_instances(lines: pd.DataFrame) -> list[str]:
+    if lines.empty:
+        return []
+    sharpenings = list(lines["sharpening"].unique())
+    how = " and ".join(sharpenings)
+    return [
+        f"The random instances are sharpened by {how}, and stand at their mean measured γ.",
+        omitted_lines(lines),
+        SHIFT if "shift" in sharpenings else "",
+    ]

@@ -9,6 +9,7 @@ from itertools import count
 from typing import Any
 
 import pandas as pd
+from matplotlib.cbook import normalize_kwargs
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -78,7 +79,17 @@ def look(algorithm: str, **changes: Any) -> dict[str, Any]:
         style = {**_DEFAULTS, **_spare_style(checksum)}
     if POLISH in algorithm:
         style |= _POLISHED
-    return style | changes
+    return style | normalize_kwargs(changes, Line2D)
+
+
+def checked_style(algorithm: str, declared: Mapping[str, Any]) -> dict[str, Any]:
+    """A declared style with matplotlib's full names, such as "linestyle" for "ls". Or `InputError`."""
+    try:
+        style = normalize_kwargs(_with_tuples(declared), Line2D)
+        Line2D([], [], **style)
+    except (TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"the style of {algorithm} does not suit a line: {error}") from None
+    return style
 
 
 def _spare_style(number: int) -> dict[str, Any]:
@@ -108,7 +119,7 @@ class Looks:
             style = look(name)
             if not known or known.parameters or style in self._styles.values():
                 style |= _spare_style(next(spare_numbers))
-                style |= _with_tuples(declared_styles.get(name, {}))
+                style |= checked_style(name, declared_styles.get(name, {}))
             self._styles[name] = style
 
     def style(self, name: str, **changes: Any) -> dict[str, Any]:

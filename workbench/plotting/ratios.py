@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from workbench.errors import InputError, unknown_name
 from workbench.generator.sharpening import UNSHARPENED
 from workbench.plotting.looks import Looks, built_in
+from workbench.plotting.omissions import announce, omitted_lines
 from workbench.plotting.style import captioned, log_axis, new_figure, plain, ticks_at
 from workbench.plotting.words import (
     OURS,
@@ -21,6 +22,7 @@ from workbench.plotting.words import (
     reference_name,
     sentences,
     span,
+    where_several,
 )
 from workbench.store.rows import OPTIMUM
 
@@ -33,7 +35,8 @@ _LONGEST_NAME_IN_ONE_LINE = 19
 def draw_ratios(ax: Axes, summary: pd.DataFrame, x: str = "gamma", statistic: str = "mean") -> None:
     """Draw a curve of ratios for each algorithm.
 
-    Where instances were already sharper than asked, their point stands at their mean measured γ.
+    Where instances were already sharper than asked, their point stands at their mean measured γ. Since an
+    `ax` has no caption, a `Notice` names the rows that are missing.
 
     Parameters
     ----------
@@ -74,6 +77,15 @@ def draw_ratios(ax: Axes, summary: pd.DataFrame, x: str = "gamma", statistic: st
     word = "mean" if statistic == "mean" else "worst"
     ax.set_ylabel(f"{word} weight / {reference_name(reference_kind(summary))}")
     _y_axis(ax, summary[statistic])
+    announce(omitted_lines(summary))
+
+
+def with_ratios(summary: pd.DataFrame) -> pd.DataFrame:
+    """The lines that have something to draw. Raises `InputError` if none has."""
+    lines = summary[summary["max"].notna()]
+    if lines.empty:
+        raise InputError("no line of the summary has a ratio")
+    return lines
 
 
 def reference_kind(summary: pd.DataFrame) -> str:
@@ -128,7 +140,7 @@ def ratio_figure(summary: pd.DataFrame, x: str) -> Figure:
     Returns
     -------
     Figure
-        `save` writes it with its caption.
+        `save` writes it with its caption, which names the rows that are missing.
 
     Examples
     --------
@@ -139,6 +151,8 @@ def ratio_figure(summary: pd.DataFrame, x: str) -> Figure:
     >>> [ax.get_title() for ax in figure.axes]
     ['tilted, n = 8', '', 'proved bounds, n = 8']
     """
+    omitted = omitted_lines(summary)
+    summary = with_ratios(summary)
     families = [lines for _, lines in summary.groupby("family", sort=False)]
     looks = Looks(summary)
     bounds = _proved_bounds(summary, x)
@@ -165,7 +179,8 @@ def ratio_figure(summary: pd.DataFrame, x: str) -> Figure:
 
     grid.figure.supylabel(quantity_name("ratio", reference_kind(summary)))
     looks.legend_above(grid.figure)
-    return captioned(grid.figure, caption(summary, looks, *_remarks(summary, x, has_bounds=bool(bounds))))
+    remarks = _remarks(summary, x, has_bounds=bool(bounds))
+    return captioned(grid.figure, caption(summary, looks, omitted, *remarks))
 
 
 class _Grid:
@@ -288,8 +303,9 @@ def caption(summary: pd.DataFrame, looks: Looks, *remarks: str) -> str:
     sharpening = summary["sharpening"].iloc[0]
     parts = [f"{quantity_name('ratio', kind).capitalize()}."]
     parts.append("Not sharpened." if sharpening == UNSHARPENED else f"Sharpened by {sharpening}.")
-    if summary["count"].max() > 1:
-        parts.append(f"Means of {span(summary['count'])} instances, with 95% intervals.")
+    counts = summary.loc[summary["count"] > 0, "count"]
+    if counts.max() > 1:
+        parts.append(f"Means of {span(counts)} instances, with 95% intervals{where_several(counts)}.")
     else:
         parts.append("Each point is one instance.")
     parts.append(bound_warning([kind]))

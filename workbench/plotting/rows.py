@@ -10,18 +10,22 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from workbench.analysis.selection import SETTING, is_baseline, is_sharper, mean_of, selected, solved
+from workbench.analysis.common import INSTANCE, comparable, instance_count
+from workbench.analysis.selection import is_baseline, is_sharper, mean_of, selected, solved
 from workbench.errors import InputError
 from workbench.plotting.looks import Looks
+from workbench.plotting.omissions import announce, omitted_rows
 from workbench.plotting.style import plain, ticks_at
 from workbench.plotting.words import quantity_name
 from workbench.plugins.names import without
 
 # A column in which a figure of several panels may name each row's series.
 SERIES = "_series"
-# With more values of x than this, each row is a point and nothing is averaged.
-MOST_JOINED_POINTS = 40
+TIME = "seconds"
 
+_MOST_JOINED_POINTS = 40
+# An x axis whose values span more than this factor is logarithmic.
+_LOGARITHMIC_FROM = 10
 # Over texts, the series stand side by side in this share of the room.
 _SPREAD = 0.7
 # Names along the x axis are slanted if they have more characters together.
@@ -37,6 +41,15 @@ def series_of(runs: pd.DataFrame, apart: list[str]) -> pd.Series:
     return runs["algorithm"].map(names)
 
 
+def only_placed(runs: pd.DataFrame, y: str, apart: list[str]) -> pd.DataFrame:
+    """The rows, but without a value of `y` where they have no place on the axis or among the panels."""
+    has_place = pd.Series(True, runs.index)
+    for column in apart:
+        has_value = runs[column].notna() & ~runs[column].isin([np.inf, -np.inf])
+        has_place &= has_value | is_baseline(runs, column)
+    return runs if has_place.all() else runs.assign(**{y: runs[y].where(has_place)})
+
+
 def _axis_label(rows: pd.DataFrame, column: str) -> str:
     kinds = rows["reference_kind"].dropna().unique()
     if column == "ratio" and len(kinds) > 1:
@@ -50,7 +63,11 @@ def draw_means(ax: Axes, runs: pd.DataFrame, x: str, y: str = "ratio", looks: Lo
     """Draw, for each algorithm, the mean of one column at each value of another, with its 95% interval.
 
     An algorithm without the parameter `x` is a level line. A seed's instance counts once, with its mean over
-    whatever is pooled. Over "gamma", a point stands at the measured γ where that is lower.
+    whatever is pooled. Over "gamma", a point stands at the measured γ where that is lower. Over "seconds",
+    each algorithm has one point, at its mean time.
+
+    Means that are compared rest on the same instances. Since an `ax` has no caption, a `Notice` names the
+    rows that are missing or infinite.
 
     Parameters
     ----------
@@ -81,12 +98,20 @@ def draw_means(ax: Axes, runs: pd.DataFrame, x: str, y: str = "ratio", looks: Lo
     >>> ax.lines[0].get_xdata().tolist()
     [6.0, 8.0]
     """
-    rows = solved(selected(runs, [x, y]), y)
+    runs = only_placed(selected(runs, [x, y]), y, [x])
+    # A figure of several panels has chosen the instances for all of them.
+    rows = solved(runs, y) if SERIES in runs else comparable(runs, y, [x])
     series = rows[SERIES] if SERIES in rows else series_of(rows, [x])
-    looks = looks or Looks(runs, series.unique())
+    if looks is None:
+        looks = Looks(runs, series.unique())
+        announce(omitted_rows(runs, y, rows))
+    ax.set(xlabel=_axis_label(rows, x), ylabel=_axis_label(rows, y))
+    if x == TIME:
+        _draw_over_time(ax, rows, y, series, looks)
+        return
+
     x_axis = _XAxis(rows, x)
     baselines = is_baseline(rows, x)
-
     for number, (name, own) in enumerate(rows.groupby(series, sort=False)):
         style = looks.style(name)
         if baselines[own.index].all():
@@ -97,7 +122,36 @@ def draw_means(ax: Axes, runs: pd.DataFrame, x: str, y: str = "ratio", looks: Lo
             offset = _SPREAD * ((number + 0.5) / series.nunique() - 0.5)
             _draw_points(ax, own, y, x_axis, offset, style)
     x_axis.set_ticks(ax, looks)
-    ax.set(xlabel=_axis_label(rows, x), ylabel=_axis_label(rows, y))
+
+
+def is_dense(rows: pd.DataFrame, x: str) -> bool:
+    """Whether `x` has so many values that each row is a point, and nothing is averaged."""
+    values = rows[x].dropna().infer_objects()
+    return x != TIME and pd.api.types.is_numeric_dtype(values) and values.nunique() > _MOST_JOINED_POINTS
+
+
+def _draw_over_time(ax: Axes, rows: pd.DataFrame, y: str, series: pd.Series, looks: Looks) -> None:
+    """No two runs take the same time, so that is averaged as well."""
+    times = []
+    for name, own in rows.groupby(series, sort=False):
+        style = looks.style(name, linestyle="")
+        time, earliest, latest = np.array(mean_of(own, TIME), dtype=float)
+        mean, low, high = np.array(mean_of(own, y), dtype=float)
+        ax.plot([time], [mean], **style)
+        ax.vlines(time, low, high, color=style["color"], linewidth=0.7)
+        ax.hlines(mean, earliest, latest, color=style["color"], linewidth=0.7)
+        times.append(time)
+    ax.set_xlabel("mean seconds")
+    if max(times) > _LOGARITHMIC_FROM * min(times) > 0:
+        _log_x_axis(ax)
+    elif ax.get_xscale() == "linear":
+        ax.xaxis.set_major_locator(MaxNLocator(3))
+
+
+def _log_x_axis(ax: Axes) -> None:
+    ax.set_xscale("log")
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
 
 
 class _XAxis:
@@ -110,7 +164,7 @@ class _XAxis:
         self.place_of = {
             value: number if self.is_text else value for number, value in enumerate(values.unique())
         }
-        self.is_dense = not self.is_text and len(self.place_of) > MOST_JOINED_POINTS
+        self.is_dense = is_dense(rows, column)
 
     def place(self, value: Any, rows: pd.DataFrame) -> float:
         """That of the point for these rows, which have this value."""
@@ -160,7 +214,9 @@ def _draw_points(
 
 
 def draw_distribution(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Looks | None = None) -> None:
-    """Draw, for each algorithm, the share of its rows in which a column is at most each value.
+    """Draw, for each algorithm, the share of the instances on which a column is at most each value.
+
+    The curve of an algorithm that has no value on some instances, or an infinite one, ends below 1.
 
     Parameters
     ----------
@@ -183,11 +239,14 @@ def draw_distribution(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Loo
     >>> ax.lines[0].get_ydata().tolist()
     [0.0, 0.25, 0.5, 0.75, 1.0, 1.0]
     """
-    rows = solved(selected(runs, [y]), y)
-    looks = looks or Looks(runs)
-    ends = (rows[y].min(), rows[y].max())
-    for name, values in rows[y].groupby(rows.get(SERIES, rows["algorithm"]), sort=False):
-        _draw_staircase(ax, values.to_numpy(), len(values), ends, looks.style(name))
+    runs = selected(runs, [y])
+    rows = solved(runs, y)
+    looks = looks or _announced_looks(runs, y)
+    finite = rows.loc[np.isfinite(rows[y]), y]
+    ends = (finite.min(), finite.max()) if len(finite) else (0, 1)
+    for name, own in rows.groupby(rows.get(SERIES, rows["algorithm"]), sort=False):
+        total = max(len(own), instance_count(runs))
+        _draw_staircase(ax, own[y].to_numpy(), total, ends, looks.style(name))
     ax.set_xlabel(_axis_label(rows, y))
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
@@ -218,15 +277,15 @@ def draw_profile(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Looks | 
     >>> ax.get_xlabel()
     "τ = weight / the best algorithm's"
     """
-    rows = solved(selected(runs, [y]), y)
-    looks = looks or Looks(runs)
+    runs = selected(runs, [y])
+    rows = solved(runs, y)
+    looks = looks or _announced_looks(runs, y)
     if (rows[y] < 0).any():
         raise InputError(f"a profile needs values of at least 0, and {y} has negative ones")
-    instance_columns = [*SETTING, "seed"]
-    instances = len(runs[instance_columns].drop_duplicates())
-    least = rows.groupby(instance_columns, dropna=False)[y].transform("min")
+    instances = instance_count(runs)
+    least = rows.groupby(INSTANCE, dropna=False)[y].transform("min")
     # The best has the factor 1, also where its value is 0.
-    factors = (rows[y] / least).where(rows[y] > least, 1.0)
+    factors = (rows[y] / least).where(rows[y] > least, 1.0).mask(np.isinf(rows[y]), np.inf)
     largest = max(1.01, factors[np.isfinite(factors)].max())
     for name, own in factors.groupby(rows.get(SERIES, rows["algorithm"]), sort=False):
         _draw_staircase(ax, own.to_numpy(), instances, (1, largest), looks.style(name))
@@ -234,22 +293,28 @@ def draw_profile(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Looks | 
     # On one instance, a quotient of ratios is that of the weights.
     quantity = "weight" if y == "ratio" else plain(y)
     ax.set_xlabel(f"τ = {quantity} / the best algorithm's")
-    if largest > 10:
-        ax.set_xscale("log")
-        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        ax.xaxis.set_minor_formatter(NullFormatter())
+    if largest > _LOGARITHMIC_FROM:
+        _log_x_axis(ax)
+
+
+def _announced_looks(runs: pd.DataFrame, y: str) -> Looks:
+    """For a drawing on a user's own `ax`."""
+    announce(omitted_rows(runs, y))
+    return Looks(runs)
 
 
 def _draw_staircase(
     ax: Axes, values: np.ndarray, total: int, ends: tuple[float, float], style: dict[str, Any]
 ) -> None:
     """The share of `total` that is at most each value, from one end of the x axis to the other."""
+    below_all = np.isneginf(values).sum()
     values = np.sort(values[np.isfinite(values)])
-    shares = np.arange(len(values) + 1) / total
+    shares = (below_all + np.arange(len(values) + 1)) / total
     # Markers at the same shares would pile up where curves meet, so each curve has its own.
     phase = (len(ax.lines) % 7 + 1) / 8
     marked_shares = (np.arange(_MARKERS_A_CURVE) + phase) / _MARKERS_A_CURVE
     marked = np.unique((marked_shares * len(values)).astype(int) + 1)
     left, right = ends
-    ax.step([left, *values, right], [*shares, shares[-1]], where="post", markevery=marked.tolist(), **style)
+    style = {**style, "markevery": marked.tolist()}
+    ax.step([left, *values, right], [*shares, shares[-1]], where="post", **style)
     ax.set(ylim=(-0.02, 1.02), ylabel="share of instances")

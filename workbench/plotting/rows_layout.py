@@ -8,19 +8,30 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from workbench.analysis.common import comparable
 from workbench.analysis.selection import DRAW, is_baseline, is_sharper, scope, selected, solved, value_text
 from workbench.errors import InputError, unknown_name
 from workbench.plotting.looks import Looks
+from workbench.plotting.omissions import omitted_rows
 from workbench.plotting.rows import (
-    MOST_JOINED_POINTS,
     SERIES,
+    TIME,
     draw_distribution,
     draw_means,
     draw_profile,
+    is_dense,
+    only_placed,
     series_of,
 )
 from workbench.plotting.style import INCHES, captioned, new_figure, plain
-from workbench.plotting.words import SHIFT, bound_warning, marks_explained, quantity_name, sentences, span
+from workbench.plotting.words import (
+    SHIFT,
+    bound_warning,
+    marks_explained,
+    quantity_name,
+    sentences,
+    span,
+)
 
 _KINDS = ("mean", "distribution", "profile")
 _MOST_PANELS = 24
@@ -59,7 +70,7 @@ def rows_figure(
     Returns
     -------
     Figure
-        `save` writes it with its caption, which says what was pooled.
+        `save` writes it with its caption, which says what was pooled and which rows are missing.
 
     Raises
     ------
@@ -84,10 +95,20 @@ def rows_figure(
     apart = [column for column in (x, panels) if column]
     runs = selected(runs, [y, *apart], where)
     runs = runs.assign(**{SERIES: series_of(runs, apart)})
-    looks = Looks(runs, solved(runs, y)[SERIES].unique())
+    for column in apart:
+        if runs[column].isna().all():
+            raise InputError(f"no row has a value of {column}")
+    runs = only_placed(runs, y, apart)
+    has_several_references = "ratio" in (x, y) and runs["reference_kind"].nunique() > 1
+    # A distribution or a profile counts the rows without a value too.
+    averaged = None
+    if kind == "mean":
+        averaged = comparable(runs, y, [*apart, "reference_kind"] if has_several_references else apart)
+    shown = runs if averaged is None else averaged
+    looks = Looks(runs, solved(shown, y)[SERIES].unique())
 
-    rows_of_panel = _by_value(runs, panels, y) if panels else {"": runs}
-    if "ratio" in (x, y) and runs["reference_kind"].nunique() > 1:
+    rows_of_panel = _by_value(shown, panels, y) if panels else {"": shown}
+    if has_several_references:
         rows_of_panel = _also_by_reference(rows_of_panel, y)
     if len(rows_of_panel) > _MOST_PANELS:
         raise InputError(f"{panels} has {len(rows_of_panel)} values, past the limit of {_MOST_PANELS} panels")
@@ -110,7 +131,7 @@ def rows_figure(
         looks.legend_above(figure)
 
     opening = _opening(runs, x, y, kind, list(rows_of_panel.values()))
-    remarks = _remarks(runs, x, y, kind, apart)
+    remarks = [scope(runs, apart), omitted_rows(runs, y, averaged), *_remarks(runs, x, y, kind, apart)]
     return captioned(figure, sentences(opening, *remarks, marks_explained(looks.labels.values())))
 
 
@@ -176,16 +197,26 @@ def _opening(runs: pd.DataFrame, x: str | None, y: str, kind: str, panels: list[
     quantity = quantity_name(y, references[0] if len(references) == 1 else None)
     if kind == "distribution":
         return f"The share of instances with at most each {quantity}."
-    if pd.api.types.is_numeric_dtype(runs[x]) and runs[x].nunique() > MOST_JOINED_POINTS:
+    assert x is not None
+    averaged_panels = [rows for rows in panels if not is_dense(rows, x)]
+    if not averaged_panels:
         return f"Each point is one row's {quantity}."
-    draws: list[int] = []
-    for rows in panels:
-        draws.extend(solved(rows, y).groupby([SERIES, x], dropna=False)[DRAW].nunique())
-    return f"Mean {quantity}, with 95% intervals, over {span(draws)} independent draws a point."
+    point = [SERIES] if x == TIME else [SERIES, x]
+    draws = [count for rows in averaged_panels for count in rows.groupby(point, dropna=False)[DRAW].nunique()]
+    if x == TIME:
+        quantity += " against mean seconds"
+    opening = f"Each point is the {quantity} of one draw."
+    if max(draws) > 1:
+        opening = f"Mean {quantity}, with 95% intervals, over {span(draws)} independent draws a point."
+    if min(draws) == 1 and max(draws) > 1:
+        opening += " A point of one draw has no interval."
+    if len(averaged_panels) < len(panels):
+        opening += " In the panels without lines, each point is one row."
+    return opening
 
 
 def _remarks(runs: pd.DataFrame, x: str | None, y: str, kind: str, apart: list[str]) -> list[str]:
-    remarks = [scope(runs, y, apart)]
+    remarks = []
     if x == "gamma" and is_sharper(runs).any():
         remarks.append("Points stand at the mean measured γ.")
     if y == "ratio" and kind != "profile":

@@ -9,6 +9,7 @@ from functools import partial
 
 import pandas as pd
 
+from workbench.analysis.common import with_empty_lines
 from workbench.plotting.dots import dot_figure
 from workbench.plotting.ratios import ratio_figure
 from workbench.plotting.style import Drawing
@@ -29,10 +30,11 @@ def ratio_drawings(summary: pd.DataFrame) -> Iterator[tuple[str, Drawing]]:
             curves = _longest_curves(lines, x, fixed)
             families_with_curves.update(curves["family"])
             for page_suffix, page in _pages(curves, ["family"], _PANELS_A_PAGE):
-                yield f"ratio_vs_{x}_{suffix}{page_suffix}", partial(ratio_figure, page, x)
+                drawing = partial(ratio_figure, with_empty_lines(page, summary, fixed), x)
+                yield f"ratio_vs_{x}_{suffix}{page_suffix}", drawing
         others = lines[~lines["family"].isin(families_with_curves)]
         for page_suffix, page in _pages(others, ["family", "n", "gamma"], _SETTINGS_A_PAGE):
-            yield f"ratios_{suffix}{page_suffix}", partial(dot_figure, page)
+            yield f"ratios_{suffix}{page_suffix}", partial(dot_figure, with_empty_lines(page, summary))
 
 
 def _longest_curves(lines: pd.DataFrame, x: str, fixed: str) -> pd.DataFrame:

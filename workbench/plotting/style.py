@@ -13,11 +13,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 
-from workbench.errors import printable
+from workbench.errors import notify, printable
+from workbench.plotting.fonts import add_fallback_fonts, lacking_notice
+from workbench.support.latex_text import latex_text, unsettable, unsettable_notice
 from workbench.support.text import FileName, replacing, write_text
 
 INCHES = {"column": 3.4, "page": 7.0}
-SUFFIXES = (".png", ".pdf", ".txt")
+SUFFIXES = (".png", ".pdf", ".txt", ".caption.tex")
 
 # The house style, as matplotlib's rcParams.
 STYLE: Any = {
@@ -141,19 +143,42 @@ def _grow_fast(values: list[float]) -> bool:
 @contextmanager
 def house_style() -> Iterator[None]:
     """Inside, figures get `STYLE`, whatever the user's own settings are."""
-    with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with matplotlib.style.context(["default", STYLE]):
         yield
 
 
-def write_image(figure: Figure, path: Path) -> None:
-    """Write one file, in the format of its suffix."""
-    with replacing(path) as draft:
+def write_image(figure: Figure, path: Path) -> list[str]:
+    """Write one file, in the format of its suffix. Returns notices for the user."""
+    lacking = add_fallback_fonts(figure)
+    with replacing(path) as draft, warnings.catch_warnings():
+        # The notice names them once, where matplotlib would warn of each several times.
+        for character in lacking:
+            warnings.filterwarnings("ignore", f"Glyph {ord(character)} ")
         figure.savefig(draft, dpi=_DOTS_AN_INCH, metadata=_NO_DATES.get(path.suffix.lower()))
+    return [lacking_notice(lacking)] if lacking else []
+
+
+def write_figure(figure: Figure, stem: FileName) -> list[str]:
+    """As `save`, but the notices are returned, since this may run in a sandbox."""
+    with house_style():
+        notices = write_image(figure, Path(f"{stem}.png"))
+        # The layout is settled, and solving it again would take as long as the drawing.
+        figure.set_layout_engine("none")
+        write_image(figure, Path(f"{stem}.pdf"))
+    caption = caption_of(figure)
+    if caption:
+        write_text(Path(f"{stem}.txt"), printable(caption) + "\n")
+        write_text(Path(f"{stem}.caption.tex"), latex_text(caption) + "\n")
+        if characters := unsettable(caption):
+            notices.append(unsettable_notice(characters))
+    return notices
 
 
 def save(figure: Figure | Drawing, stem: FileName) -> None:
-    """Write a figure as STEM.png and STEM.pdf, and its caption, if it has one, as STEM.txt.
+    """Write a figure as STEM.png and STEM.pdf, and its caption, if it has one, as text and as LaTeX.
+
+    The text goes into STEM.txt. STEM.caption.tex can be pasted into a paper. A `Notice` names any character
+    that no installed font has, or that LaTeX cannot set.
 
     Parameters
     ----------
@@ -174,15 +199,10 @@ def save(figure: Figure | Drawing, stem: FileName) -> None:
     >>> recording = wb.record(wb.generate("euclidean", n=6), "fgm")
     >>> wb.plotting.save(lambda: wb.plotting.draw_steps(recording), "steps")
     >>> sorted(path.name for path in Path().glob("steps.*"))
-    ['steps.pdf', 'steps.png', 'steps.txt']
+    ['steps.caption.tex', 'steps.pdf', 'steps.png', 'steps.txt']
     """
-    with house_style():
-        if not isinstance(figure, Figure):
+    if not isinstance(figure, Figure):
+        with house_style():
             figure = figure()
-        write_image(figure, Path(f"{stem}.png"))
-        # The layout is settled, and solving it again would take as long as the drawing.
-        figure.set_layout_engine("none")
-        write_image(figure, Path(f"{stem}.pdf"))
-    caption = caption_of(figure)
-    if caption:
-        write_text(Path(f"{stem}.txt"), printable(caption) + "\n")
+    for notice in write_figure(figure, stem):
+        notify(notice)

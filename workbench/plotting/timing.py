@@ -4,7 +4,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from workbench.analysis.common import comparable
+from workbench.analysis.selection import CONTEXT, selected
 from workbench.plotting.looks import Looks, built_in
+from workbench.plotting.omissions import announce, missing_lines, omitted_rows
 from workbench.plotting.style import captioned, log_axis, new_figure, ticks_at
 from workbench.plotting.words import marks_explained, sentences
 
@@ -34,7 +37,8 @@ def draw_times(ax: Axes, runs: pd.DataFrame) -> None:
     ax
         Where to draw.
     runs
-        Rows of `load`, or any table with the columns `algorithm`, `n` and `seconds`.
+        Rows of `load`, or any table with the columns `algorithm`, `n` and `seconds`. With rows of `load`,
+        the means at one n rest on the same instances, and a `Notice` names the rows that are missing.
 
     Examples
     --------
@@ -46,6 +50,10 @@ def draw_times(ax: Axes, runs: pd.DataFrame) -> None:
     >>> ax.lines[0].get_ydata().tolist()
     [2.0, 9.0]
     """
+    if set(CONTEXT).issubset(runs.columns):
+        all_rows = selected(runs, [])
+        runs = comparable(all_rows, "seconds", ["n"])
+        announce(omitted_rows(all_rows, "seconds", runs))
     looks = _starred_looks(runs)
     for algorithm, rows in runs.groupby("algorithm", sort=False):
         means = rows.groupby("n")["seconds"].mean()
@@ -55,12 +63,17 @@ def draw_times(ax: Axes, runs: pd.DataFrame) -> None:
     ticks_at(ax, runs["n"].unique())
 
 
-def time_figure(runs: pd.DataFrame) -> Figure:
-    """`draw_times` with a legend and a caption."""
+def time_figure(runs: pd.DataFrame, summary: pd.DataFrame) -> Figure:
+    """`draw_times` with a legend and a caption. `summary` tells which rows are missing."""
     figure = new_figure("column", 2.5)
     draw_times(figure.subplots(), runs)
     looks = _starred_looks(runs)
     looks.legend_above(figure)
     opening = "Running times on one thread, over all families and gammas, without compiling."
     remarks = [f"{looks.labels[name]}: {remark}." for name, remark in _remarks(looks.names).items()]
-    return captioned(figure, sentences(opening, *remarks, marks_explained(looks.labels.values())))
+    omitted = missing_lines(summary)
+    if omitted:
+        opening += (
+            " At each n, the means rest on the instances that every algorithm with a point there finished."
+        )
+    return captioned(figure, sentences(opening, omitted, *remarks, marks_explained(looks.labels.values())))

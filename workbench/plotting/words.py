@@ -69,3 +69,17 @@ def span(values: Iterable[int]) -> str:
     listed = list(values)
     least, most = min(listed), max(listed)
     return f"{least:,}" if least == most else f"{least:,} to {most:,}"
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "test"), counted(2000, "test")
+    ('1 test', '2,000 tests')
+    """
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def where_several(counts: Iterable[int]) -> str:
+    """What a promise of intervals must add, for means over these numbers of values. One value gives none."""
+    return " where there are several" if min(counts) == 1 else ""

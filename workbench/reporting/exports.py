@@ -51,7 +51,7 @@ def _write_statistics(cells: list[CellRatios], rows: CurrentRows, folder: Path) 
         write_csv(folder / name, PAIR_COLUMNS[by], comparisons(cells, rows.algorithms, by))
 
 
-def rows_for_outputs(rows: CurrentRows, outputs: dict[str, list[dict[str, Any]]]) -> pd.DataFrame | None:
+def rows_for_outputs(rows: CurrentRows, outputs: dict[str, Any]) -> pd.DataFrame | None:
     """The columns that the config's own figures and tables need, if it has any."""
     figures = outputs.get("figures", [])
     tables = outputs.get("tables", [])

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from joblib import Parallel, delayed
@@ -14,9 +14,10 @@ from workbench.isolation.sandbox import Pool
 from workbench.plotting.gap import gap_figure
 from workbench.plotting.rows_layout import rows_figure
 from workbench.plotting.selection import ratio_drawings
-from workbench.plotting.style import Drawing, house_style, save
+from workbench.plotting.style import Drawing, house_style, write_figure
 from workbench.plotting.timing import time_figure
 from workbench.reporting.tally import Tally
+from workbench.reporting.times import MeanTime
 
 # Another process takes about as long to load matplotlib as this one takes to draw so many.
 _DRAWN_ALONE = 3
@@ -41,30 +42,33 @@ def usual_drawings(
         drawings.update(ratio_drawings(summary))
     if atlas is not None and len(atlas):
         drawings["gap"] = partial(gap_figure, atlas, summary)
-    if summary is not None and tally and tally.seconds:
-        drawings["time_vs_n"] = partial(time_figure, _mean_times(tally, summary))
+    if summary is not None and tally and (means := tally.times.means()):
+        drawings["time_vs_n"] = partial(time_figure, _as_frame(means, summary), summary)
     return drawings
 
 
-def _mean_times(tally: Tally, summary: pd.DataFrame) -> pd.DataFrame:
-    lines = [(algorithm, n, taken.mean) for (algorithm, n), taken in tally.seconds.items()]
-    times = pd.DataFrame(lines, columns=["algorithm", "n", "seconds"])
+def _as_frame(means: list[MeanTime], summary: pd.DataFrame) -> pd.DataFrame:
+    times = pd.DataFrame(means)
     labels = dict(zip(summary["algorithm"], summary["label"], strict=True))
     times.attrs = {**summary.attrs, "labels": labels}
     return times
 
 
-def draw_all(drawings: dict[str, Drawing], folder: Path, pool: Pool | None, jobs: int) -> dict[str, str]:
-    """Write the figures, with the help of `pool` if there is one.
+class Drawn(NamedTuple):
+    """What came of one drawing: why there is no figure, if there is none; and notices for the user."""
 
-    Returns, by stem, why some were not drawn.
-    """
+    refusal: str | None
+    notices: list[str]
+
+
+def draw_all(drawings: dict[str, Drawing], folder: Path, pool: Pool | None, jobs: int) -> dict[str, Drawn]:
+    """Write the figures, with the help of `pool` if there is one. The answer is by stem."""
     if len(drawings) <= _DRAWN_ALONE:
         pool = None
     # This process has matplotlib loaded already, so it draws too, one figure at a time.
     drawing_here = threading.Lock()
 
-    def draw_somewhere(stem: str) -> list[str]:
+    def draw_somewhere(stem: str) -> list[Drawn]:
         if pool is None:
             return list(_draw(drawings[stem], folder / stem))
         if not drawing_here.acquire(blocking=False):
@@ -75,16 +79,16 @@ def draw_all(drawings: dict[str, Drawing], folder: Path, pool: Pool | None, jobs
             drawing_here.release()
 
     parallel = Parallel(jobs if pool else 1, backend="threading", batch_size=1)
-    refusals = parallel(delayed(draw_somewhere)(stem) for stem in drawings)
-    return {stem: causes[0] for stem, causes in zip(drawings, refusals, strict=True) if causes}
+    answers = parallel(delayed(draw_somewhere)(stem) for stem in drawings)
+    return {stem: drawn for stem, (drawn,) in zip(drawings, answers, strict=True)}
 
 
-def _draw(drawing: Drawing, stem: Path) -> Iterator[str]:
-    """Yields why there is no figure, if there is none. It is a generator so that a sandbox can run it."""
+def _draw(drawing: Drawing, stem: Path) -> Iterator[Drawn]:
+    """It is a generator so that a sandbox can run it."""
     try:
         with house_style():
             figure = drawing()
     except InputError as error:
-        yield str(error)
+        yield Drawn(str(error), [])
     else:
-        save(figure, stem)
+        yield Drawn(None, write_figure(figure, stem))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.statistics import SIGNIFICANCE
+from workbench.analysis.statistics import SIGNIFICANCE, draws_needed, holm, least_p_value
 from workbench.generator.sharpening import UNSHARPENED
-from workbench.plotting.words import quantity_name
+from workbench.plotting.words import counted, quantity_name, span
 
 
 class Finding(NamedTuple):
@@ -31,12 +31,49 @@ def with_winners(pairs: pd.DataFrame) -> pd.DataFrame:
 def findings(pairs_by_gamma: pd.DataFrame, labels: dict[str, str]) -> list[Finding]:
     """One for each family, sharpening and reference. `labels` are by algorithm."""
     found = []
-    groups = with_winners(pairs_by_gamma).groupby(["family", "sharpening", "reference_kind"], sort=False)
-    for (family, sharpening, kind), lines in groups:
+    pairs = with_winners(pairs_by_gamma).assign(has_too_few_draws=_has_too_few_draws(pairs_by_gamma))
+    for (family, sharpening, kind), lines in pairs.groupby(
+        ["family", "sharpening", "reference_kind"], sort=False
+    ):
         how = "not sharpened" if sharpening == UNSHARPENED else sharpening
         heading = f"{family}, {how}, {quantity_name('ratio', kind)}"
-        found.append(Finding(heading, _sentences(lines, labels) or ["No difference is significant."]))
+        sentences = _sentences(lines, labels) + _what_is_open(lines, tests=len(pairs))
+        found.append(Finding(heading, sentences))
     return found
+
+
+def _has_too_few_draws(pairs: pd.DataFrame) -> pd.Series:
+    """Marks the comparisons that would not be significant even if all their draws favoured one side."""
+    has_too_few = pd.Series(False, pairs.index)
+    for draws in pairs["metrics"].unique():
+        if draws < draws_needed(len(pairs)):
+            has_as_many = pairs["metrics"] == draws
+            at_best = pairs["p_value"].mask(has_as_many, least_p_value(int(draws)))
+            has_too_few |= has_as_many & (np.array(holm(at_best.tolist())) >= SIGNIFICANCE)
+    return has_too_few
+
+
+def _what_is_open(lines: pd.DataFrame, tests: int) -> list[str]:
+    """Sentences on the comparisons without a winner. `tests` is the number that Holm corrects for."""
+    sentences = []
+    too_few = lines[lines["has_too_few_draws"]]
+    if len(too_few):
+        which = "" if len(too_few) == len(lines) else f" {len(too_few):,} of {len(lines):,} comparisons"
+        draws = "1 draw" if too_few["metrics"].max() == 1 else f"{span(too_few['metrics'])} independent draws"
+        sentences.append(
+            f"The test could not have decided{which}: with {draws}, no difference can survive Holm's "
+            f"correction for {counted(tests, 'test')}. It takes at least {draws_needed(tests)} draws, "
+            "that is, repeats of a random family or different files."
+        )
+    if lines["winner"].isna().all() and len(too_few) < len(lines):
+        others = " of the others" if len(too_few) else ""
+        if (lines["p_holm"] < SIGNIFICANCE).any():
+            sentences.append(
+                "Where a difference is significant, its mean and its counts point opposite ways."
+            )
+        else:
+            sentences.append(f"No difference{others} is significant.")
+    return sentences
 
 
 def _sentences(lines: pd.DataFrame, labels: dict[str, str]) -> list[str]:

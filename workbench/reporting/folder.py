@@ -17,7 +17,7 @@ from workbench.plotting.style import SUFFIXES, save
 from workbench.plotting.theory import THEORY_DRAWINGS
 from workbench.reporting.exports import export, export_statistics, rows_for_outputs
 from workbench.reporting.figures import draw_all, own_drawings, usual_drawings
-from workbench.reporting.latex import latex_table
+from workbench.reporting.latex import Table, latex_table
 from workbench.reporting.own_tables import own_table
 from workbench.reporting.ownership import Ledger
 from workbench.reporting.page import report_page
@@ -29,11 +29,13 @@ from workbench.store.current import CurrentRows
 from workbench.store.database import FILE as STORE
 from workbench.store.rows import Provenance
 from workbench.store.store import Store, has_rows
+from workbench.support.latex_text import unsettable_notice
 from workbench.support.text import write_text
 
 LONG_TABLE = "table.tex"
 REPORT = "report.html"
-SWEEP_FILES = (RUNS, SUMMARY, *PAIRS.values(), LONG_TABLE, REPORT)
+_EXPORTED = (RUNS, SUMMARY, *PAIRS.values())
+SWEEP_FILES = (*_EXPORTED, LONG_TABLE, REPORT)
 ATLAS_FILES = (atlas.TABLE, atlas.PROGRESS)
 
 # With a smaller store there is little to write, and other processes would take longer to start than to help.
@@ -80,9 +82,9 @@ def publish_if_changed(folder: Path, pool: Pool, jobs: int, with_figures: bool) 
 def publish_theory(folder: Path) -> list[Path]:
     """Write the figures that need no experiment, and return all their files."""
     names = figure_files(THEORY_DRAWINGS)
-    Ledger(folder, "figure1").claim(names)
-    for stem, drawing in THEORY_DRAWINGS.items():
-        save(drawing, folder / stem)
+    with Ledger(folder, "figure1").writing(names):
+        for stem, drawing in THEORY_DRAWINGS.items():
+            save(drawing, folder / stem)
     return [folder / name for name in names]
 
 
@@ -99,7 +101,11 @@ class _Publisher:
                 f"{folder}: there are no rows in a {STORE}, "
                 f"and no {SUMMARY} or {atlas.TABLE}; `workbench run` makes them"
             )
-        # These three stay as they are without a store.
+        # Several figures and tables may have the same to say.
+        self._notices: list[str] = []
+        self._unsettable: set[str] = set()
+        # These stay as they are without a store.
+        self._pending: dict[str, int] = {}
         self._tally: Tally | None = None
         self._runs: pd.DataFrame | None = None
         self._provenance = Provenance("", {}, [])
@@ -120,7 +126,10 @@ class _Publisher:
         """The processes of a `pool` help with runs.csv and the figures."""
         if self._has_store:
             self._ledger.claim(SWEEP_FILES)
-        with runs_written_meanwhile(self._folder, pool) if pool else nullcontext():
+        with (
+            self._ledger.writing(_EXPORTED if self._has_store else ()),
+            runs_written_meanwhile(self._folder, pool) if pool else nullcontext(),
+        ):
             if self._has_store:
                 self._export(with_runs=pool is None)
             self._read_tables()
@@ -137,7 +146,10 @@ class _Publisher:
             page = report_page(
                 title, self._tally, self._summary, pairs, pairs_by_gamma, images, self._provenance
             )
-            write_text(self._folder / REPORT, page)
+            with self._ledger.writing([REPORT]):
+                write_text(self._folder / REPORT, page)
+        for notice in dict.fromkeys(self._notices):
+            notify(notice)
         return Published(self._folder, self._tally, self._summary, self._atlas, images)
 
     def _export(self, with_runs: bool) -> None:
@@ -146,14 +158,17 @@ class _Publisher:
             rows = CurrentRows(store)
             self._provenance = store.provenance()
             self._tally = write(rows, self._folder)
+            if not self._tally.is_finished:
+                self._pending = rows.pending()
             self._runs = rows_for_outputs(rows, self._provenance.outputs)
 
     def _read_tables(self) -> None:
         self._summary = self._table(SUMMARY, Summary._fields)
         self._atlas = self._table(atlas.TABLE, atlas.AtlasLine._fields)
+        styles = self._provenance.outputs.get("styles", self._ledger.facts.get("styles", {}))
         for table in (self._summary, self._runs):
             if table is not None:
-                table.attrs["styles"] = self._ledger.facts.get("styles", {})
+                table.attrs.update(styles=styles, pending=self._pending)
 
     def _table(self, name: str, columns: tuple[str, ...]) -> pd.DataFrame | None:
         return read_table(self._folder / name, columns) if self._ledger.has(name) else None
@@ -162,20 +177,26 @@ class _Publisher:
         """Returns the names of the files."""
         if self._summary is None:
             return []
-        texts = {LONG_TABLE: "\n".join(latex_table(table, "column") for table in long_tables(self._summary))}
+        texts = {LONG_TABLE: "\n".join(self._latex(table, "column") for table in long_tables(self._summary))}
         for stem, table in wide_tables(self._summary, pairs_by_gamma).items():
-            texts[f"tables/{stem}.tex"] = latex_table(table, "page")
+            texts[f"tables/{stem}.tex"] = self._latex(table, "page")
         for keys in self._provenance.outputs.get("tables", []):
             try:
                 table = own_table(self._runs, keys["rows"], keys["columns"], keys["y"], keys["where"])
-                texts[f"{keys['name']}.tex"] = latex_table(table, keys["width"])
+                texts[f"{keys['name']}.tex"] = self._latex(table, keys["width"])
             except InputError as error:
                 self._give_up(f"the table {keys['name']} is not written: {error}")
+        if self._unsettable:
+            self._notices.append(unsettable_notice(self._unsettable))
         names = [name for name in texts if self._may_write([name])]
-        self._ledger.claim(names)
-        for name in names:
-            write_text(self._folder / name, texts[name])
+        with self._ledger.writing(names):
+            for name in names:
+                write_text(self._folder / name, texts[name])
         return names
+
+    def _latex(self, table: Table, width: str) -> str:
+        self._unsettable |= table.unsettable()
+        return latex_table(table, width)
 
     def _draw(self, pool: Pool | None, jobs: int) -> list[str]:
         """Returns the stems of the figures that were drawn."""
@@ -185,11 +206,13 @@ class _Publisher:
         drawings = {
             stem: drawing for stem, drawing in drawings.items() if self._may_write(figure_files([stem]))
         }
-        self._ledger.claim(figure_files(drawings))
-        refusals = draw_all(drawings, self._folder, pool, jobs)
-        for stem, cause in refusals.items():
-            self._give_up(f"the figure {stem} is not drawn: {cause}")
-        return [stem for stem in drawings if stem not in refusals]
+        with self._ledger.writing(figure_files(drawings)):
+            drawn_by_stem = draw_all(drawings, self._folder, pool, jobs)
+        for stem, drawn in drawn_by_stem.items():
+            self._notices += drawn.notices
+            if drawn.refusal:
+                self._give_up(f"the figure {stem} is not drawn: {drawn.refusal}")
+        return [stem for stem, drawn in drawn_by_stem.items() if not drawn.refusal]
 
     def _may_write(self, names: list[str]) -> bool:
         foreign = self._ledger.first_foreign(names)

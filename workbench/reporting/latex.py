@@ -3,35 +3,12 @@
 import re
 from dataclasses import dataclass
 
-from workbench.errors import printable
+from workbench.support.latex_text import latex_text, settable, unsettable
 
 # A little below 3.4 in and 7 in, so that they also fit the standard classes in two columns.
 POINTS = {"column": 226, "page": 465}
 WIDTHS = {"column": "one column, 3.4 in", "page": "a page, 7 in"}
 
-_ESCAPES = str.maketrans(
-    {
-        **{character: "\\" + character for character in "&%$#_{}"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "|": r"\textbar{}",
-        # At the start of a row, these would be read as options of the line break before it.
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",
-        "…": r"\dots{}",
-        "γ": r"$\gamma$",
-        "†": r"$^\dagger$",
-        "‡": r"$^\ddagger$",
-        "−": "$-$",
-        "·": r"$\cdot$",
-        "≤": r"$\le$",
-        "±": r"$\pm$",
-        "<": "$<$",
-        ">": "$>$",
-    }
-)
 _MAY_BREAK = r"\hspace{0pt}"
 
 _BETWEEN_COLUMNS = 6
@@ -64,12 +41,10 @@ class Table:
     rows: list[list[str]]
     bold: frozenset[tuple[int, int]] = frozenset()
 
-
-def latex_text(text: str) -> str:
-    """Plain text as LaTeX that sets it as it is."""
-    escaped = printable(text).translate(_ESCAPES)
-    # Two hyphens must not become a dash, and a dash is written as two.
-    return re.sub("-(?=-)", "-{}", escaped).replace("–", "--")
+    def unsettable(self) -> set[str]:
+        """Its characters that LaTeX cannot set."""
+        cells = (cell for row in self.rows for cell in row)
+        return unsettable("".join([self.caption, *self.keys, *self.columns, *cells]))
 
 
 def latex_table(table: Table, width: str) -> str:
@@ -89,7 +64,7 @@ def latex_table(table: Table, width: str) -> str:
 def _character_width(character: str) -> float:
     if character in " .,:;()'ilj":
         return 2.9
-    if character in "MWm@%—":
+    if character in "MWm@%—∞←→↔⇐⇒⇔…":
         return 9.5
     if not character.isascii() or character.isupper() or character in "w&#+=<>":
         return 7.2
@@ -98,7 +73,7 @@ def _character_width(character: str) -> float:
 
 def _width(text: str) -> float:
     """No less than the points that it takes in 8 pt Computer Modern or Times; numbers may be bold."""
-    return sum(map(_character_width, text))
+    return sum(map(_character_width, settable(text)))
 
 
 def _column_widths(table: Table, room: float) -> list[float]:
@@ -158,7 +133,7 @@ def _cell(text: str, width: float, ragged: str) -> str:
     if _width(text) <= width:
         return latex_text(text)
     pieces = []
-    for word in re.split(r"(?<=[ –:(-])", text):
+    for word in re.split(r"(?<=[ –:(-])", settable(text)):
         if _width(word.rstrip()) > width:
             pieces += list(word)
         elif word:
@@ -169,7 +144,7 @@ def _cell(text: str, width: float, ragged: str) -> str:
 
 def _caption(text: str) -> str:
     words = []
-    for word in text.split():
+    for word in settable(text).split():
         pieces = list(word) if len(word) > _LONGEST_UNBROKEN_WORD else [word]
         words.append(_MAY_BREAK.join(map(latex_text, pieces)))
     return " ".join(words)

@@ -1,15 +1,25 @@
 """The tables that a config asks for: means of one column of the rows, by any others."""
 
-from collections import defaultdict
+import math
 from collections.abc import Mapping, Sequence
-from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from workbench.analysis.selection import by_draw, is_sharper, scope, selected, solved, value_text
-from workbench.analysis.statistics import SIGNIFICANCE, estimate, holm, paired_tests
+from workbench.analysis.common import columns_of_instances, comparable
+from workbench.analysis.selection import (
+    by_draw,
+    is_baseline,
+    is_of_algorithm,
+    is_sharper,
+    scope,
+    selected,
+    solved,
+    value_text,
+)
+from workbench.analysis.statistics import estimate
 from workbench.plotting.looks import Looks
+from workbench.plotting.omissions import omitted_rows
 from workbench.plotting.words import (
     SHIFT,
     bound_warning,
@@ -18,20 +28,12 @@ from workbench.plotting.words import (
     reference_name,
     sentences,
     span,
+    where_several,
 )
+from workbench.reporting.contests import Entry, Place, clear_winners
 from workbench.reporting.latex import Table
 from workbench.reporting.table_words import NO_VALUE, bold_explained, mean_text
-
-
-class _Place(NamedTuple):
-    """Where an entry stands among the values of a table, counted from 0."""
-
-    row: int
-    column: int
-
-
-# For each entry of a table, its value for each draw.
-_Entries = dict[_Place, pd.Series]
+from workbench.support.text import some_of
 
 
 def own_table(
@@ -39,40 +41,101 @@ def own_table(
 ) -> Table:
     """The table of a config's `[[tables]]` table, whose keys the arguments are."""
     runs = selected(runs, [*rows, columns, y], where)
-    valued = solved(runs, y)
     labels = Looks(runs).labels
+    kinds = solved(runs, y)["reference_kind"].unique()
     keys = list(rows)
     # Ratios to different references are never averaged.
-    if y == "ratio" and valued["reference_kind"].nunique() > 1 and "reference_kind" not in (*rows, columns):
+    if y == "ratio" and len(kinds) > 1 and "reference_kind" not in (*rows, columns):
         keys.append("reference_kind")
+    apart = [*keys, columns]
+    averaged = comparable(runs, y, apart)
 
-    # By the text of its value, since a missing value equals nothing.
-    heading_of = {
-        value_text(value): _heading(columns, value, part, labels)
-        for value, part in valued.groupby(columns, sort=False, dropna=False)
+    # An algorithm that has failed keeps its row or column.
+    listed = runs[runs.index.isin(averaged.index) | _has_place(runs, apart)]
+    names_of_row = {
+        _texts(values): [_name(key, value, part, labels) for key, value in zip(keys, values, strict=True)]
+        for values, part in listed.groupby(keys, sort=False, dropna=False)
     }
-    column_of = {text: column for column, text in enumerate(heading_of)}
+    heading_of_column = {
+        _texts([value]): _heading(columns, value, part, labels)
+        for value, part in listed.groupby(columns, sort=False, dropna=False)
+    }
+    entries = _entries(averaged, y, apart, list(names_of_row), list(heading_of_column))
+    lines = [
+        names + [_entry_text(entries.get(Place(row, column))) for column in range(len(heading_of_column))]
+        for row, names in enumerate(names_of_row.values())
+    ]
 
-    lines: list[list[str]] = []
-    entries: _Entries = {}
-    for key_values, part in valued.groupby(keys, sort=False, dropna=False):
-        row = len(lines)
-        for value, cell in part.groupby(columns, sort=False, dropna=False):
-            entries[_Place(row, column_of[value_text(value)])] = by_draw(cell, y)
-        names = [_name(key, value, part, labels) for key, value in zip(keys, key_values, strict=True)]
-        lines.append(names + [_entry_text(entries.get(_Place(row, column))) for column in column_of.values()])
-
-    # Either way round, the algorithms are what competes.
-    competing_along = "column" if keys == ["algorithm"] else "row"
-    bold = _clear_winners(entries, competing_along)
+    pooled = dict.fromkeys(
+        name for each in entries.values() if len(each.algorithms) > 1 for name in each.algorithms
+    )
+    rivals = None if pooled else _where_rivals_stand(averaged, keys, columns)
+    bold = clear_winners(entries) if rivals else []
+    quantity = quantity_name(y, kinds[0] if len(kinds) == 1 else None)
     caption = sentences(
-        _caption(runs, y, [*keys, columns], entries),
-        bold_explained(competing_along) if bold else "",
+        _opening(quantity, [len(entry.draws) for entry in entries.values()]),
+        f"Pooled algorithms: {some_of(labels[name] for name in pooled)}." if pooled else "",
+        scope(runs, apart),
+        omitted_rows(runs, y, averaged),
+        bound_warning(kinds) if y == "ratio" else "",
+        SHIFT if "gamma" in apart and (runs["sharpening"] == "shift").any() else "",
+        bold_explained(rivals) if rivals and bold else "",
         marks_explained(labels.values()),
     )
-    return Table(
-        caption, [quantity_name(key) for key in keys], list(heading_of.values()), lines, frozenset(bold)
-    )
+    headings = list(heading_of_column.values())
+    return Table(caption, [quantity_name(key) for key in keys], headings, lines, frozenset(bold))
+
+
+def _opening(quantity: str, draws: list[int]) -> str:
+    """The caption's first sentence. `draws` has their number for each entry."""
+    if max(draws) == 1:
+        return f"Each entry is the {quantity} of one draw."
+    mean = f"Mean {quantity} over {span(draws)} independent draws"
+    return f"{mean}; ± gives the 95% interval{where_several(draws)}."
+
+
+def _has_place(runs: pd.DataFrame, apart: list[str]) -> pd.Series:
+    """Marks the rows that have a value in each of these columns, or need none."""
+    has_place = pd.Series(True, runs.index)
+    for column in apart:
+        has_place &= runs[column].notna() | is_baseline(runs, column)
+    return has_place
+
+
+def _texts(values: Sequence[Any]) -> tuple[str, ...]:
+    """Rows and columns are found by the texts of their values, since a missing value equals nothing."""
+    return tuple("" if pd.isna(value) else str(value) for value in values)
+
+
+def _entries(
+    averaged: pd.DataFrame,
+    y: str,
+    apart: list[str],
+    rows: list[tuple[str, ...]],
+    columns: list[tuple[str, ...]],
+) -> dict[Place, Entry]:
+    """`apart` are the table's keys and then its column. `rows` and `columns` are their `_texts`, in order."""
+    number_of_row = {texts: number for number, texts in enumerate(rows)}
+    number_of_column = {texts: number for number, texts in enumerate(columns)}
+    of_instances = columns_of_instances(averaged, apart)
+    entries = {}
+    for values, part in averaged.groupby(apart, sort=False, dropna=False):
+        texts = _texts(values)
+        place = Place(number_of_row[texts[:-1]], number_of_column[texts[-1:]])
+        contest = tuple(text for column, text in zip(apart, texts, strict=True) if column in of_instances)
+        entries[place] = Entry(by_draw(part, y), list(part["algorithm"].unique()), contest)
+    return entries
+
+
+def _where_rivals_stand(averaged: pd.DataFrame, keys: list[str], columns: str) -> str | None:
+    """For the caption. Only algorithms compete, so it is None if entries differ in anything else of a run."""
+    apart = [*keys, columns]
+    of_algorithms = [column for column in apart if is_of_algorithm(averaged, column)]
+    if not of_algorithms or len(of_algorithms) + len(columns_of_instances(averaged, apart)) < len(apart):
+        return None
+    if of_algorithms == [columns]:
+        return "in its row"
+    return "in its column" if of_algorithms == keys else "on the same instances"
 
 
 def _name(column: str, value: Any, part: pd.DataFrame, labels: dict[str, str]) -> str:
@@ -91,56 +154,9 @@ def _heading(column: str, value: Any, part: pd.DataFrame, labels: dict[str, str]
     return name if column in ("algorithm", "family") else f"{quantity_name(column)} = {name}"
 
 
-def _entry_text(draws: pd.Series | None) -> str:
-    if draws is None:
+def _entry_text(entry: Entry | None) -> str:
+    if entry is None:
         return NO_VALUE
-    found = estimate(draws.to_numpy())
-    return mean_text(found.mean, found.high)
-
-
-def _caption(runs: pd.DataFrame, y: str, apart: list[str], entries: _Entries) -> str:
-    kinds = solved(runs, y)["reference_kind"].unique()
-    quantity = quantity_name(y, kinds[0] if len(kinds) == 1 else None)
-    draws = span(len(entry) for entry in entries.values())
-    parts = [
-        f"Mean {quantity} over {draws} independent draws; ± gives the 95% interval.",
-        scope(runs, y, apart),
-    ]
-    if y == "ratio":
-        parts.append(bound_warning(kinds))
-    if "gamma" in apart and (runs["sharpening"] == "shift").any():
-        parts.append(SHIFT)
-    return sentences(*parts)
-
-
-def _clear_winners(entries: _Entries, along: str) -> list[_Place]:
-    """In each row, or `along` each column, the lowest entry if it is significantly below each other."""
-    contests: dict[int, list[_Place]] = defaultdict(list)
-    for place in sorted(entries):
-        contests[place.row if along == "row" else place.column].append(place)
-    pairs = [pair for rivals in contests.values() for pair in combinations(rivals, 2)]
-    victories = _victories(entries, pairs)
-
-    winners = []
-    for rivals in contests.values():
-        best, *others = sorted(rivals, key=lambda place: entries[place].mean())
-        if others and all((best, other) in victories for other in others):
-            winners.append(best)
-    return winners
-
-
-def _victories(entries: _Entries, pairs: list[tuple[_Place, _Place]]) -> set[tuple[_Place, _Place]]:
-    """Each pair that differs significantly, with the lower entry first. Holm's correction is for all."""
-    samples = []
-    for first, second in pairs:
-        differences = (entries[first] - entries[second]).dropna().to_numpy()
-        # In units of the largest value, so that the tests can tell a difference from rounding.
-        samples.append(differences / (entries[first].abs().max() or 1))
-    tests = paired_tests(samples)
-    corrected = holm([test.p_value for test in tests])
-
-    victories = set()
-    for (first, second), test, p_holm in zip(pairs, tests, corrected, strict=True):
-        if p_holm < SIGNIFICANCE and test.wins != test.losses:
-            victories.add((first, second) if test.wins > test.losses else (second, first))
-    return victories
+    mean, _, high = estimate(entry.draws.to_numpy())
+    is_undefined = mean is not None and math.isnan(mean)
+    return "undefined" if is_undefined else mean_text(mean, high)

@@ -1,27 +1,25 @@
-"""Which files of a results folder the workbench wrote. It replaces and deletes no others."""
+"""Which files of a results folder the workbench wrote. It replaces and deletes no others.
+
+Nor does it lose a user's edits to one of its own: that version is kept beside the new one, as NAME.kept.EXT.
+"""
 
 import json
-import re
-from collections.abc import Collection, Iterable
-from pathlib import Path, PurePosixPath
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from workbench.errors import InputError, located
-from workbench.store.store import has_rows
+from workbench.errors import InputError, located, notify
+from workbench.reporting.checksums import checksum_of, read_checksums, write_checksums
+from workbench.reporting.unlisted import unlisted_results, unlisted_theory
 from workbench.support.text import parse_json, read_text, write_text
 
 LEDGER = ".workbench.json"
 
-# The first release kept no list. Its folders are known by their store, or by the header of a table.
-_FIRST_HEADERS = {
-    "summary.csv": b"family,n,gamma,sharpening,algorithm,reference_kind,count,mean,",
-    "atlas.csv": b"algorithm,n,gamma,certified,upper_bound,",
-}
-_FIRST_FILES = re.compile(
-    r"(runs|summary|pairs|atlas)\.csv|table\.tex|report\.html|progress\.json|(gap|time_vs_n|"
-    r"(ratio_vs_gamma|ratio_vs_n|ratios)_(shift|closure|none)(_[a-z-]+-bound)?(_page\d+)?)\.(pdf|png)"
-)
-_FIRST_THEORY = [f"{stem}.{suffix}" for stem in ("figure1", "all_guarantees") for suffix in ("pdf", "png")]
+# Without a checksum, such a file is kept if it differs from the new one. Images and the report differ with
+# each version of a library, so they are not.
+_EDITED_BY_HAND = (".csv", ".tex", ".txt")
 
 
 class Ledger:
@@ -38,8 +36,10 @@ class Ledger:
     def __init__(self, folder: Path, command: str = "run") -> None:
         self.folder = folder
         self._command = command
+        # Apart from the ledger, which holds nothing that changes from run to run.
+        self._checksums_file = folder / f"workbench-{command}.sha256"
         self.facts = self._read()
-        self.names: set[str] = set(self.facts[command] if command in self.facts else self._of_first_release())
+        self.names: set[str] = set(self.facts[command] if command in self.facts else self._unlisted())
 
     def _read(self) -> dict[str, Any]:
         path = self.folder / LEDGER
@@ -51,15 +51,16 @@ class Ledger:
                 raise InputError("not a list of files as the workbench writes it")
         return facts
 
-    def _of_first_release(self) -> list[str]:
-        folder = self.folder
+    def _unlisted(self) -> list[str]:
+        with_checksums = list(filter(_is_inside, read_checksums(self._checksums_file)))
         if self._command == "figure1":
-            has_all = all((folder / name).is_file() for name in _FIRST_THEORY)
-            return _FIRST_THEORY if has_all else []
-        has_our_table = any(_starts_with(folder / name, header) for name, header in _FIRST_HEADERS.items())
-        if has_rows(folder) or has_our_table:
-            return [path.name for path in folder.iterdir() if _FIRST_FILES.fullmatch(path.name)]
-        return []
+            return with_checksums or unlisted_theory(self.folder)
+        # In a folder that was only plotted, the tables have no checksums.
+        if any(name.endswith(".csv") for name in with_checksums):
+            return with_checksums
+        return with_checksums + unlisted_results(self.folder)
+
+    # Whose a file is
 
     def has(self, name: str) -> bool:
         """Whether this file is ours, and is there."""
@@ -86,25 +87,82 @@ class Ledger:
         self.check(names)
         self._save(self.names.union(names))
 
-    def keep_only(self, names: Collection[str]) -> None:
-        """Delete our other files. An earlier config's figure or table would pass for a result of this one."""
-        for name in self.names.difference(names):
-            (self.folder / name).unlink(missing_ok=True)
-        self._save(self.names.intersection(names))
-
     def _save(self, names: set[str]) -> None:
         self.names = names
         self.facts[self._command] = sorted(names)
         write_text(self.folder / LEDGER, json.dumps(self.facts, indent=1, sort_keys=True) + "\n")
 
+    # Replacing and deleting
+
+    @contextmanager
+    def writing(self, names: Collection[str]) -> Iterator[None]:
+        """Claim these files for a block that writes them. One that was edited is kept beside the new."""
+        self.claim(names)
+        checksums = read_checksums(self._checksums_file)
+        kept = self._set_edited_aside(names, checksums)
+        try:
+            yield
+        finally:
+            self.record(names)
+            for name, spare in kept.items():
+                path = self.folder / name
+                if not path.exists():
+                    spare.rename(path)
+                elif checksum_of(path) == checksum_of(spare):
+                    spare.unlink()
+                else:
+                    _announce(path, spare, has_checksum=name in checksums)
+
+    def record(self, names: Iterable[str]) -> None:
+        """Note that we have written these files as they are now, as far as they exist."""
+        checksums = read_checksums(self._checksums_file)
+        for name in names:
+            if checksum := checksum_of(self.folder / name):
+                checksums[name] = checksum
+        write_checksums(self._checksums_file, checksums)
+
+    def keep_only(self, names: Collection[str]) -> None:
+        """Delete our other files. An earlier config's figure or table would pass for a result of this one."""
+        others = sorted(self.names.difference(names))
+        checksums = read_checksums(self._checksums_file)
+        for name, spare in self._set_edited_aside(others, checksums).items():
+            _announce(self.folder / name, spare, has_checksum=name in checksums)
+        for name in others:
+            (self.folder / name).unlink(missing_ok=True)
+            checksums.pop(name, None)
+        write_checksums(self._checksums_file, checksums)
+        self._save(self.names.intersection(names))
+
+    def _set_edited_aside(self, names: Iterable[str], checksums: dict[str, str]) -> dict[str, Path]:
+        """Rename the files that may have been edited. Returns where each is now."""
+        kept = {}
+        for name in filter(self.has, names):
+            path = self.folder / name
+            if name in checksums:
+                may_be_edited = checksum_of(path) != checksums[name]
+            else:
+                may_be_edited = path.suffix in _EDITED_BY_HAND
+            if may_be_edited:
+                with located(path):
+                    kept[name] = path.rename(_spare_name(path))
+        return kept
+
+
+def _spare_name(path: Path) -> Path:
+    """The first of summary.kept.csv, summary.kept2.csv and so on that is free."""
+    marks = ("kept" if number == 1 else f"kept{number}" for number in count(1))
+    spares = (path.with_name(f"{path.stem}.{mark}{path.suffix}") for mark in marks)
+    return next(spare for spare in spares if not spare.exists())
+
+
+def _announce(path: Path, spare: Path, has_checksum: bool) -> None:
+    finding = "was edited" if has_checksum else "has no checksum, and may have been edited"
+    notify(f"{path} {finding}; that version is kept as {spare.name}")
+
 
 def _is_inside(name: object) -> bool:
     """A ledger may come from anyone, and must not get us to delete a file elsewhere."""
-    return isinstance(name, str) and not name.startswith("/") and ".." not in PurePosixPath(name).parts
-
-
-def _starts_with(path: Path, header: bytes) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.read(len(header)) == header
+    # Such a path takes both kinds of slash.
+    return (
+        isinstance(name, str) and not PureWindowsPath(name).anchor and ".." not in PureWindowsPath(name).parts
+    )

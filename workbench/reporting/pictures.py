@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.algorithms.algorithm import Algorithm
-from workbench.errors import located, unknown_name
+from workbench.errors import located, notify, unknown_name
 from workbench.plotting.steps import solutions_figure
 from workbench.plotting.style import house_style, write_image
 from workbench.solution import Solution
@@ -29,4 +29,6 @@ def write_picture(solved: Sequence[tuple[Algorithm, Solution]], seed: int, path:
         if algorithm.is_traceable
     ]
     with house_style():
-        write_image(solutions_figure(by_label, recordings), path)
+        notices = write_image(solutions_figure(by_label, recordings), path)
+    for notice in notices:
+        notify(notice)

@@ -4,11 +4,11 @@ After publishing, a *stamp* is left: a hash of each file that was read or writte
 result depends on. A run that finds the same again has nothing to draw.
 """
 
-import hashlib
 import json
 from importlib.metadata import version
 from pathlib import Path
 
+from workbench.reporting.checksums import checksum_of
 from workbench.reporting.ownership import LEDGER, Ledger
 from workbench.store.database import FILE as STORE
 from workbench.store.database import LOG
@@ -39,13 +39,6 @@ def _stamp(folder: Path, with_figures: bool) -> str:
         # The report has it as its title.
         "folder": folder.resolve().name,
         "with_figures": with_figures,
-        "files": {name: _hash_of(folder / name) for name in names},
+        "files": {name: checksum_of(folder / name) for name in names},
     }
     return json.dumps(stamp, indent=1) + "\n"
-
-
-def _hash_of(path: Path) -> str | None:
-    if not path.is_file():
-        return None
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -12,10 +12,20 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from workbench.analysis.common import with_empty_lines
 from workbench.analysis.selection import value_text
 from workbench.generator.sharpening import UNSHARPENED
 from workbench.plotting.looks import Looks
-from workbench.plotting.words import SHIFT, bound_warning, marks_explained, quantity_name, sentences, span
+from workbench.plotting.omissions import omitted_lines
+from workbench.plotting.words import (
+    SHIFT,
+    bound_warning,
+    marks_explained,
+    quantity_name,
+    sentences,
+    span,
+    where_several,
+)
 from workbench.reporting.findings import with_winners
 from workbench.reporting.latex import Table
 from workbench.reporting.table_words import NO_VALUE, bold_explained, mean_text
@@ -54,12 +64,16 @@ class _Victory(NamedTuple):
 
 @dataclass(frozen=True)
 class _Part:
-    """The lines that share a table. `family` is "" where that holds all families with one setting each."""
+    """The lines that share a table. `family` is "" where that holds all families with one setting each.
+
+    `omitted` says which rows the table lacks.
+    """
 
     family: str
     sharpening: str
     reference_kind: str
     lines: pd.DataFrame
+    omitted: str
 
     @property
     def stem(self) -> str:
@@ -94,8 +108,12 @@ class _Part:
         where = f" on {self.family}" if self.family else ""
         how = "not sharpened" if self.sharpening == UNSHARPENED else f"sharpened by {self.sharpening}"
         parts = [f"{quantity}{where}, {how}."]
-        if lines["count"].max() > 1:
-            parts.append(f"Means of {span(lines['count'])} instances; ± gives the 95% interval.")
+        counts = lines.loc[lines["count"] > 0, "count"]
+        if counts.max() > 1:
+            parts.append(
+                f"Means of {span(counts)} instances; ± gives the 95% interval{where_several(counts)}."
+            )
+        parts.append(self.omitted)
         parts.append(bound_warning([self.reference_kind]))
         if self.sharpening == "shift" and lines["gamma"].nunique() > 1:
             parts.append(SHIFT)
@@ -111,7 +129,7 @@ def _parts(summary: pd.DataFrame) -> Iterator[_Part]:
         lines_of_family = lines.groupby("family")["algorithm"].transform("size")
         has_several_settings = lines_of_family > lines["algorithm"].nunique()
         for family, part in lines.groupby(lines["family"].where(has_several_settings, ""), sort=False):
-            yield _Part(family, sharpening, kind, part)
+            yield _Part(family, sharpening, kind, part, omitted_lines(with_empty_lines(part, summary)))
 
 
 def long_tables(summary: pd.DataFrame) -> Iterator[Table]:
@@ -154,7 +172,7 @@ def _wide_table(part: _Part, labels: dict[str, str], victories: set[_Victory]) -
 
     caption = part.caption(labels)
     if bold:
-        caption = sentences(caption, bold_explained("row"))
+        caption = sentences(caption, bold_explained("in its row"))
     return Table(caption, part.key_headings, [labels[name] for name in algorithms], rows, frozenset(bold))
 
 

@@ -1,5 +1,6 @@
 """What all tables write in the same way."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,8 @@ def mean_text(mean: Any, high: Any = None) -> str:
     """
     if pd.isna(mean):
         return NO_VALUE
+    if math.isinf(mean):
+        return "∞" if mean > 0 else "−∞"
     is_of_usual_size = 0.01 <= abs(mean) < 1000 or mean == 0
     spec = ".3f" if is_of_usual_size else ".3g"
     if pd.isna(high):
@@ -24,9 +27,9 @@ def mean_text(mean: Any, high: Any = None) -> str:
     return f"{mean:{spec}}±{high - mean:{spec}}"
 
 
-def bold_explained(line: str) -> str:
-    """For a caption. `line` is "row" or "column", whichever holds the entries that compete."""
+def bold_explained(rivals: str) -> str:
+    """For a caption. `rivals` says where the entries stand that compete, such as "in its row"."""
     return (
-        f"Bold marks a lowest that is significantly below each other in its {line} "
+        f"Bold marks a lowest that is significantly below each other {rivals} "
         f"(Wilcoxon, Holm's correction, p < {SIGNIFICANCE})."
     )

@@ -1,10 +1,11 @@
 """What happened in a sweep, gathered in one pass over its rows."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
 
+from workbench.reporting.times import Times
 from workbench.store.current import CurrentRows
-from workbench.store.rows import FAILED, SKIPPED, SOLVED, VIOLATION, Run
+from workbench.store.rows import FAILED, SKIPPED, VIOLATION, Run
 
 _KEPT_EXAMPLES = 200
 
@@ -15,19 +16,6 @@ class Skipped:
 
     first: Run
     count: int = 0
-
-
-@dataclass
-class TimeTaken:
-    """The seconds of some runs together."""
-
-    total: float = 0.0
-    runs: int = 0
-
-    @property
-    def mean(self) -> float:
-        """The seconds of one run."""
-        return self.total / self.runs
 
 
 class Tally:
@@ -47,8 +35,8 @@ class Tally:
         How many rows have a lower bound as their reference, where more was asked for.
     unmeasured
         How many are solved, and lack a value because a measure failed.
-    seconds
-        By algorithm and n.
+    times
+        How long the runs took.
     """
 
     def __init__(self, planned: int) -> None:
@@ -59,7 +47,7 @@ class Tally:
         self.skipped: dict[str, Skipped] = {}
         self.bounded = 0
         self.unmeasured = 0
-        self.seconds: dict[tuple[str, int], TimeTaken] = defaultdict(TimeTaken)
+        self.times = Times()
 
     @classmethod
     def of(cls, rows: CurrentRows) -> "Tally":
@@ -82,10 +70,7 @@ class Tally:
                 examples.append(run)
         if run.status == SKIPPED:
             self.skipped.setdefault(run.algorithm, Skipped(run)).count += 1
-        if run.status in SOLVED and run.seconds:
-            taken = self.seconds[run.algorithm, run.n]
-            taken.total += run.seconds
-            taken.runs += 1
+        self.times.add(run)
 
     @property
     def failed(self) -> int:
@@ -93,16 +78,20 @@ class Tally:
         return sum(self.statuses[status] for status in FAILED)
 
     @property
+    def is_finished(self) -> bool:
+        """Whether every planned row is there."""
+        return self.statuses.total() >= self.planned
+
+    @property
     def is_clean(self) -> bool:
         """Whether every planned row is there, and nothing has failed."""
-        return not self.failed and not self.unmeasured and self.statuses.total() >= self.planned
+        return not self.failed and not self.unmeasured and self.is_finished
 
     def remarks(self) -> list[str]:
         """What a reader must know before trusting the means."""
         remarks = []
-        stored = self.statuses.total()
-        if stored < self.planned:
-            remarks.append(f"The sweep is not finished: {stored:,} of {self.planned:,} rows.")
+        if not self.is_finished:
+            remarks.append(f"The sweep is not finished: {self.statuses.total():,} of {self.planned:,} rows.")
         for algorithm, skipped in self.skipped.items():
             remarks.append(
                 f"{algorithm} was skipped in {skipped.count:,} rows, "

@@ -41,7 +41,7 @@ class RunReader:
     ) -> None:
         self._store = store
         self._algorithms = algorithms
-        self._measures = measures
+        self._measures = [*measures, *earlier_measures]
         holders: list[StoredCell | StoredPlugin] = [*cells, *algorithms]
         self._parameters = list(dict.fromkeys(name for holder in holders for name in holder.parameters))
         self._measure_columns = _measure_columns(measures, self._parameters)

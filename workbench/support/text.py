@@ -280,6 +280,11 @@ def some_of(names: Iterable[str]) -> str:
     return shown if len(listed) <= _MOST_NAMES else f"{shown} and {len(listed) - _MOST_NAMES:,} more"
 
 
+def some_characters(characters: Iterable[str]) -> str:
+    """Characters for a message, each with its code, since a terminal may lack them too."""
+    return some_of(f"{character} (U+{ord(character):04X})" for character in sorted(characters))
+
+
 def exact_number(value: float) -> str:
     """The shortest text that reads back as `value`, without a needless ".0"."""
     return repr(value).removesuffix(".0")

@@ -1,0 +1,103 @@
+"""The instances on which algorithms are compared, and the rows that each of them lacks.
+
+A mean over the instances that an algorithm happened to solve would flatter one that fails on the hard ones.
+So means that stand side by side rest on the same instances.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from workbench.analysis.selection import SETTING, is_of_algorithm, solved
+from workbench.errors import InputError
+
+# The columns that together name an instance.
+INSTANCE = [*SETTING, "seed"]
+
+
+class Missing(NamedTuple):
+    """An algorithm lacks a value in so many `rows`, `of` so many."""
+
+    algorithm: str
+    rows: int
+    of: int
+
+
+def instance_numbers(runs: pd.DataFrame) -> pd.Series:
+    """For each row, a number that it shares with the other rows of its instance."""
+    return runs.groupby(INSTANCE, sort=False, dropna=False).ngroup()
+
+
+def instance_count(runs: pd.DataFrame) -> int:
+    """How many instances these rows lie on."""
+    return len(runs[INSTANCE].drop_duplicates())
+
+
+def columns_of_instances(rows: pd.DataFrame, columns: Sequence[str]) -> list[str]:
+    """Those of `columns` in which the rows of an instance agree, such as n."""
+    by_instance = rows.groupby(instance_numbers(rows))
+    return [
+        column
+        for column in dict.fromkeys(columns)
+        if not is_of_algorithm(rows, column) and by_instance[column].nunique(dropna=False).max() == 1
+    ]
+
+
+def comparable(runs: pd.DataFrame, y: str, apart: Sequence[str]) -> pd.DataFrame:
+    """The `solved` rows on the instances where every compared algorithm has a value of `y`.
+
+    `apart` are the columns that a figure or table shows. Those of the instances divide it into parts, such as
+    a point for each n. An algorithm without any value in a part is not compared there.
+    """
+    rows = solved(runs, y)
+    dividing = columns_of_instances(rows, apart)
+    part = rows.groupby(dividing, dropna=False).ngroup() if dividing else pd.Series(0, rows.index)
+    compared = rows["algorithm"].groupby(part).transform("nunique")
+    present = rows["algorithm"].groupby(instance_numbers(rows)).transform("nunique")
+    common = rows[present == compared]
+    if common.empty:
+        raise InputError(f"the algorithms have no instance in common on which all have a value of {y}")
+    return common
+
+
+def missing_rows(runs: pd.DataFrame, y: str) -> list[Missing]:
+    """For each algorithm that lacks a value of `y` on some instance of `runs`."""
+    instances = instance_count(runs)
+    with_value = solved(runs, y).drop_duplicates([*INSTANCE, "algorithm"])["algorithm"].value_counts()
+    counted = [
+        Missing(algorithm, instances - with_value.get(algorithm, 0), instances)
+        for algorithm in runs["algorithm"].unique()
+    ]
+    return [missing for missing in counted if missing.rows]
+
+
+def missing_in_summary(lines: pd.DataFrame) -> list[Missing]:
+    """For each algorithm whose rows, in these lines of a summary, failed, were skipped or gave no ratio."""
+    lacking = (lines["failed"] + lines["skipped"]).where(lines["max"].notna(), lines["runs"])
+    totals = lines.assign(lacking=lacking).groupby("algorithm", sort=False)[["lacking", "runs"]].sum()
+    counted = [Missing(line.Index, int(line.lacking), int(line.runs)) for line in totals.itertuples()]
+    return [missing for missing in counted if missing.rows]
+
+
+def with_empty_lines(shown: pd.DataFrame, summary: pd.DataFrame, fixed: str | None = None) -> pd.DataFrame:
+    """Some lines of a summary, and the lines without a ratio that go with them.
+
+    `shown` have one sharpening and reference. With them go the lines of the same families, at the same value
+    of the column `fixed`; and those of any family that has no ratio at all.
+    """
+    sharpening, kind = shown[["sharpening", "reference_kind"]].iloc[0]
+    same_sharpening = summary[summary["sharpening"] == sharpening]
+    has_ratio = same_sharpening["max"].notna()
+    has_same_kind = same_sharpening["reference_kind"].fillna(kind) == kind
+    empty = same_sharpening[~has_ratio & has_same_kind]
+
+    keys = ["family", fixed] if fixed else ["family"]
+
+    def curves(lines: pd.DataFrame) -> pd.MultiIndex:
+        # A missing gamma must equal another.
+        return pd.MultiIndex.from_frame(lines[keys].fillna(0))
+
+    is_shown = curves(empty).isin(curves(shown))
+    is_lost = ~empty["family"].isin(same_sharpening.loc[has_ratio, "family"])
+    return summary.loc[shown.index.union(empty.index[is_shown | is_lost])]

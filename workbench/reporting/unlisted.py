@@ -1,0 +1,63 @@
+"""Our files in a folder that has no list of them: one of the first release, or a copy."""
+
+import re
+from pathlib import Path
+
+from workbench.store.store import Store, has_rows
+
+# Without a store, a folder is known by the header of a table.
+_HEADERS = {
+    "summary.csv": b"family,n,gamma,sharpening,algorithm,reference_kind,count,mean,",
+    "atlas.csv": b"algorithm,n,gamma,certified,upper_bound,",
+}
+_LATEX_HEADER = b"% Fits "
+_USUAL_TABLES = re.compile(
+    r"(runs|summary|pairs|pairs_by_gamma|atlas)\.csv|table\.tex|report\.html|progress\.json"
+)
+_USUAL_FIGURES = re.compile(
+    r"gap|time_vs_n|(ratio_vs_gamma|ratio_vs_n|ratios)_(shift|closure|none)(_[a-z-]+-bound)?(_page\d+)?"
+)
+_FIRST_THEORY = ("figure1", "all_guarantees")
+_THEORY = (*_FIRST_THEORY, "best_guarantees")
+_FIGURE_FILE = re.compile(r"(?P<stem>.+?)\.(png|pdf|txt|caption\.tex)")
+
+
+def unlisted_theory(folder: Path) -> list[str]:
+    """The files of the command `figure1`, if it has run here."""
+    first_files = [folder / f"{stem}.{suffix}" for stem in _FIRST_THEORY for suffix in ("pdf", "png")]
+    if not all(path.is_file() for path in first_files):
+        return []
+    return [path.name for path in folder.iterdir() if _figure_stem(path.name) in _THEORY]
+
+
+def unlisted_results(folder: Path) -> list[str]:
+    """The files of the command `run`, if it has run here."""
+    outputs = {}
+    if has_rows(folder):
+        with Store(folder) as store:
+            outputs = store.provenance().outputs
+    elif not any(_starts_with(folder / name, header) for name, header in _HEADERS.items()):
+        return []
+    own_figures = {figure["name"] for figure in outputs.get("figures", [])}
+    own_tables = {f"{table['name']}.tex" for table in outputs.get("tables", [])}
+
+    names = []
+    for path in folder.iterdir():
+        stem = _figure_stem(path.name)
+        is_table = _USUAL_TABLES.fullmatch(path.name) or path.name in own_tables
+        if is_table or _USUAL_FIGURES.fullmatch(stem) or stem in own_figures:
+            names.append(path.name)
+    wide_tables = [path for path in folder.glob("tables/*.tex") if _starts_with(path, _LATEX_HEADER)]
+    return names + [f"tables/{path.name}" for path in wide_tables]
+
+
+def _figure_stem(name: str) -> str:
+    match = _FIGURE_FILE.fullmatch(name)
+    return match["stem"] if match else ""
+
+
+def _starts_with(path: Path, header: bytes) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(header)) == header
