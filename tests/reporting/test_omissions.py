@@ -105,6 +105,13 @@ def test_compared_means_rest_on_the_same_instances(out, runs):
     assert f"leaves out {failures(runs)} instances" in table
 
 
+def test_means_without_a_common_instance_are_drawn_with_a_warning(runs):
+    apart = runs.query("algorithm == 'fgm' and repeat < 5 or algorithm == 'shortcut' and repeat >= 5")
+    figure = wb.plotting.rows_figure(apart, "n")
+    assert len(figure.axes[0].lines) == 2
+    assert "no instance in common, so their means cannot be compared" in wb.plotting.caption_of(figure)
+
+
 def test_a_drawing_on_an_ax_announces_what_a_caption_would_say(runs):
     means, times = Figure().subplots(1, 2)
     with pytest.warns(wb.Notice, match="mine.py:never, 120 of 120"):
@@ -136,7 +143,7 @@ def test_infinite_values_are_counted_and_shown(out, runs):
             f"Infinite values: Frieze–Galbiati–Maffioli, 120; mine.py:picky, {solved}."
             in (out / name).read_text()
         )
-    assert re.search(r"6 & 1e-15\S* & \S*infty\S* & undefined & --", (out / "wild.tex").read_text())
+    assert r"6 & 1e-15$\pm$0 & {\ensuremath{\infty}} & undefined" in (out / "wild.tex").read_text()
     assert "Frieze–Galbiati–Maffioli, 120 of 120" in (out / "over-wild.txt").read_text()
     _, never_below, sometimes_below = (
         wb.plotting.rows_figure(runs, y="wild", kind="distribution").axes[0].lines

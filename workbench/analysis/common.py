@@ -10,7 +10,6 @@ from typing import NamedTuple
 import pandas as pd
 
 from workbench.analysis.selection import SETTING, is_of_algorithm, solved
-from workbench.errors import InputError
 
 # The columns that together name an instance.
 INSTANCE = [*SETTING, "seed"]
@@ -22,6 +21,13 @@ class Missing(NamedTuple):
     algorithm: str
     rows: int
     of: int
+
+
+class Averaged(NamedTuple):
+    """The rows that means rest on. `is_fair` unless the algorithms have no instance at all in common."""
+
+    rows: pd.DataFrame
+    is_fair: bool
 
 
 def instance_numbers(runs: pd.DataFrame) -> pd.Series:
@@ -44,8 +50,8 @@ def columns_of_instances(rows: pd.DataFrame, columns: Sequence[str]) -> list[str
     ]
 
 
-def comparable(runs: pd.DataFrame, y: str, apart: Sequence[str]) -> pd.DataFrame:
-    """The `solved` rows on the instances where every compared algorithm has a value of `y`.
+def comparable(runs: pd.DataFrame, y: str, apart: Sequence[str]) -> Averaged:
+    """The `solved` rows on the instances where every compared algorithm has a value of `y`; if none, all.
 
     `apart` are the columns that a figure or table shows. Those of the instances divide it into parts, such as
     a point for each n. An algorithm without any value in a part is not compared there.
@@ -57,8 +63,8 @@ def comparable(runs: pd.DataFrame, y: str, apart: Sequence[str]) -> pd.DataFrame
     present = rows["algorithm"].groupby(instance_numbers(rows)).transform("nunique")
     common = rows[present == compared]
     if common.empty:
-        raise InputError(f"the algorithms have no instance in common on which all have a value of {y}")
-    return common
+        return Averaged(rows, is_fair=False)
+    return Averaged(common, is_fair=True)
 
 
 def missing_rows(runs: pd.DataFrame, y: str) -> list[Missing]:

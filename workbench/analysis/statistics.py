@@ -39,6 +39,10 @@ def estimate(values: Weights) -> Estimate:
         return Estimate()
     if count == 1 or not np.isfinite(values).all():
         return Estimate(sum(values.tolist()) / count)
+    # Rounding would give equal values a spread.
+    if values.min() == values.max():
+        value = float(values[0])
+        return Estimate(value, value, value)
     # In a unit in which neither the sum nor the squares leave the range of a float.
     _, exponent = math.frexp(np.abs(values).max())
     unit = math.ldexp(1, exponent - 1)

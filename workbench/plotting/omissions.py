@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.common import Missing, instance_count, missing_in_summary, missing_rows
+from workbench.analysis.common import Averaged, Missing, instance_count, missing_in_summary, missing_rows
 from workbench.analysis.selection import solved
 from workbench.errors import notify
 from workbench.plotting.looks import Looks
@@ -11,16 +11,13 @@ from workbench.plotting.words import counted, sentences
 from workbench.support.text import some_of
 
 
-def omitted_rows(runs: pd.DataFrame, y: str, averaged: pd.DataFrame | None = None) -> str:
+def omitted_rows(runs: pd.DataFrame, y: str, averaged: Averaged | None = None) -> str:
     """Of the values of `y` in some rows. `averaged` are the `comparable` ones, where means are shown."""
     labels = Looks(runs).labels
     valued = solved(runs, y)
     parts = [_listed("Rows without a value", missing_rows(runs, y), labels)]
-    if averaged is not None and (left_out := instance_count(valued) - instance_count(averaged)):
-        parts.append(
-            f"Compared means rest on the same instances, which leaves out {counted(left_out, 'instance')} "
-            "on which only some algorithms have a value."
-        )
+    if averaged is not None:
+        parts.append(_basis_of_means(averaged, instance_count(valued)))
 
     infinite = valued.loc[np.isinf(valued[y]), "algorithm"].value_counts(sort=False)
     if len(infinite):
@@ -29,6 +26,18 @@ def omitted_rows(runs: pd.DataFrame, y: str, averaged: pd.DataFrame | None = Non
         if averaged is not None:
             parts.append("A mean over any of them is not finite, and has no interval or point.")
     return sentences(*parts, _pending(runs))
+
+
+def _basis_of_means(averaged: Averaged, instances_with_value: int) -> str:
+    if not averaged.is_fair:
+        return "The algorithms have no instance in common, so their means cannot be compared."
+    left_out = instances_with_value - instance_count(averaged.rows)
+    if not left_out:
+        return ""
+    return (
+        f"Compared means rest on the same instances, which leaves out {counted(left_out, 'instance')} "
+        "on which only some algorithms have a value."
+    )
 
 
 def omitted_lines(lines: pd.DataFrame) -> str:

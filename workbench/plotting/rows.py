@@ -50,6 +50,11 @@ def only_placed(runs: pd.DataFrame, y: str, apart: list[str]) -> pd.DataFrame:
     return runs if has_place.all() else runs.assign(**{y: runs[y].where(has_place)})
 
 
+def _is_panel(runs: pd.DataFrame) -> bool:
+    """A whole figure chooses the instances for all its panels, and has a caption for what is missing."""
+    return SERIES in runs
+
+
 def _axis_label(rows: pd.DataFrame, column: str) -> str:
     kinds = rows["reference_kind"].dropna().unique()
     if column == "ratio" and len(kinds) > 1:
@@ -99,12 +104,15 @@ def draw_means(ax: Axes, runs: pd.DataFrame, x: str, y: str = "ratio", looks: Lo
     [6.0, 8.0]
     """
     runs = only_placed(selected(runs, [x, y]), y, [x])
-    # A figure of several panels has chosen the instances for all of them.
-    rows = solved(runs, y) if SERIES in runs else comparable(runs, y, [x])
-    series = rows[SERIES] if SERIES in rows else series_of(rows, [x])
-    if looks is None:
-        looks = Looks(runs, series.unique())
-        announce(omitted_rows(runs, y, rows))
+    if _is_panel(runs):
+        rows = solved(runs, y)
+        series = rows[SERIES]
+    else:
+        averaged = comparable(runs, y, [x])
+        announce(omitted_rows(runs, y, averaged))
+        rows = averaged.rows
+        series = series_of(rows, [x])
+    looks = looks or Looks(runs, series.unique())
     ax.set(xlabel=_axis_label(rows, x), ylabel=_axis_label(rows, y))
     if x == TIME:
         _draw_over_time(ax, rows, y, series, looks)
@@ -241,7 +249,9 @@ def draw_distribution(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Loo
     """
     runs = selected(runs, [y])
     rows = solved(runs, y)
-    looks = looks or _announced_looks(runs, y)
+    looks = looks or Looks(runs)
+    if not _is_panel(runs):
+        announce(omitted_rows(runs, y))
     finite = rows.loc[np.isfinite(rows[y]), y]
     ends = (finite.min(), finite.max()) if len(finite) else (0, 1)
     for name, own in rows.groupby(rows.get(SERIES, rows["algorithm"]), sort=False):
@@ -279,7 +289,9 @@ def draw_profile(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Looks | 
     """
     runs = selected(runs, [y])
     rows = solved(runs, y)
-    looks = looks or _announced_looks(runs, y)
+    looks = looks or Looks(runs)
+    if not _is_panel(runs):
+        announce(omitted_rows(runs, y))
     if (rows[y] < 0).any():
         raise InputError(f"a profile needs values of at least 0, and {y} has negative ones")
     instances = instance_count(runs)
@@ -295,12 +307,6 @@ def draw_profile(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Looks | 
     ax.set_xlabel(f"τ = {quantity} / the best algorithm's")
     if largest > _LOGARITHMIC_FROM:
         _log_x_axis(ax)
-
-
-def _announced_looks(runs: pd.DataFrame, y: str) -> Looks:
-    """For a drawing on a user's own `ax`."""
-    announce(omitted_rows(runs, y))
-    return Looks(runs)
 
 
 def _draw_staircase(

@@ -24,14 +24,7 @@ from workbench.plotting.rows import (
     series_of,
 )
 from workbench.plotting.style import INCHES, captioned, new_figure, plain
-from workbench.plotting.words import (
-    SHIFT,
-    bound_warning,
-    marks_explained,
-    quantity_name,
-    sentences,
-    span,
-)
+from workbench.plotting.words import SHIFT, bound_warning, marks_explained, quantity_name, sentences, span
 
 _KINDS = ("mean", "distribution", "profile")
 _MOST_PANELS = 24
@@ -104,7 +97,7 @@ def rows_figure(
     averaged = None
     if kind == "mean":
         averaged = comparable(runs, y, [*apart, "reference_kind"] if has_several_references else apart)
-    shown = runs if averaged is None else averaged
+    shown = runs if averaged is None else averaged.rows
     looks = Looks(runs, solved(shown, y)[SERIES].unique())
 
     rows_of_panel = _by_value(shown, panels, y) if panels else {"": shown}
@@ -127,7 +120,9 @@ def rows_figure(
         unused.remove()
     if len(rows_of_panel) > 1:
         _label_once(figure, axes[: len(rows_of_panel)], columns)
-    if x != "algorithm":
+    if x == TIME:
+        looks.legend_above(figure, linestyle="")
+    elif x != "algorithm":
         looks.legend_above(figure)
 
     opening = _opening(runs, x, y, kind, list(rows_of_panel.values()))

@@ -52,8 +52,9 @@ def draw_times(ax: Axes, runs: pd.DataFrame) -> None:
     """
     if set(CONTEXT).issubset(runs.columns):
         all_rows = selected(runs, [])
-        runs = comparable(all_rows, "seconds", ["n"])
-        announce(omitted_rows(all_rows, "seconds", runs))
+        averaged = comparable(all_rows, "seconds", ["n"])
+        announce(omitted_rows(all_rows, "seconds", averaged))
+        runs = averaged.rows
     looks = _starred_looks(runs)
     for algorithm, rows in runs.groupby("algorithm", sort=False):
         means = rows.groupby("n")["seconds"].mean()

@@ -51,7 +51,7 @@ def own_table(
     averaged = comparable(runs, y, apart)
 
     # An algorithm that has failed keeps its row or column.
-    listed = runs[runs.index.isin(averaged.index) | _has_place(runs, apart)]
+    listed = runs[runs.index.isin(averaged.rows.index) | _has_place(runs, apart)]
     names_of_row = {
         _texts(values): [_name(key, value, part, labels) for key, value in zip(keys, values, strict=True)]
         for values, part in listed.groupby(keys, sort=False, dropna=False)
@@ -60,7 +60,7 @@ def own_table(
         _texts([value]): _heading(columns, value, part, labels)
         for value, part in listed.groupby(columns, sort=False, dropna=False)
     }
-    entries = _entries(averaged, y, apart, list(names_of_row), list(heading_of_column))
+    entries = _entries(averaged.rows, y, apart, list(names_of_row), list(heading_of_column))
     lines = [
         names + [_entry_text(entries.get(Place(row, column))) for column in range(len(heading_of_column))]
         for row, names in enumerate(names_of_row.values())
@@ -69,7 +69,7 @@ def own_table(
     pooled = dict.fromkeys(
         name for each in entries.values() if len(each.algorithms) > 1 for name in each.algorithms
     )
-    rivals = None if pooled else _where_rivals_stand(averaged, keys, columns)
+    rivals = None if pooled else _where_rivals_stand(averaged.rows, keys, columns)
     bold = clear_winners(entries) if rivals else []
     quantity = quantity_name(y, kinds[0] if len(kinds) == 1 else None)
     caption = sentences(

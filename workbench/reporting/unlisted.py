@@ -17,6 +17,7 @@ _USUAL_TABLES = re.compile(
 _USUAL_FIGURES = re.compile(
     r"gap|time_vs_n|(ratio_vs_gamma|ratio_vs_n|ratios)_(shift|closure|none)(_[a-z-]+-bound)?(_page\d+)?"
 )
+_WIDE_TABLE = re.compile(r"(.+_)?(shift|closure|none)(_[a-z-]+-bound)?\.tex")
 _FIRST_THEORY = ("figure1", "all_guarantees")
 _THEORY = (*_FIRST_THEORY, "best_guarantees")
 _FIGURE_FILE = re.compile(r"(?P<stem>.+?)\.(png|pdf|txt|caption\.tex)")
@@ -47,8 +48,10 @@ def unlisted_results(folder: Path) -> list[str]:
         is_table = _USUAL_TABLES.fullmatch(path.name) or path.name in own_tables
         if is_table or _USUAL_FIGURES.fullmatch(stem) or stem in own_figures:
             names.append(path.name)
-    wide_tables = [path for path in folder.glob("tables/*.tex") if _starts_with(path, _LATEX_HEADER)]
-    return names + [f"tables/{path.name}" for path in wide_tables]
+    for path in folder.glob("tables/*.tex"):
+        if _WIDE_TABLE.fullmatch(path.name) and _starts_with(path, _LATEX_HEADER):
+            names.append(f"tables/{path.name}")
+    return names
 
 
 def _figure_stem(name: str) -> str:

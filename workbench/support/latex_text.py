@@ -37,7 +37,7 @@ _IN_T1 = "«»ÐÞðþĄąĐđĘęĮįŊŋŲų‚„‹›"
 # pylatexenc knows more, but does not say which of its commands need a package. These need none.
 _SETTABLE = re.compile(
     f"[ -~{_IN_T1}"
-    "¡-¬®-ňŊ-ž"
+    "¡-¬®-·¹-ňŊ-ž"
     "Α-ΡΣ-Ωα-ωϑϕϖϱϵ"
     "–—‖‘’“”†‡•…‰′″€™ℓℏ"
     "⁰ⁱ⁴-ⁿ₀-₎"
