@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -47,3 +48,10 @@ def test_a_guarantee_holds_in_any_unit(algorithm):
                 assert weigh(instance.weights, solution.tour) <= solution.refined_guarantee * optimum + 1e-9
                 checked += 1
     assert checked >= 5
+
+
+def test_christofides_breaks_ties_on_ordinary_weights_as_networkx_does():
+    for seed in range(10):
+        weights = wb.generate("euclidean", 20, 0.9, seed, "closure").weights / 64
+        *tour, _ = nx.approximation.christofides(nx.from_numpy_array(weights))
+        assert list(wb.solve(weights, "christofides").tour) == tour

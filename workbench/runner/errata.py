@@ -4,6 +4,7 @@ Both faults show only on extreme weights. A new revision would have outdated all
 """
 
 from workbench.algorithms.algorithm import Algorithm
+from workbench.algorithms.builtin.christofides import TINY_WEIGHT
 from workbench.guarantees import RELATIVE_TOLERANCE
 from workbench.store.rows import BEFORE_ATTEMPTS, Row
 
@@ -14,8 +15,6 @@ TIED_MATCHING = "an earlier release could miss the lightest matching of tiny wei
 # mattered only where one arc outweighs a triangle this many times, and it let a tour be this far from whole.
 _DWARFING_GAMMA = 1e5
 _FURTHEST_FROM_WHOLE = 2.0**-9
-# On a lighter tour, networkx's rounding of the matching could exceed our tolerance.
-_TINY_TOUR = 1e-5
 
 
 def doubt_of_reference(row: Row) -> str | None:
@@ -30,8 +29,9 @@ def doubt_of_result(row: Row, algorithm: Algorithm) -> str | None:
         return None
     if row.result.optimal and _may_be_false_optimum(row, weight):
         return FALSE_OPTIMUM
-    if algorithm.base in ("christofides", "best-guarantee") and weight < _TINY_TOUR:
-        return TIED_MATCHING
+    if algorithm.base in ("christofides", "best-guarantee"):
+        arcs = len((row.result.tour or "").split())
+        return TIED_MATCHING if weight < arcs * TINY_WEIGHT else None
     return None
 
 

@@ -9,6 +9,9 @@ from workbench.guarantees import Guarantee
 from workbench.plugins.declaration import algorithm
 from workbench.tours import Weights
 
+# Beside 1, a weight of this size keeps eleven digits. That is more than any guarantee is checked to.
+TINY_WEIGHT = 1e-5
+
 
 @algorithm(
     label="Christofides",
@@ -47,9 +50,12 @@ def christofides(weights: Weights) -> list[int]:
 
 
 def _not_tiny(weights: Weights) -> Weights:
-    """The weights in a unit in which the heaviest is at least 1/2.
+    """Tiny weights in a unit in which the heaviest is about 1, and others as they are.
 
     networkx matches on 1 + max − w, where tiny weights all tie. A power of two changes none of their digits.
     """
-    _, exponent = math.frexp(weights.max())
-    return np.ldexp(weights, max(0, -exponent))
+    heaviest = weights.max()
+    if heaviest >= TINY_WEIGHT:
+        return weights
+    _, exponent = math.frexp(heaviest)
+    return np.ldexp(weights, -exponent)
