@@ -15,9 +15,6 @@ import workbench as wb
 from tests.support import config, sweep
 from workbench.store.store import Store
 
-# The first release's tables have other columns, so they are kept beside the new ones.
-pytestmark = pytest.mark.filterwarnings("ignore:.*has no checksum")
-
 
 @pytest.fixture(params=["e496c90", "1822b59"])
 def release(request, folder):

@@ -10,7 +10,7 @@ from pathlib import Path
 from workbench.errors import located
 from workbench.support.text import write_text
 
-_LINE = re.compile(r"(?P<checksum>[0-9a-f]{64})  (?P<name>.+)")
+_LINE = re.compile(r"(?P<checksum>[0-9a-f]{64})  (?P<name>.+?)\s*")
 
 
 def checksum_of(path: Path) -> str | None:
