@@ -50,9 +50,14 @@ def test_samples_tested_together_get_the_p_values_that_scipy_gives_each():
         for size in (2, 5, 5, 9, 14, 14, 30, 60)
         for tied in (False, True)
     ]
-    # Left to choose, an older scipy ignores the ties of a small sample.
-    methods = [PermutationMethod() if len(sample) < 14 else "auto" for sample in samples]
-    expected = [wilcoxon(sample, method=m).pvalue for sample, m in zip(samples, methods, strict=True)]
+
+    def method(sample):
+        """Left to choose, an older scipy ignores ties."""
+        if len(sample) < 14:
+            return PermutationMethod()
+        return "auto" if len(set(abs(sample))) == len(sample) else "approx"
+
+    expected = [wilcoxon(sample, method=method(sample)).pvalue for sample in samples]
     assert [test.p_value for test in paired_tests(samples)] == pytest.approx(expected, rel=1e-9)
 
 
