@@ -16,11 +16,11 @@ INSTANCE = [*SETTING, "seed"]
 
 
 class Missing(NamedTuple):
-    """An algorithm lacks a value in so many `rows`, `of` so many."""
+    """An algorithm lacks a value in so many `rows`, out of a `total`."""
 
     algorithm: str
     rows: int
-    of: int
+    total: int
 
 
 class Averaged(NamedTuple):
@@ -70,7 +70,8 @@ def comparable(runs: pd.DataFrame, y: str, apart: Sequence[str]) -> Averaged:
 def missing_rows(runs: pd.DataFrame, y: str) -> list[Missing]:
     """For each algorithm that lacks a value of `y` on some instance of `runs`."""
     instances = instance_count(runs)
-    with_value = solved(runs, y).drop_duplicates([*INSTANCE, "algorithm"])["algorithm"].value_counts()
+    one_per_instance = solved(runs, y).drop_duplicates([*INSTANCE, "algorithm"])
+    with_value = one_per_instance["algorithm"].value_counts()
     counted = [
         Missing(algorithm, instances - with_value.get(algorithm, 0), instances)
         for algorithm in runs["algorithm"].unique()
@@ -80,7 +81,9 @@ def missing_rows(runs: pd.DataFrame, y: str) -> list[Missing]:
 
 def missing_in_summary(lines: pd.DataFrame) -> list[Missing]:
     """For each algorithm whose rows, in these lines of a summary, failed, were skipped or gave no ratio."""
-    lacking = (lines["failed"] + lines["skipped"]).where(lines["max"].notna(), lines["runs"])
+    not_solved = lines["failed"] + lines["skipped"]
+    # In a line without any ratio, every row lacks one.
+    lacking = not_solved.mask(lines["max"].isna(), lines["runs"])
     totals = lines.assign(lacking=lacking).groupby("algorithm", sort=False)[["lacking", "runs"]].sum()
     counted = [Missing(line.Index, int(line.lacking), int(line.runs)) for line in totals.itertuples()]
     return [missing for missing in counted if missing.rows]

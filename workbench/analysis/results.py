@@ -109,7 +109,7 @@ def summarise(folder: FileName) -> pd.DataFrame:
     with Store(path) as store:
         rows = CurrentRows(store)
         summary = _frame([line for cell in _cell_ratios(rows) for line in cell.summaries()], Summary._fields)
-        note_pending(summary, rows, stored=summary["runs"].sum())
+        _note_pending(summary, rows, stored=summary["runs"].sum())
     return summary
 
 
@@ -184,7 +184,7 @@ def rows_frame(rows: CurrentRows, columns: Sequence[str] | None = None) -> pd.Da
         places = [rows.columns.index(column) for column in columns]
         lines = ([values[place] for place in places] for values in lines)
     frame = _labelled_frame(lines, columns, rows.algorithms)
-    note_pending(frame, rows, stored=len(frame))
+    _note_pending(frame, rows, stored=len(frame))
     return frame
 
 
@@ -209,7 +209,7 @@ def _labelled_frame(
     return frame
 
 
-def note_pending(table: pd.DataFrame, rows: CurrentRows, stored: int) -> None:
+def _note_pending(table: pd.DataFrame, rows: CurrentRows, stored: int) -> None:
     """If fewer rows are `stored` than planned, put `CurrentRows.pending` into the table's `attrs`.
 
     Captions then name what is missing, although the table has no trace of it.

@@ -48,6 +48,14 @@ def is_baseline(runs: pd.DataFrame, column: str) -> pd.Series:
     return runs[column].isna() if is_of_algorithm(runs, column) else pd.Series(False, runs.index)
 
 
+def has_place(runs: pd.DataFrame, apart: Sequence[str]) -> pd.Series:
+    """Marks the rows that have a value in each of the columns `apart`, or need none."""
+    is_placed = pd.Series(True, runs.index)
+    for column in apart:
+        is_placed &= runs[column].notna() | is_baseline(runs, column)
+    return is_placed
+
+
 def is_of_algorithm(runs: pd.DataFrame, column: str) -> bool:
     """Whether a column is that of the algorithms, or a parameter of some."""
     return column == "algorithm" or any(without(name, column) != name for name in runs["algorithm"].unique())

@@ -64,7 +64,7 @@ def announce(omitted: str) -> None:
 
 
 def _listed(heading: str, missing: list[Missing], labels: dict[str, str]) -> str:
-    counts = [f"{labels[each.algorithm]}, {each.rows:,} of {each.of:,}" for each in missing]
+    counts = [f"{labels[each.algorithm]}, {each.rows:,} of {each.total:,}" for each in missing]
     return f"{heading}: {'; '.join(counts)}." if counts else ""
 
 

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from workbench.analysis.common import INSTANCE, comparable, instance_count
-from workbench.analysis.selection import is_baseline, is_sharper, mean_of, selected, solved
+from workbench.analysis.selection import has_place, is_baseline, is_sharper, mean_of, selected, solved
 from workbench.errors import InputError
 from workbench.plotting.looks import Looks
 from workbench.plotting.omissions import announce, omitted_rows
@@ -43,11 +43,11 @@ def series_of(runs: pd.DataFrame, apart: list[str]) -> pd.Series:
 
 def only_placed(runs: pd.DataFrame, y: str, apart: list[str]) -> pd.DataFrame:
     """The rows, but without a value of `y` where they have no place on the axis or among the panels."""
-    has_place = pd.Series(True, runs.index)
-    for column in apart:
-        has_value = runs[column].notna() & ~runs[column].isin([np.inf, -np.inf])
-        has_place &= has_value | is_baseline(runs, column)
-    return runs if has_place.all() else runs.assign(**{y: runs[y].where(has_place)})
+    is_infinite = runs[apart].isin([np.inf, -np.inf]).any(axis="columns")
+    is_placed = has_place(runs, apart) & ~is_infinite
+    if is_placed.all():
+        return runs
+    return runs.assign(**{y: runs[y].where(is_placed)})
 
 
 def _is_panel(runs: pd.DataFrame) -> bool:
@@ -143,14 +143,15 @@ def _draw_over_time(ax: Axes, rows: pd.DataFrame, y: str, series: pd.Series, loo
     times = []
     for name, own in rows.groupby(series, sort=False):
         style = looks.style(name, linestyle="")
-        time, earliest, latest = np.array(mean_of(own, TIME), dtype=float)
+        # As floats, a missing end of an interval is NaN, which matplotlib does not draw.
+        time, time_low, time_high = np.array(mean_of(own, TIME), dtype=float)
         mean, low, high = np.array(mean_of(own, y), dtype=float)
         ax.plot([time], [mean], **style)
         ax.vlines(time, low, high, color=style["color"], linewidth=0.7)
-        ax.hlines(mean, earliest, latest, color=style["color"], linewidth=0.7)
+        ax.hlines(mean, time_low, time_high, color=style["color"], linewidth=0.7)
         times.append(time)
     ax.set_xlabel("mean seconds")
-    if max(times) > _LOGARITHMIC_FROM * min(times) > 0:
+    if min(times) > 0 and max(times) > _LOGARITHMIC_FROM * min(times):
         _log_x_axis(ax)
     elif ax.get_xscale() == "linear":
         ax.xaxis.set_major_locator(MaxNLocator(3))
@@ -254,8 +255,10 @@ def draw_distribution(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Loo
         announce(omitted_rows(runs, y))
     finite = rows.loc[np.isfinite(rows[y]), y]
     ends = (finite.min(), finite.max()) if len(finite) else (0, 1)
+    instances = instance_count(runs)
     for name, own in rows.groupby(rows.get(SERIES, rows["algorithm"]), sort=False):
-        total = max(len(own), instance_count(runs))
+        # Frames that were joined may hold several rows of an algorithm on one instance.
+        total = max(len(own), instances)
         _draw_staircase(ax, own[y].to_numpy(), total, ends, looks.style(name))
     ax.set_xlabel(_axis_label(rows, y))
     ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
@@ -297,7 +300,9 @@ def draw_profile(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Looks | 
     instances = instance_count(runs)
     least = rows.groupby(INSTANCE, dropna=False)[y].transform("min")
     # The best has the factor 1, also where its value is 0.
-    factors = (rows[y] / least).where(rows[y] > least, 1.0).mask(np.isinf(rows[y]), np.inf)
+    factors = (rows[y] / least).where(rows[y] > least, 1.0)
+    # An infinite value is never within a factor, even where it is the least.
+    factors = factors.mask(np.isinf(rows[y]), np.inf)
     largest = max(1.01, factors[np.isfinite(factors)].max())
     for name, own in factors.groupby(rows.get(SERIES, rows["algorithm"]), sort=False):
         _draw_staircase(ax, own.to_numpy(), instances, (1, largest), looks.style(name))

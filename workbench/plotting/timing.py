@@ -50,7 +50,9 @@ def draw_times(ax: Axes, runs: pd.DataFrame) -> None:
     >>> ax.lines[0].get_ydata().tolist()
     [2.0, 9.0]
     """
-    if set(CONTEXT).issubset(runs.columns):
+    names_its_instances = set(CONTEXT).issubset(runs.columns)
+    if names_its_instances:
+        # This keeps every row, and gives each its own label.
         all_rows = selected(runs, [])
         averaged = comparable(all_rows, "seconds", ["n"])
         announce(omitted_rows(all_rows, "seconds", averaged))

@@ -1,7 +1,7 @@
 """The tables that a config asks for: means of one column of the rows, by any others."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from workbench.analysis.common import columns_of_instances, comparable
 from workbench.analysis.selection import (
     by_draw,
-    is_baseline,
+    has_place,
     is_of_algorithm,
     is_sharper,
     scope,
@@ -51,7 +51,8 @@ def own_table(
     averaged = comparable(runs, y, apart)
 
     # An algorithm that has failed keeps its row or column.
-    listed = runs[runs.index.isin(averaged.rows.index) | _has_place(runs, apart)]
+    is_averaged = runs.index.isin(averaged.rows.index)
+    listed = runs[is_averaged | has_place(runs, apart)]
     names_of_row = {
         _texts(values): [_name(key, value, part, labels) for key, value in zip(keys, values, strict=True)]
         for values, part in listed.groupby(keys, sort=False, dropna=False)
@@ -61,14 +62,12 @@ def own_table(
         for value, part in listed.groupby(columns, sort=False, dropna=False)
     }
     entries = _entries(averaged.rows, y, apart, list(names_of_row), list(heading_of_column))
-    lines = [
-        names + [_entry_text(entries.get(Place(row, column))) for column in range(len(heading_of_column))]
-        for row, names in enumerate(names_of_row.values())
-    ]
+    lines = []
+    for row, names in enumerate(names_of_row.values()):
+        places = [Place(row, column) for column in range(len(heading_of_column))]
+        lines.append(names + [_entry_text(entries.get(place)) for place in places])
 
-    pooled = dict.fromkeys(
-        name for each in entries.values() if len(each.algorithms) > 1 for name in each.algorithms
-    )
+    pooled = _pooled_algorithms(entries.values())
     rivals = None if pooled else _where_rivals_stand(averaged.rows, keys, columns)
     bold = clear_winners(entries) if rivals else []
     quantity = quantity_name(y, kinds[0] if len(kinds) == 1 else None)
@@ -94,12 +93,13 @@ def _opening(quantity: str, draws: list[int]) -> str:
     return f"{mean}; ± gives the 95% interval{where_several(draws)}."
 
 
-def _has_place(runs: pd.DataFrame, apart: list[str]) -> pd.Series:
-    """Marks the rows that have a value in each of these columns, or need none."""
-    has_place = pd.Series(True, runs.index)
-    for column in apart:
-        has_place &= runs[column].notna() | is_baseline(runs, column)
-    return has_place
+def _pooled_algorithms(entries: Iterable[Entry]) -> list[str]:
+    """Those that share an entry with another, each once."""
+    pooled = []
+    for entry in entries:
+        if len(entry.algorithms) > 1:
+            pooled += entry.algorithms
+    return list(dict.fromkeys(pooled))
 
 
 def _texts(values: Sequence[Any]) -> tuple[str, ...]:
@@ -131,7 +131,9 @@ def _where_rivals_stand(averaged: pd.DataFrame, keys: list[str], columns: str) -
     """For the caption. Only algorithms compete, so it is None if entries differ in anything else of a run."""
     apart = [*keys, columns]
     of_algorithms = [column for column in apart if is_of_algorithm(averaged, column)]
-    if not of_algorithms or len(of_algorithms) + len(columns_of_instances(averaged, apart)) < len(apart):
+    of_instances = columns_of_instances(averaged, apart)
+    shows_anything_else = len(of_algorithms) + len(of_instances) < len(apart)
+    if not of_algorithms or shows_anything_else:
         return None
     if of_algorithms == [columns]:
         return "in its row"

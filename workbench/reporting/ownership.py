@@ -162,7 +162,8 @@ def _announce(path: Path, spare: Path, has_checksum: bool) -> None:
 
 def _is_inside(name: object) -> bool:
     """A ledger may come from anyone, and must not get us to delete a file elsewhere."""
+    if not isinstance(name, str):
+        return False
     # Such a path takes both kinds of slash.
-    return (
-        isinstance(name, str) and not PureWindowsPath(name).anchor and ".." not in PureWindowsPath(name).parts
-    )
+    path = PureWindowsPath(name)
+    return not path.anchor and ".." not in path.parts

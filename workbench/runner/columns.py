@@ -38,8 +38,9 @@ def parameter_columns(plugins: Sequence[Plugin]) -> dict[str, dict[str, Any]]:
     """
     set_for_base: dict[str, list[str]] = defaultdict(list)
     for plugin in plugins:
-        names = set_for_base[plugin.base]
-        names += [name for name in plugin.parameters if name not in names]
+        for name in plugin.parameters:
+            if name not in set_for_base[plugin.base]:
+                set_for_base[plugin.base].append(name)
     return {plugin.name: _values_of(plugin, set_for_base[plugin.base]) for plugin in plugins}
 
 

@@ -8,6 +8,7 @@ back.
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from itertools import chain
 from operator import attrgetter
 
 from workbench.algorithms.algorithm import Algorithm
@@ -81,16 +82,15 @@ class Judge:
         """Of all rows of one instance. Those of other algorithms count for their references alone."""
         if not rows:
             return Standing()
+        # Within one attempt, the rows of the current algorithms come first.
         newest_first = sorted(rows, key=lambda row: (-row.attempt, row.algorithm not in self._algorithms))
         digest = self._present_digest(newest_first)
         verdicts = [self._verdict(row, digest) for row in newest_first if row.algorithm in self._algorithms]
         holding = _oldest_with_one_reference([each.row for each in verdicts if not each.objection])
 
         sound = (row for row in newest_first if not self._objection_to_instance(row, digest))
-        with_reference = (row for rows in (holding.values(), sound) for row in rows if _has_reference(row))
-        standing = Standing(
-            holding, known=next(with_reference, None), next_attempt=newest_first[0].attempt + 1
-        )
+        known = next(filter(_has_reference, chain(holding.values(), sound)), None)
+        standing = Standing(holding, known=known, next_attempt=newest_first[0].attempt + 1)
         for verdict in verdicts:
             row = verdict.row
             if verdict.fails_by_measures and standing.known and row.reference == standing.known.reference:
@@ -108,7 +108,10 @@ class Judge:
         measured = row.measured.get(measure)
         if measured is None or self._validity.of_measured(measured):
             return False
-        return not measured.error or not (self._retry_failed or row.is_retried)
+        return not (measured.error and self._retries_failure_of(row))
+
+    def _retries_failure_of(self, row: Row) -> bool:
+        return self._retry_failed or row.is_retried
 
     def _present_digest(self, newest_first: list[Row]) -> str | None:
         """That of the weights which the seed gave last, with the family's files as they are now."""
@@ -135,7 +138,7 @@ class Judge:
                 if to_measures := self._validity.of_measured(measured):
                     return _Verdict(row, None, to_measures)
                 has_failed = has_failed or bool(measured.error)
-        return _Verdict(row, None, is_to_retry=has_failed and (self._retry_failed or row.is_retried))
+        return _Verdict(row, None, is_to_retry=has_failed and self._retries_failure_of(row))
 
 
 def _has_reference(row: Row) -> bool:

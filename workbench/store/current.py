@@ -57,7 +57,7 @@ class CurrentRows:
         numbers = ", ".join(str(algorithm.id) for algorithm in self.algorithms)
         query = f"""
             SELECT algorithm, {FIELDS} FROM results CROSS JOIN algorithms ON algorithm = id
-            WHERE cell = ? AND repeat >= ? AND repeat < ? AND outdated IS NULL AND +id IN ({numbers})
+            WHERE cell = ? AND repeat >= ? AND repeat < ? AND outdated IS NULL AND id IN ({numbers})
             ORDER BY repeat, position
         """
         to_run = self._reader.for_cell(cell)

@@ -55,7 +55,8 @@ def latex_text(text: str) -> str:
     """
     # Two hyphens must not become a dash.
     pieces = re.split("(?<=-)(?=[-–])", settable(text))
-    return "{}".join("".join(map(_latex_character, piece)) for piece in pieces)
+    escaped = ["".join(map(_latex_character, piece)) for piece in pieces]
+    return "{}".join(escaped)
 
 
 def _latex_character(character: str) -> str:
