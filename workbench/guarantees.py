@@ -9,6 +9,7 @@ from numbers import Real
 from typing import Literal, NamedTuple
 
 from workbench.errors import InputError
+from workbench.support.checks import check_number
 
 # Rounding puts the measured gamma of a true metric on either side of 1.
 RELATIVE_TOLERANCE = 1e-9
@@ -47,11 +48,13 @@ class Guarantee:
         Holds for γ ≥ 1, and so with γ = 1 on every sharper instance.
     always
         A number that holds on every instance.
+    exact_up_to
+        Up to this γ, instances come arbitrarily near `strengthened`, so that it is the exact worst case.
 
     Raises
     ------
     InputError
-        If a formula takes other arguments, or `always` is not a positive finite number.
+        If a formula takes other arguments, or a number is out of range.
 
     Examples
     --------
@@ -66,6 +69,7 @@ class Guarantee:
     on_metrics: Formula | None = None
     relaxed: Formula | None = None
     always: float | None = None
+    exact_up_to: float | None = None
 
     def __post_init__(self) -> None:
         # A bad claim fails here, where it is written.
@@ -74,6 +78,8 @@ class Guarantee:
                 _argument_n(formula)
         if self.always is not None:
             _checked_ratio(self.always)
+        if self.exact_up_to is not None:
+            check_number("exact_up_to", self.exact_up_to, least=0.5)
 
     def at(self, gamma: float, n: int | None = None) -> float | None:
         """The least of the bounds that hold at this measured gamma, and for this n or else for every n."""
@@ -127,15 +133,15 @@ def _checked_ratio(ratio: object) -> float:
 
 
 def any_tour(gamma: float) -> float:
-    """K of Lemma A in docs/proofs.md: no tour of a Δ(γ) instance weighs more than K·OPT.
+    """K, of Theorem 1 in docs/proofs.md: no tour of a Δ(γ) instance weighs more than K·OPT.
 
     >>> any_tour(0.75)
     3.0
     """
-    return max(gamma, 1 - gamma + gamma**3) / (1 - gamma)
+    return gamma / (1 - gamma)
 
 
-EVERY_TOUR = Guarantee("max(γ, 1−γ+γ³)/(1−γ)", any_tour)
+EVERY_TOUR = Guarantee("γ/(1−γ)", any_tour)
 
 
 class Bounds(NamedTuple):

@@ -29,7 +29,7 @@ def doubt_of_result(row: Row, algorithm: Algorithm) -> str | None:
         return None
     if row.result.optimal and _may_be_false_optimum(row, weight):
         return FALSE_OPTIMUM
-    if algorithm.base in ("christofides", "best-guarantee"):
+    if algorithm.base == "christofides":
         arcs = len((row.result.tour or "").split())
         return TIED_MATCHING if weight < arcs * TINY_WEIGHT else None
     return None

@@ -11,7 +11,7 @@ from workbench.plugins.declaration import algorithm
     source="chooses one of the others, which may be a reconstruction",
     steps="reconstruction",
     chooses=True,
-    revision=1,
+    revision=2,
     style={"color": "#882255", "linestyle": (0, (3, 1)), "linewidth": 1.2, "marker": "*"},
 )
 def best_guarantee(instance: Instance) -> str:

@@ -3,9 +3,16 @@
 from workbench.algorithms.decisions import Decisions
 from workbench.algorithms.steps.cycles import spliced
 from workbench.algorithms.steps.lemmas import halvings, unrolled
-from workbench.guarantees import Guarantee
+from workbench.guarantees import Guarantee, any_tour
 from workbench.plugins.declaration import algorithm
 from workbench.tours import tour_arcs
+
+
+def _refined(gamma: float) -> float:
+    """Section 4 of docs/proofs.md."""
+    one_depth = 1 + gamma * any_tour(gamma) / 2
+    deeper = unrolled(gamma, share=1, last_depth=lambda covers, prices: prices)
+    return min(one_depth, deeper)
 
 
 @algorithm(
@@ -14,9 +21,7 @@ from workbench.tours import tour_arcs
     steps="reconstruction",
     guarantee=Guarantee("2/(2−γ−γ³)", lambda g: 2 / (2 - g - g**3)),
     refined=Guarantee(
-        "Theorem 2 of docs/proofs.md; on any metric ⌊log₂ n⌋",
-        lambda g: unrolled(g, 1, lambda covers, K: K),
-        halvings,
+        "1 + γ²/(2(1−γ)), or Theorem 10 of docs/proofs.md; on any metric ⌊log₂ n⌋", _refined, halvings
     ),
     decisions=True,
     style={"color": "#0072B2", "linestyle": "-", "linewidth": 0.7, "marker": "^"},

@@ -2,15 +2,28 @@
 
 from workbench.algorithms.decisions import Decisions
 from workbench.algorithms.steps.cycles import spliced
-from workbench.algorithms.steps.lemmas import halvings
-from workbench.guarantees import Guarantee
+from workbench.algorithms.steps.lemmas import DEEPEST, halvings
+from workbench.guarantees import Guarantee, any_tour
 from workbench.plugins.declaration import algorithm
+
+
+def _refined(gamma: float) -> float:
+    """Theorem 12 of docs/proofs.md, at the best depth."""
+    K = any_tour(gamma)
+    r = gamma / (1 + gamma)
+    bounds = []
+    for depth in range(DEEPEST):
+        covers_above = (1 - gamma**depth) / (1 - gamma)
+        heaviest_arcs = gamma + r**depth * gamma * K
+        bounds.append(covers_above + gamma**depth * heaviest_arcs)
+    return min(bounds)
 
 
 @algorithm(
     label="Frieze–Galbiati–Maffioli",
     source="Frieze, Galbiati and Maffioli 1982",
     guarantee=Guarantee("1/(1−γ); on any metric ⌊log₂ n⌋", lambda g: 1 / (1 - g), halvings),
+    refined=Guarantee("Theorem 12 of docs/proofs.md, at most ⌈log₂ 1/(1−γ)⌉ + 2", _refined),
     decisions=True,
     style={"color": "#009E73", "linestyle": (0, (1, 1.2)), "linewidth": 1.4, "marker": "D"},
     rank=3,

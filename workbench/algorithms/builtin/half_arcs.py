@@ -20,7 +20,9 @@ Halves = tuple[bool, bool]
     label="half-arcs",
     source="the project's, from Paluch et al. 2012; not Kowalik and Mucha's second, and not peer-reviewed",
     steps="reconstruction",
-    guarantee=Guarantee("(2+K)/3, which is (2−γ)/(3(1−γ)) from γ = 0.62", lambda g: (2 + any_tour(g)) / 3),
+    # Programs and stored rows know this guarantee. Below γ = 0.62 the refined one is less.
+    guarantee=Guarantee("1 + max(2γ−1, γ³)/(3(1−γ))", lambda g: 1 + max(2 * g - 1, g**3) / (3 * (1 - g))),
+    refined=Guarantee("(2−γ)/(3(1−γ))", lambda g: (2 + any_tour(g)) / 3),
     largest=200,
     remark="a MIP stands in for a polynomial matching",
     style={"color": "#882255", "linestyle": (0, (2, 1, 1, 1)), "marker": "h"},
@@ -28,7 +30,7 @@ Halves = tuple[bool, bool]
     revision=1,
 )
 def half_arcs(weights: Weights) -> list[int]:
-    """A tour within (2+K)/3 of the optimum on a Δ(γ) instance, with K of Lemma A. This is a reconstruction.
+    """A tour within (2+K)/3 of the optimum on a Δ(γ) instance, for K = γ/(1−γ). This is a reconstruction.
 
     An arc saves s(u,v) = β(u) − w(u,v), where β(u) is the heaviest arc out of u.
 
@@ -36,7 +38,8 @@ def half_arcs(weights: Weights) -> list[int]:
     2. Each cycle of F yields three sets of paths, which together save at least twice as much as it does.
     3. Keep the best set of each cycle, and join all the paths in order.
 
-    Proof. An optimal tour is such an F, so the tour weighs at most Σβ − (2/3)(Σβ − OPT), and Σβ ≤ K·OPT.
+    Proof. An optimal tour is such an F, so the tour weighs at most Σβ − (2/3)(Σβ − OPT). By Theorem 1 of
+    docs/proofs.md, Σβ ≤ K·OPT.
     """
     n = len(weights)
     if n < 3:

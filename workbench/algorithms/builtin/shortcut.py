@@ -5,9 +5,19 @@ from itertools import pairwise
 from workbench.algorithms.decisions import Decisions
 from workbench.algorithms.steps.cycles import opened
 from workbench.algorithms.steps.lemmas import halvings, unrolled
-from workbench.guarantees import Guarantee
+from workbench.guarantees import Guarantee, any_tour
 from workbench.plugins.declaration import algorithm
 from workbench.tours import rotated, tour_arcs
+
+# The root of γ + γ³ = 1, rounded down. Up to there the family `circulant` reaches R.
+_EXACT_UP_TO = 0.6823278
+
+
+def _refined(gamma: float) -> float:
+    """The lesser of Theorems 4 and 10 in docs/proofs.md."""
+    R = 1 / 2 + (gamma + 2 * gamma**2) / 4 + any_tour(gamma) / 4
+    deeper = unrolled(gamma, share=(1 + gamma) / 2, last_depth=lambda covers, prices: (covers + prices) / 2)
+    return min(R, deeper)
 
 
 @algorithm(
@@ -15,9 +25,11 @@ from workbench.tours import rotated, tour_arcs
     source="Bläser, Manthey and Sgall 2004",
     guarantee=Guarantee("(1+γ)/(2−γ−γ³)", lambda g: (1 + g) / (2 - g - g**3)),
     refined=Guarantee(
-        "Theorem 1 of docs/proofs.md; on any metric ⌊log₂ n⌋",
-        lambda g: unrolled(g, (1 + g) / 2, lambda covers, K: (covers + K) / 2),
+        "1/2 + (γ + 2γ²)/4 + γ/(4(1−γ)), exact up to γ = 0.6823, or Theorem 10 of docs/proofs.md; "
+        "on any metric ⌊log₂ n⌋",
+        _refined,
         halvings,
+        exact_up_to=_EXACT_UP_TO,
     ),
     decisions=True,
     style={"color": "#000000", "linestyle": "-", "linewidth": 1.6, "marker": "o"},

@@ -1,38 +1,59 @@
 """The bounds of docs/proofs.md that several algorithms share. They are our own, and not peer-reviewed.
 
-OPT is the weight of an optimal tour. K bounds the ratio of every tour; see `guarantees.any_tour`.
+Weights are in units of the optimal tour. K bounds every tour; see `guarantees.any_tour`. The *unevenness* U
+of the optimal tour lies between 0 and 1.
 """
 
+import math
 from collections.abc import Callable
 
 from workbench.guarantees import any_tour
 
 # A recursion that halves the nodes is never deeper.
-_DEEPEST = 40
+DEEPEST = 40
+
+# Bounds the tours of one depth together, from the bound on their covers and from the sum of the prices.
+LastDepth = Callable[[float, float], float]
 
 
-def induced_tours(gamma: float, sets: int) -> float:
-    """s(P) of Lemma B, 1 + γ² + … + γᴾ: that many disjoint sets have tours of s(P)·OPT together."""
-    return 1 + gamma**2 * (1 - gamma ** (sets - 1)) / (1 - gamma)
-
-
-def unrolled(gamma: float, share: float, last_level: Callable[[float, float], float]) -> float:
-    """The ratio that follows from w(tour) ≤ share·w(C) + (γ/2)·(w(T₁) + w(T₂)), unrolled to the best depth.
-
-    C is the cover of a call, and T₁ and T₂ are the tours of its two recursive calls. `last_level` bounds the
-    tours of one depth together, from the bound on their covers and from K.
-    """
+def induced_tours(gamma: float, sets: int, unevenness: float) -> float:
+    """Lemma 8: the most that the induced tours of this many disjoint sets weigh together."""
     K = any_tour(gamma)
-    best = K
+    s = K - (K - 1) * gamma ** (sets - 1)
+    h = (1 - gamma) * (1 - gamma ** (sets - 1))
+    return s + h * unevenness
+
+
+def prices(gamma: float, unevenness: float) -> float:
+    """Lemma 9: the most that the prices of all nodes add up to."""
+    kappa = gamma**2 / (1 + gamma)
+    return any_tour(gamma) - kappa * unevenness
+
+
+def unrolled(gamma: float, share: float, last_depth: LastDepth) -> float:
+    """Theorem 10: what follows from w(T) ≤ share·w(C) + (γ/2)·(w(T₁) + w(T₂)), at the best depth.
+
+    C is the cover of a call, T its tour, and T₁ and T₂ the tours of its two recursive calls. The result is
+    infinite below γ = 0.618…, where the lemmas do not hold.
+    """
+    if gamma**2 < 1 - gamma:
+        return math.inf
+    if_even = _at_each_depth(gamma, share, last_depth, unevenness=0)
+    if_uneven = _at_each_depth(gamma, share, last_depth, unevenness=1)
+    return min(map(max, if_even, if_uneven))
+
+
+def _at_each_depth(gamma: float, share: float, last_depth: LastDepth, unevenness: float) -> list[float]:
+    """For each D, the bound from unrolling the recursion down to depth D."""
+    all_prices = prices(gamma, unevenness)
+    bounds = []
     paid_above = 0.0
-    for depth in range(_DEEPEST):
-        if paid_above >= best:
-            break
-        covers = min(induced_tours(gamma, 2**depth), K)
+    for depth in range(DEEPEST):
+        covers = induced_tours(gamma, 2**depth, unevenness)
         factor = (gamma / 2) ** depth
-        best = min(best, paid_above + factor * last_level(covers, K))
+        bounds.append(paid_above + factor * last_depth(covers, all_prices))
         paid_above += factor * share * covers
-    return best
+    return bounds
 
 
 def halvings(gamma: float, n: int) -> float:
