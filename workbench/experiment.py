@@ -12,6 +12,7 @@ from workbench.adversary.targets import Target, lower_bound_named
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.analysis.results import load
 from workbench.errors import InputError, located, notify
+from workbench.generator.family import Family
 from workbench.isolation.sandbox import Pool
 from workbench.plotting.looks import checked_style
 from workbench.reporting.folder import (
@@ -215,6 +216,7 @@ def _searches(plan: Plan) -> list[PlannedSearch]:
 
 def _searches_of(table: WorstCases, plan: Plan) -> Iterator[PlannedSearch]:
     periods: list[int | None] = [*table.period] or [None]
+    families = tuple(plugins_of(Family, table.start, plan.folder))
     choices = product(_targets(table, plan), table.algorithm_seed, table.n, periods, table.gamma)
     for target, algorithm_seed, n, period, gamma in choices:
         question = Question(
@@ -234,6 +236,7 @@ def _searches_of(table: WorstCases, plan: Plan) -> Iterator[PlannedSearch]:
             iterations=table.iterations,
             exhaustive=table.exhaustive,
             keep_beaten=table.keep_beaten,
+            families=families,
         )
 
 

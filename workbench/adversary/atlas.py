@@ -16,6 +16,8 @@ from workbench.adversary.search.starts import leads_to
 from workbench.adversary.worst_case import worst_case
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import InputError, RunFailed, located, notify
+from workbench.generator.family import Family, generate
+from workbench.instance import Instance
 from workbench.support.digests import digest
 from workbench.support.text import file_stem, parse_json, read_text, write_csv, write_text
 
@@ -56,6 +58,8 @@ class PlannedSearch:
     iterations: int | None
     exhaustive: bool
     keep_beaten: bool
+    # The families of the key `start`.
+    families: tuple[Family, ...] = ()
 
     @property
     def series(self) -> str:
@@ -83,7 +87,13 @@ class PlannedSearch:
         # A certificate shows by itself whether it still holds; an upper bound does not.
         if isinstance(target, Algorithm) and (self.exhaustive or not target.is_built_in):
             code = target.fingerprint
-        return digest(self.file, self.seed, self.seconds, self.iterations, self.exhaustive, code)
+        starts = [(family.name, family.fingerprint) for family in self.families]
+        return digest(self.file, self.seed, self.seconds, self.iterations, self.exhaustive, code, *starts)
+
+    def drawn_starts(self) -> list[Instance]:
+        """An instance of each of its families."""
+        question = self.question
+        return [generate(family, question.n, float(question.gamma), self.seed) for family in self.families]
 
 
 class Atlas:
@@ -156,7 +166,7 @@ class Atlas:
                 iterations=search.iterations,
                 exhaustive=search.exhaustive,
                 jobs=jobs,
-                starts=self._starts_for(search),
+                starts=[*search.drawn_starts(), *self._starts_for(search)],
                 progress=lambda line: report(search, line),
                 period=question.period,
                 symmetric=question.symmetric,

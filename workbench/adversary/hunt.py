@@ -3,6 +3,8 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -38,7 +40,7 @@ from workbench.algorithms.algorithm import Algorithm, with_polish
 from workbench.algorithms.running import warm_up
 from workbench.errors import Declined, notify
 from workbench.isolation.sandbox import Pool
-from workbench.tours import Weights
+from workbench.tours import Weights, tour_weight
 
 # On symmetric weights a cycle ties with its reverse, so an exhaustion's trace need not be one that the real
 # tie-break gives. A search of this many steps then finds the instance to go with the upper bound.
@@ -51,8 +53,17 @@ class Hunt:
     # It exists once a search on an algorithm has begun.
     _survey: Survey
 
-    def __init__(self, question: Question, seed: int, jobs: int, progress: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        question: Question,
+        candidates: list[Case],
+        seed: int,
+        jobs: int,
+        progress: Callable[[str], None],
+    ) -> None:
         self._question = question
+        # The user's starts that compete with what the search finds.
+        self._candidates = candidates
         self._seed = seed
         self._jobs = jobs
         self._progress = progress
@@ -177,15 +188,31 @@ class Hunt:
 
     def _certify(self, algorithm: Algorithm) -> Certificate:
         question = self._question
-        rng = np.random.default_rng(self._seed)
-        found = self._largest_case or fresh(question.n, rng, question.period)
-        case = resized(found, question.n, rng, question.period)
+        case = self._strongest_case(algorithm)
         certificate = certify(question, case, lambda weights: self._ask(algorithm, weights))
         if not algorithm.is_built_in:
             again = self._ask(algorithm, certificate.instance.weights)
             if tuple(again.tour) != certificate.tour:
                 raise unrepeatable(algorithm)
         return certificate
+
+    def _strongest_case(self, algorithm: Algorithm) -> Case:
+        """One with n nodes: the search's best, unless a start is better."""
+        question = self._question
+        cases = [self._best_by_size[question.n]] if question.n in self._best_by_size else []
+        for candidate in self._candidates:
+            with suppress(Declined):
+                cases.append(self._valued(algorithm, candidate))
+        strongest = max(cases, key=lambda case: case.ratio, default=self._largest_case)
+        rng = np.random.default_rng(self._seed)
+        return resized(strongest or fresh(question.n, rng, question.period), question.n, rng, question.period)
+
+    def _valued(self, algorithm: Algorithm, case: Case) -> Case:
+        """The case in the cone, with the ratio that this algorithm has on it."""
+        weights = self._question.cone.shifted(case.weights)
+        tour = self._ask(algorithm, weights).tour
+        ratio = tour_weight(weights, tour) / tour_weight(weights, case.reference)
+        return replace(case, weights=weights, ratio=ratio)
 
     def _ask(self, algorithm: Algorithm, weights: Weights) -> Answer:
         seed = self._question.algorithm_seed

@@ -42,7 +42,7 @@ class WorstCase:
         What `guarantee` is relative to: "optimum" or "assignment-bound".
     method
         How it was searched for: "traced" or "blind" for a function, "decisions" on the decision object,
-        "points" for a lower bound, or "exhaustive". None where all tours weigh the same.
+        "points" for a lower bound, or "exhaustive". None where no search was needed or asked for.
     why_blind
         Why the function could not be traced.
 

@@ -4,16 +4,14 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from workbench.adversary.certificates.certificate import Certificate
-from workbench.adversary.certificates.verification import check_shape
-from workbench.adversary.gaps.points import Point
+from workbench.adversary.given import given_cases
 from workbench.adversary.hunt import Hunt, deadline_for
 from workbench.adversary.question import DEFAULT_TIME_LIMIT, Question
 from workbench.adversary.result import WorstCase
-from workbench.adversary.search.case import Case
 from workbench.adversary.search.rounds import Budget
-from workbench.adversary.targets import LowerBound, Target, resolve_target
+from workbench.adversary.targets import LowerBound, resolve_target
 from workbench.algorithms.algorithm import AlgorithmLike
-from workbench.errors import InputError, located
+from workbench.instance import Instance
 from workbench.plugins.plugin import Parameters
 from workbench.support.checks import check_jobs, check_seconds, check_size, check_whole, exact_gamma
 
@@ -30,7 +28,7 @@ def worst_case(
     iterations: int | None = None,
     exhaustive: bool = False,
     jobs: int | None = None,
-    starts: Iterable[Certificate] = (),
+    starts: Iterable[Certificate | Instance] = (),
     progress: Callable[[str], None] | None = None,
     period: int | None = None,
     symmetric: bool = False,
@@ -55,13 +53,15 @@ def worst_case(
     seed
         That of the search. With `iterations` it fixes the result, for any number of jobs.
     iterations
-        A budget of annealing steps.
+        A budget of annealing steps. With 0, the best of the starts is certified as it is.
     exhaustive
         Try every trace of an algorithm on `Decisions`, for n up to 6, and so prove an upper bound too.
     jobs
         Processes; by default one for each core.
     starts
-        Certificates of any n and gamma to continue from.
+        Certificates of any n and gamma to continue from, and instances of this n. Rounding apart, the result
+        is no weaker than a start of this n and gamma. With a period, an instance's witness is the ring
+        0, 1, …, n − 1.
     progress
         Called with a line of text at each step forward.
     period
@@ -113,35 +113,20 @@ def worst_case(
     seconds = check_seconds("seconds", seconds)
     seed = check_whole("seed", seed, 0)
     jobs = check_jobs(jobs)
-    if iterations is not None:
-        iterations = check_whole("iterations", iterations, 1)
     question.check(exhaustive)
-    with located("a certificate to start from"):
-        hints = [_as_case(certificate, question.target) for certificate in starts if certificate.n > 2]
+    given = given_cases(starts, question)
+    if iterations is not None:
+        iterations = check_whole("iterations", iterations, 0 if given.candidates else 1)
 
-    if seconds is None and not iterations and not exhaustive:
+    if seconds is None and iterations is None and not exhaustive:
         seconds = DEFAULT_SECONDS
     deadline = deadline_for(question, seconds)
-    with Hunt(question, seed, jobs, progress or (lambda line: None)) as hunt:
+    with Hunt(question, given.candidates, seed, jobs, progress or (lambda line: None)) as hunt:
         try:
             if exhaustive:
                 hunt.exhaust(deadline)
-            else:
-                hunt.search(Budget(deadline, iterations), hints)
+            elif iterations != 0:
+                hunt.search(Budget(deadline, iterations), given.hints)
         except KeyboardInterrupt:
             return hunt.worst_case(interrupted=True)
         return hunt.worst_case(interrupted=False)
-
-
-def _as_case(certificate: Certificate, target: Target) -> Case:
-    """Scaled as the LP scales it, so that T* weighs n."""
-    check_shape(certificate)
-    weights = certificate.instance.weights * certificate.divisor
-    weights = weights / (certificate.weigh(certificate.reference) / certificate.n)
-    reference = list(certificate.reference)
-    if not isinstance(target, LowerBound):
-        return Case(weights, reference, float(certificate.ratio), certificate.period)
-    if certificate.algorithm != target.name or certificate.point is None:
-        raise InputError(f"it is one for {certificate.algorithm}, and not for {target.name}")
-    point = Point.of_values(certificate.point, certificate.n, target)
-    return Case(weights, reference, point_arcs=point.arcs)

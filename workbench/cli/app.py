@@ -233,7 +233,7 @@ def worst_case(
     out: Annotated[Path, Option(help="The certificate to write.")],
     seconds: Annotated[float | None, Option(help="The time budget; by default 30.")] = None,
     iterations: Annotated[
-        int | None, Option(help="A budget of steps, which makes the result repeatable.")
+        int | None, Option(help="A budget of steps, which makes the result repeatable; 0 certifies --start.")
     ] = None,
     exhaustive: Annotated[
         bool,

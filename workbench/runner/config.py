@@ -90,6 +90,7 @@ OneOrMore = BeforeValidator(listed)
 Size = Annotated[int, PlainValidator(check_size)]
 Seed = Annotated[int, PlainValidator(lambda value: check_whole("it", value, 0))]
 Count = Annotated[int, PlainValidator(lambda value: check_whole("it", value, 1))]
+CountOrZero = Annotated[int, PlainValidator(lambda value: check_whole("it", value, 0))]
 Seconds = Annotated[float | None, PlainValidator(lambda value: check_seconds("it", value))]
 Gamma = Annotated[float, PlainValidator(check_gamma)]
 ExactGamma = Annotated[Fraction, PlainValidator(exact_gamma)]
@@ -155,13 +156,20 @@ class WorstCases(_Table):
     n: Annotated[list[Size], OneOrMore]
     gamma: Annotated[list[ExactGamma], OneOrMore]
     seconds: Seconds = None
-    iterations: Count | None = None
+    iterations: CountOrZero | None = None
     exhaustive: bool = False
+    start: Annotated[list[Any], OneOrMore] = []
     period: Annotated[list[Count], OneOrMore] = []
     keep_beaten: bool = True
     symmetric: bool = False
     algorithm_seed: Annotated[list[Seed], OneOrMore] = [0]
     time_limit: Seconds = None
+
+    @model_validator(mode="after")
+    def _something_to_certify(self) -> Self:
+        if self.iterations == 0 and not self.start:
+            raise InputError("iterations must be at least 1, unless there is a start to certify")
+        return self
 
 
 class Entry(_Table):

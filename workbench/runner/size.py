@@ -38,4 +38,5 @@ def _settings(table: Instances, files: int) -> int:
 
 def _searches(table: WorstCases) -> int:
     targets = count_of(table.algorithm) * len(table.algorithm_seed)
-    return targets * len(table.n) * len(table.gamma) * (len(table.period) or 1)
+    starts = count_of(table.start) or 1
+    return starts * targets * len(table.n) * len(table.gamma) * (len(table.period) or 1)

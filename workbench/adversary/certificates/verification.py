@@ -163,7 +163,8 @@ def _check_weights(certificate: Certificate) -> None:
 
     heaviest = max(max(row) for row in rows)
     fits = certificate.n * heaviest <= MAX_TOTAL
-    excess, (u, x, v) = worst_triangle(np.array(rows, dtype=np.int64 if fits else object), gamma)
+    matrix = np.array(rows, dtype=np.int64 if fits else object)
+    excess, (u, x, v) = worst_triangle(matrix, gamma, certificate.period)
     if excess > 0:
         raise WrongCertificate(
             f"the triangle inequality fails: w({u},{v}) > {gamma}·(w({u},{x}) + w({x},{v}))"
@@ -172,8 +173,13 @@ def _check_weights(certificate: Certificate) -> None:
         raise InputError("n times the heaviest weight is past 2^50, the limit of exact checking")
 
 
-def worst_triangle(w: Indices, gamma: Fraction) -> tuple[Fraction, tuple[int, int, int]]:
-    """The most by which w(u,v) exceeds γ·(w(u,x) + w(x,v)), and that (u, x, v); 0 if none does."""
+def worst_triangle(
+    w: Indices, gamma: Fraction, period: int | None = None
+) -> tuple[Fraction, tuple[int, int, int]]:
+    """The most by which w(u,v) exceeds γ·(w(u,x) + w(x,v)), and that (u, x, v); 0 if none does.
+
+    If the weights really have the period, the tails u of one period suffice.
+    """
     n = len(w)
     # In units of one over γ's denominator.
     worst = 0
@@ -182,7 +188,10 @@ def worst_triangle(w: Indices, gamma: Fraction) -> tuple[Fraction, tuple[int, in
         return Fraction(0), triple
     # A loop gets a weight with which it is in no lightest detour.
     loopless = w + np.diag(np.full(n, 2 * w.max() + 1, dtype=w.dtype))
-    for u in range(n):
+    tails = n
+    if period and 0 < period < n and np.array_equal(w, np.roll(w, (period, period), axis=(0, 1))):
+        tails = period
+    for u in range(tails):
         detours = loopless[u][:, None] + loopless
         # Python's own integers, since the products may pass 64 bits.
         direct = w[u].astype(object)

@@ -92,7 +92,8 @@ def _roundings(question: Question, case: Case, ask: Ask) -> Iterator[_Rounding]:
 
 def _rounding(question: Question, case: Case, ask: Ask, scale: float, divisor: int) -> Iterator[_Rounding]:
     """One, or none if the numbers are too large or the algorithm declines them."""
-    weights = whole_weights(question.cone.tied(case.weights) * scale, question.gamma, least=1)
+    scaled = question.cone.tied(case.weights) * scale
+    weights = whole_weights(scaled, question.gamma, least=1, period=question.period)
     if case.n * weights.max() > MAX_TOTAL:
         return
     try:
@@ -103,11 +104,11 @@ def _rounding(question: Question, case: Case, ask: Ask, scale: float, divisor: i
     yield _Rounding(weights, divisor, answer, ratio)
 
 
-def whole_weights(weights: Weights, gamma: Fraction, least: int = 0) -> Weights:
+def whole_weights(weights: Weights, gamma: Fraction, least: int = 0, period: int | None = None) -> Weights:
     """Round to at least `least`, and add to every arc the least whole number that repairs the triangles."""
     is_arc = 1 - np.eye(len(weights))
     rounded = np.maximum(np.round(weights), least) * is_arc
-    excess, _ = worst_triangle(rounded.astype(np.int64), gamma)
+    excess, _ = worst_triangle(rounded.astype(np.int64), gamma, period)
     shift = math.ceil(excess / (2 * gamma - 1))
     whole = (rounded + shift) * is_arc
     # numba compiles anew for a matrix that is not read-only, as an instance's is.
