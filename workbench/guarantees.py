@@ -9,7 +9,6 @@ from numbers import Real
 from typing import Literal, NamedTuple
 
 from workbench.errors import InputError
-from workbench.support.checks import check_number
 
 # Rounding puts the measured gamma of a true metric on either side of 1.
 RELATIVE_TOLERANCE = 1e-9
@@ -48,13 +47,11 @@ class Guarantee:
         Holds for γ ≥ 1, and so with γ = 1 on every sharper instance.
     always
         A number that holds on every instance.
-    exact_up_to
-        Up to this γ, instances come arbitrarily near `strengthened`, so that it is the exact worst case.
 
     Raises
     ------
     InputError
-        If a formula takes other arguments, or a number is out of range.
+        If a formula takes other arguments, or `always` is not a positive finite number.
 
     Examples
     --------
@@ -69,7 +66,6 @@ class Guarantee:
     on_metrics: Formula | None = None
     relaxed: Formula | None = None
     always: float | None = None
-    exact_up_to: float | None = None
 
     def __post_init__(self) -> None:
         # A bad claim fails here, where it is written.
@@ -78,8 +74,6 @@ class Guarantee:
                 _argument_n(formula)
         if self.always is not None:
             _checked_ratio(self.always)
-        if self.exact_up_to is not None:
-            check_number("exact_up_to", self.exact_up_to, least=0.5)
 
     def at(self, gamma: float, n: int | None = None) -> float | None:
         """The least of the bounds that hold at this measured gamma, and for this n or else for every n."""
@@ -91,6 +85,14 @@ class Guarantee:
         if self.relaxed and gamma < _LARGEST_GAMMA:
             bounds.append(_evaluated(self.relaxed, max(gamma, 1.0), n))
         return least(*bounds)
+
+
+# A class of its own, since a new field of `Guarantee` would change the fingerprints of users' algorithms.
+@dataclass(frozen=True, kw_only=True)
+class ExactGuarantee(Guarantee):
+    """Up to γ = `exact_up_to`, instances come arbitrarily near it. There it is the exact worst case."""
+
+    exact_up_to: float
 
 
 def least(*bounds: float | None) -> float | None:

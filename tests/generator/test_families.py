@@ -1,9 +1,13 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
 import workbench as wb
-from tests.support import RANDOM_FAMILIES, brute_gamma, weigh
+from tests.support import RANDOM_FAMILIES, brute_gamma, config, sweep, weigh
 from workbench.generator.families.flow_shop import flow_shop
+from workbench.generator.jump_search import ratio_to_ring
+from workbench.generator.jumps import step_weights
 
 
 @pytest.mark.parametrize("family", RANDOM_FAMILIES)
@@ -75,6 +79,7 @@ def test_uniform_weights_are_brought_down_to_a_gamma_above_one(symmetric, sharpe
         (("tilted", 10**6), "limit"),
         (("tilted", 5, 0.4), "at least 0.5"),
         (("pairs", 4, 1.0), "below 1"),
+        (("circulant", 20, 1.0), "below 1"),
         (("tilted", 5, 0.7, -1), "seed"),
         (("tilted", 5, 0.7, 1, "shifts"), "Did you mean 'shift'"),
         (("pairs", 4), "needs one"),
@@ -83,3 +88,77 @@ def test_uniform_weights_are_brought_down_to_a_gamma_above_one(symmetric, sharpe
 def test_bad_arguments(arguments, message):
     with pytest.raises(ValueError, match=message):
         wb.generate(*arguments)
+
+
+@pytest.mark.parametrize("gamma", [0.5, 0.6, 0.8, 0.99])
+def test_a_circulant_of_any_size_has_its_gamma_and_an_optimal_ring(gamma):
+    for n, lifted in [*((n, False) for n in range(1, 17)), (32, True)]:
+        instance = wb.generate("circulant", n, gamma, parameters={"lifted": lifted})
+        assert brute_gamma(instance.weights) <= gamma + 1e-12
+        assert weigh(instance.weights, range(n)) <= wb.assignment_bound(instance) * (1 + 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("n", "gamma", "jumps", "ratio"),
+    [
+        (100, 0.6, None, 1.2049),
+        (512, 0.7, [1, 502, 292, 376], 1.4998),
+        (512, 0.75, (1, -18, 428, 264), 1.6945),
+    ],
+)
+def test_shortcut_on_known_circulants(n, gamma, jumps, ratio):
+    instance = wb.generate("circulant", n, gamma, parameters={"jumps": jumps})
+    assert ratio <= wb.solve(instance, "shortcut").weight / weigh(instance.weights, range(n)) < ratio + 1e-4
+
+
+@pytest.mark.parametrize("lifted", [False, True])
+def test_the_search_over_jumps_predicts_the_real_ratio_and_is_near_the_best(lifted):
+    def real_ratio(jumps):
+        instance = wb.generate("circulant", 48, 0.9, parameters={"jumps": jumps, "lifted": lifted})
+        return wb.solve(instance, "shortcut").weight / 48
+
+    every_list = list(product([1], range(2, 48, 4), range(4, 48, 8), [8, 40]))
+    predicted = [ratio_to_ring(step_weights(48, 0.9, jumps, lifted), jumps) for jumps in every_list]
+    assert predicted == pytest.approx([real_ratio(jumps) for jumps in every_list], abs=1e-5)
+    assert real_ratio(None) > 0.98 * max(predicted)
+
+
+def test_lifted_jumps_give_heavier_weights_with_the_same_gamma():
+    plain, lifted = (
+        wb.generate("circulant", 256, 0.9, parameters={"jumps": [1, 6, 140, 8, 80], "lifted": lifted})
+        for lifted in (False, True)
+    )
+    assert (lifted.weights >= plain.weights).all()
+    assert lifted.weights[0, 80] > plain.weights[0, 80] + 1
+    assert lifted.gamma == pytest.approx(0.9)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"jumps": 1}, "put that list inside a list"),
+        ({"jumps": "1 10 4"}, "must be a list"),
+        ({"jumps": []}, "must be a list"),
+        ({"jumps": [1, 10.5, 4]}, "each jump"),
+        ({"jumps": [10, 4]}, "first jump must be 1"),
+        ({"jumps": [1, 8, 4]}, "jump 2 must be an odd multiple of 2, not 8"),
+        ({"jumps": [1, 10, 20]}, "divisor 4 with n = 20, and 20 has 20"),
+        ({"jumps": [1, 10, 4, 8]}, "at most 3 jumps"),
+        ({"effort": -1}, "effort"),
+        ({"lifted": "yes"}, "true or false"),
+    ],
+)
+def test_bad_parameters_of_a_circulant(parameters, message):
+    with pytest.raises(wb.InputError, match=message):
+        wb.generate("circulant", 20, 0.8, parameters=parameters)
+
+
+def test_a_sweep_takes_lists_of_jumps(folder):
+    jumps = [[1, 10, 4], [1, 6, 8]]
+    rows = sweep(config(["shortcut"], family="circulant", n=20, gamma=0.6, parameters={"jumps": jumps}))
+    assert rows.groupby("family")["ratio"].max().to_dict() == {
+        f"circulant(jumps={each})": pytest.approx(
+            wb.solve(wb.generate("circulant", 20, 0.6, parameters={"jumps": each}), "shortcut").ratio
+        )
+        for each in jumps
+    }

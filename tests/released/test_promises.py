@@ -73,16 +73,19 @@ def versions_of(folder):
 
 
 @only("1822b59")
-def test_its_folder_resumes_with_nothing_computed_again(release):
+def test_its_folder_resumes_with_only_the_revised_algorithm_computed_again(release):
     if versions_of("folder")["networkx"] != version("networkx"):
         pytest.skip("another networkx rightly outdates the rows of the algorithms that use it")
     before = wb.load("folder")
     searches = Path("folder/progress.json").read_text()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("error", ".*(out of date|another config)")
+    is_revised = before["algorithm"].str.startswith("best-guarantee")
+    with pytest.warns(wb.Notice, match="the revision of best-guarantee has changed"):
+        warnings.filterwarnings("error", ".*another config")
         after = sweep("study.toml", "folder")
-    # A row that was computed again would have other seconds.
-    pd.testing.assert_frame_equal(after, before, check_exact=True)
+    # A row that was computed again would have other seconds, and today's refined guarantee.
+    pd.testing.assert_frame_equal(after[~is_revised], before[~is_revised], check_exact=True)
+    of_fgm = after.query("algorithm == 'fgm' and gamma == 0.6")
+    assert of_fgm["refined_guarantee"].item() > wb.guarantee("fgm", 0.6, refined=True)
     assert Path("folder/progress.json").read_text() == searches
 
 

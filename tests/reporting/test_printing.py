@@ -201,3 +201,21 @@ def test_the_gap_says_on_its_axis_whether_that_is_linear(gammas, label):
     ax = Figure().subplots()
     wb.plotting.draw_gap(ax, "fgm", atlas)
     assert (ax.get_xlabel(), ax.get_xscale() == "linear") == (label, label == "γ")
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "columns", "words"),
+    [
+        ("shortcut", {}, ["exact: γ ≤ 0.6823", "open →"]),
+        ("shortcut", {"gamma": [0.55, 0.6]}, ["exact: γ ≤ 0.6823"]),
+        ("shortcut", {"gamma": [0.7, 0.9]}, []),
+        ("shortcut", {"weights": "symmetric"}, []),
+        ("shortcut+polish", {}, []),
+        ("blaser", {}, []),
+    ],
+)
+def test_the_gap_is_called_exact_only_where_that_is_proved(algorithm, columns, words):
+    atlas = pd.DataFrame({"algorithm": algorithm, "n": 8, "gamma": [0.6, 0.9], "certified": 1.05} | columns)
+    ax = Figure().subplots()
+    wb.plotting.draw_gap(ax, algorithm, atlas)
+    assert [text.get_text().strip() for text in ax.texts] == words

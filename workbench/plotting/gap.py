@@ -1,7 +1,7 @@
 """What is proved, what is certified and what random instances show, side by side.
 
 N is the size of an algorithm's largest certificate. The *gap* lies between its certified ratio and the best
-guarantee for N nodes.
+guarantee for N nodes. A guarantee is *exact* where instances come arbitrarily near it as n grows.
 """
 
 import math
@@ -17,6 +17,7 @@ from matplotlib.ticker import NullLocator
 from workbench.adversary.targets import LOWER_BOUNDS
 from workbench.algorithms.algorithm import Algorithm
 from workbench.generator.family import Family
+from workbench.guarantees import ExactGuarantee
 from workbench.plotting.looks import built_in, label_of
 from workbench.plotting.omissions import omitted_lines
 from workbench.plotting.style import captioned, log_axis, new_figure, plain
@@ -36,6 +37,7 @@ _RANDOM: dict[str, Any] = {
     "markersize": 3.5,
     "markeredgewidth": 0.8,
 }
+_EXACT: dict[str, Any] = {"facecolor": "#D5EFE5", "edgecolor": "#009E73", "linewidth": 0.6, "zorder": 0}
 POINTS_A_CURVE = 150
 _USUAL_TICKS = (0.6, 0.8, 0.9, 0.95, 0.99)
 # The y axis reaches this many times the highest certified ratio, to show the guarantees above it. Above a
@@ -101,7 +103,8 @@ def draw_gap(ax: Axes, algorithm: str, atlas: pd.DataFrame, summary: pd.DataFram
     """Draw the bounds on one algorithm's worst case over γ, and shade the gap between them.
 
     The shading ends at the best bound for N nodes, the size of the algorithm's largest certificate. While
-    every γ of the atlas is below 1, the γ axis is logarithmic in 1 − γ, and says so.
+    every γ of the atlas is below 1, the γ axis is logarithmic in 1 − γ, and says so. A band marks the γ at
+    which the refined guarantee is proved to be the exact worst case.
 
     Parameters
     ----------
@@ -146,6 +149,8 @@ def _draw_panel(
     # Straight on the page, as the line through the certified points is.
     floor = np.exp(np.interp(scale.place(ceiling.gammas), scale.place(certified_gammas), np.log(certified)))
     ax.fill_between(ceiling.gammas, floor, ceiling.ratios, color="0.87", linewidth=0, label="open gap, n ≤ N")
+    if exact_up_to := _exact_up_to(algorithm, lines):
+        _draw_exact_band(ax, exact_up_to, atlas)
     ax.plot(certified.index, certified, label="certified: at least this, n ≤ N", **CERTIFIED)
     # Unless the algorithm declined them, the random instances may be asymmetric.
     are_comparable = not is_symmetric or (known is not None and known.facts.symmetric)
@@ -159,6 +164,34 @@ def _draw_panel(
     highest = atlas["certified"].max()
     ax.set_ylim(0.95, max(_HEADROOM * min(highest, 5) + 1, _LEAST_HEADROOM * highest))
     log_axis(ax)
+
+
+def _exact_up_to(algorithm: str, lines: pd.DataFrame) -> float | None:
+    """The γ up to which the refined guarantee is the worst case, if any of these lines lies there."""
+    known = built_in(algorithm)
+    if not known or not isinstance(known.refined, ExactGuarantee):
+        return None
+    # Symmetric weights may have a lower worst case, and so may a polished tour.
+    is_restricted = _is_symmetric(lines).all() and not known.facts.symmetric
+    if is_restricted or algorithm != known.base or lines["gamma"].min() > known.refined.exact_up_to:
+        return None
+    return known.refined.exact_up_to
+
+
+def _draw_exact_band(ax: Axes, exact_up_to: float, atlas: pd.DataFrame) -> None:
+    least_shown, most_shown = _limits(atlas)
+    left = max(least_shown, 0.5)
+    right = min(most_shown, exact_up_to)
+    ax.axvspan(left, right, label="guarantee exact, as n → ∞", **_EXACT)
+    at_the_top: dict[str, Any] = {
+        "y": 0.97,
+        "transform": ax.get_xaxis_transform(),
+        "va": "top",
+        "fontsize": 7,
+    }
+    ax.text((left + right) / 2, s=f"exact: γ ≤ {exact_up_to:.4f}", rotation=90, ha="center", **at_the_top)
+    if exact_up_to < atlas["gamma"].max():
+        ax.text(right, s=" open →", **at_the_top)
 
 
 def _for_a_curve(certified_gammas: Weights, scale: _Scale) -> Weights:
@@ -285,6 +318,12 @@ def _caption(atlas: pd.DataFrame, summary: pd.DataFrame | None) -> str:
         "and lines between them only guide the eye.",
         "A refined guarantee is the best that the project can prove, and that proof is not peer-reviewed.",
     ]
+    for series in series_of(atlas):
+        if exact_up_to := _exact_up_to(series.name, series.lines):
+            parts.append(
+                f"For {labels[series.name]} it is the exact worst case, over all n, "
+                f"up to γ = {exact_up_to:.4f}; above that the worst case is open."
+            )
     if _scale_for(atlas) is _STRETCHED:
         parts.append("The γ axis is logarithmic in 1 − γ.")
     if "algorithm_seed" in atlas and atlas["algorithm_seed"].notna().any():

@@ -5,7 +5,7 @@ from itertools import pairwise
 from workbench.algorithms.decisions import Decisions
 from workbench.algorithms.steps.cycles import opened
 from workbench.algorithms.steps.lemmas import halvings, unrolled
-from workbench.guarantees import Guarantee, any_tour
+from workbench.guarantees import ExactGuarantee, Guarantee, any_tour
 from workbench.plugins.declaration import algorithm
 from workbench.tours import rotated, tour_arcs
 
@@ -24,7 +24,7 @@ def _refined(gamma: float) -> float:
     label="SHORTCUT",
     source="Bläser, Manthey and Sgall 2004",
     guarantee=Guarantee("(1+γ)/(2−γ−γ³)", lambda g: (1 + g) / (2 - g - g**3)),
-    refined=Guarantee(
+    refined=ExactGuarantee(
         "1/2 + (γ + 2γ²)/4 + γ/(4(1−γ)), exact up to γ = 0.6823, or Theorem 10 of docs/proofs.md; "
         "on any metric ⌊log₂ n⌋",
         _refined,

@@ -15,7 +15,7 @@ from workbench.tours import Weights
 _TIE_BREAK = 1e-6
 
 
-@family(sharp=True, rank=8, revision=1)
+@family(sharp=True, rank=10, revision=1)
 def circulant(
     n: int, gamma: float, jumps: Sequence[int] | None = None, effort: float = 1, lifted: bool = False
 ) -> Weights:

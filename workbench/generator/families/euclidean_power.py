@@ -8,7 +8,7 @@ from workbench.plugins.declaration import family
 from workbench.support.checks import check_number
 
 
-@family(revision=1)
+@family(rank=8, revision=1)
 def euclidean_power(n: int, rng: Generator, exponent: float = 2) -> Instance:
     """Symmetric weights between uniform points of the unit square; p is `exponent`."""
     exponent = check_number("exponent", exponent, 0)

@@ -8,7 +8,7 @@ from workbench.plugins.declaration import family
 from workbench.tours import Weights
 
 
-@family(revision=1)
+@family(rank=9, revision=1)
 def uniform(n: int, rng: Generator, symmetric: bool = False) -> Weights:
     """Weights from (0, 1]. If `symmetric`, both arcs of a pair get the same."""
     if not isinstance(symmetric, bool):
