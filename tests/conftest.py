@@ -1,7 +1,12 @@
+import gc
+
 import pytest
 from hypothesis import settings
 
 from tests.support import DIMACS, TSPLIB
+
+# At the usual threshold, much of the time goes to searching the libraries for garbage.
+gc.set_threshold(50_000)
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")

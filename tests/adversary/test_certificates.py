@@ -15,9 +15,20 @@ TABLE = pd.read_csv(ATLAS / "atlas.csv")
 SAMPLE = ATLAS / "certificates" / "shortcut-n06-gamma0.75.json"
 
 
+def checked(path):
+    """As `wb.verify`; but where Held–Karp takes a second, branch and cut confirms the optimal tour."""
+    certificate = wb.read_certificate(path)
+    if certificate.n < 20 or certificate.has_witness:
+        return wb.verify(certificate)
+    assert wb.solve(certificate.instance, "exact").weight == certificate.weigh(certificate.optimal_tour)
+    wb.verify(replace(certificate, optimal_tour=None, witness_tour=certificate.optimal_tour))
+    return certificate
+
+
 @pytest.mark.parametrize("line", list(TABLE.itertuples()), ids=list(TABLE["certificate"]))
 def test_each_shipped_certificate_holds_and_is_what_the_table_says(line):
-    certificate = wb.verify(ATLAS / line.certificate)
+    certificate = checked(ATLAS / line.certificate)
+    assert (ATLAS / line.certificate).stat().st_size < 10**6
     assert (certificate.algorithm, certificate.n, float(certificate.gamma)) == (
         line.algorithm,
         line.n,

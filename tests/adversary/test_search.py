@@ -97,8 +97,8 @@ def test_an_interrupted_search_keeps_its_best_case(folder):
     assert wb.verify("c.json").ratio >= float(shown.rpartition(b"ratio ")[2][:7]) - 1e-4
 
 
-def atlas(iterations, algorithm="shortcut", seed=0):
-    table = {"algorithm": algorithm, "n": 7, "gamma": [0.6, "9/10"], "iterations": iterations}
+def atlas(iterations, algorithm="shortcut", seed=0, gamma=(0.6, "9/10")):
+    table = {"algorithm": algorithm, "n": 7, "gamma": gamma, "iterations": iterations}
     return wb.run({"seed": seed, "worst_cases": [table]}, "out", jobs=1, figures=False)
 
 
@@ -114,12 +114,12 @@ def test_an_atlas_sets_aside_what_a_changed_algorithm_outdates_and_stops_at_a_vi
     source = "import workbench as wb\n@wb.algorithm(decisions=True, guarantee={})\n"
     source += "def tour(d): return range(d.n)[::{}]"
     put("mine.py", source.format(100, 1))
-    atlas(8, "mine.py:tour")
+    atlas(8, "mine.py:tour", gamma=0.6)
     put("mine.py", source.format(100, -1))
     with pytest.warns(wb.Notice, match="does not reproduce"):
-        table = atlas(8, "mine.py:tour")
-    assert len(list(Path("out/outdated").iterdir())) == 2
+        table = atlas(8, "mine.py:tour", gamma=0.6)
+    assert len(list(Path("out/outdated").iterdir())) == 1
     assert json.loads(Path("out", table["certificate"][0]).read_text())["tour"] == [0, 6, 5, 4, 3, 2, 1]
     put("mine.py", source.format(1.01, -1))
     with pytest.raises(wb.RunFailed, match="VIOLATION"):
-        atlas(8, "mine.py:tour")
+        atlas(8, "mine.py:tour", gamma=0.6)

@@ -240,9 +240,15 @@ def test_the_counts_on_every_connected_union_of_two_covers():
         ]
         unions |= {(a + b).tobytes(): a + b for k, a in enumerate(covers) for b in covers[k:]}
 
+    pieces_of_graph = {}
+
     def pieces(F):
-        reach = np.linalg.matrix_power(F + F.T + np.eye(len(F), dtype=np.int64), 5) > 0
-        return len(set(reach.argmax(axis=1)))
+        edges = F + F.T > 0
+        graph = edges.tobytes()
+        if graph not in pieces_of_graph:
+            reach = np.linalg.matrix_power(edges + np.eye(len(F), dtype=np.int64), 5) > 0
+            pieces_of_graph[graph] = len(set(reach.argmax(axis=1)))
+        return pieces_of_graph[graph]
 
     connected = [Y for Y in unions.values() if pieces(Y) == 1]
     assert len(connected) == 28_182

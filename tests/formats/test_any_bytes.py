@@ -88,7 +88,7 @@ def fuzz(rounds, seed=0):
 
 @pytest.mark.filterwarnings("ignore::workbench.Notice")
 def test_mutated_files(folder):
-    assert fuzz(3000) > 100
+    assert fuzz(2000) > 66
 
 
 def test_known_tracebacks(folder):

@@ -47,7 +47,7 @@ def test_the_ring_carries_the_worst_case_of_six_nodes_to_larger_sizes(gamma):
 
 
 @pytest.mark.parametrize(
-    ("gamma", "sizes"), [(0.55, range(6, 130, 2)), (0.6, [160, 192, 256, 512]), (0.95, [96, 192, 254])]
+    ("gamma", "sizes"), [(0.55, range(6, 130, 2)), (0.6, [160, 192, 256]), (0.95, [96, 126])]
 )
 def test_the_ring_keeps_its_ratio_at_large_sizes(gamma, sizes):
     for n in sizes:

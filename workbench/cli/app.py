@@ -295,6 +295,8 @@ def verify(
 
 def main() -> None:
     """The command `workbench`. An error that was raised on purpose becomes one line, and the exit status."""
+    # Python's own threshold is 700, at which a fifth of the start goes to searching libraries for garbage.
+    gc.set_threshold(20_000)
     warnings.showwarning = say_warning
     # A batch system's SIGTERM gets the same clean stop as Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -1,9 +1,11 @@
 """The program of a sandbox: run generators on request, and send back what they yield."""
 
+import gc
 import os
 import pickle
 import traceback
 from contextlib import suppress
+from functools import cache
 from multiprocessing.connection import Connection
 
 from workbench.errors import InputError, RunFailed, describe
@@ -28,6 +30,7 @@ def _run(request: bytes, sender: Sender) -> Exception | None:
     """Returns the error that ended the generator, in a form that the owner can unpickle."""
     try:
         function, arguments = pickle.loads(request)
+        _start_collecting_garbage()
         for item in function(*arguments):
             sender.send(item)
     except (InputError, RunFailed) as error:
@@ -37,6 +40,13 @@ def _run(request: bytes, sender: Sender) -> Exception | None:
         failure.add_note(traceback.format_exc())
         return failure
     return None
+
+
+@cache
+def _start_collecting_garbage() -> None:
+    """The first request has imported the libraries by now. Searching them would slow the start by a fifth."""
+    gc.freeze()
+    gc.enable()
 
 
 class _PauseReporter(Observer):

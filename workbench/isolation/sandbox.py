@@ -36,9 +36,10 @@ _ENVIRONMENT = {
     # A fixed hash seed gives sets of texts the same order in every worker.
     "PYTHONHASHSEED": "0",
 }
-# The worker's arguments are three file descriptors, and then our `sys.path` as JSON.
+# The worker's arguments are three file descriptors, and then our `sys.path` as JSON. `child.py` turns the
+# garbage collector on again.
 _START = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv.pop()); "
+    "import gc, json, sys; gc.disable(); sys.path[:] = json.loads(sys.argv.pop()); "
     "from workbench.isolation.child import serve; serve(*map(int, sys.argv[1:]))"
 )
 # Its input closes when we die, even by kill -9, and it then removes the scratch folder and ends its own
