@@ -61,7 +61,7 @@ def test_a_search_improves_on_its_start():
     ("changes", "cause"),
     [
         ({"n": 24}, "circulant-n20.*it has 20 nodes, and n is 24"),
-        ({"period": 2}, "do not have the period 2"),
+        ({"period": 2}, "have the period 4, and not 2"),
         ({"symmetric": True}, "not symmetric"),
         ({"algorithm": "subtour-bound", "period": None}, "from certificates only"),
         ({"starts": ["worst.json"]}, "a certificate or an instance"),
@@ -96,7 +96,11 @@ def test_an_atlas_certifies_a_family_and_again_when_its_parameters_change(folder
 
 @pytest.mark.parametrize(
     ("keys", "cause"),
-    [({}, "unless there is a start"), ({"start": "circulent"}, "table 1.*Did you mean 'circulant'")],
+    [
+        ({}, "unless there is a start"),
+        ({"start": "circulent"}, "table 1.*Did you mean 'circulant'"),
+        ({"start": "circulant(jumps=[1, 3])"}, "the start circulant.*the last jump"),
+    ],
 )
 def test_a_bad_start_in_a_config(folder, keys, cause):
     table = {"algorithm": "shortcut", "n": 8, "gamma": 0.6, "iterations": 0}

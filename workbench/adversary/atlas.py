@@ -92,8 +92,11 @@ class PlannedSearch:
 
     def drawn_starts(self) -> list[Instance]:
         """An instance of each of its families."""
-        question = self.question
-        return [generate(family, question.n, float(question.gamma), self.seed) for family in self.families]
+        instances = []
+        for family in self.families:
+            with located(f"the start {family.name}"):
+                instances.append(generate(family, self.question.n, float(self.question.gamma), self.seed))
+        return instances
 
 
 class Atlas:

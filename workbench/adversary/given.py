@@ -15,7 +15,10 @@ from workbench.adversary.targets import LowerBound, Target
 from workbench.algorithms.polish.polisher import polish
 from workbench.errors import InputError, located
 from workbench.instance import Instance
-from workbench.tours import tour_weight
+from workbench.tours import Weights, tour_weight
+
+# Weights that differ by a smaller share count as equal.
+_ROUNDING = 1e-12
 
 
 class Given(NamedTuple):
@@ -62,8 +65,8 @@ def _of_instance(instance: Instance, question: Question) -> Case:
     weights = instance.weights
     if question.symmetric and not instance.symmetric:
         raise InputError("its weights are not symmetric")
-    if not np.allclose(question.cone.tied(weights), weights, rtol=1e-12, atol=0):
-        raise InputError(f"its weights do not have the period {question.period}")
+    if question.period and question.period % _least_period(weights) != 0:
+        raise InputError(f"its weights have the period {_least_period(weights)}, and not {question.period}")
     reference = list(range(instance.n))
     # A periodic search needs a periodic T*.
     if question.period is None:
@@ -72,6 +75,14 @@ def _of_instance(instance: Instance, question: Question) -> Case:
     if mean_arc == 0:
         raise InputError("it has a tour of weight 0, so there is no ratio")
     return Case(weights / mean_arc, reference, period=question.period)
+
+
+def _least_period(weights: Weights) -> int:
+    n = len(weights)
+    for period in range(1, n):
+        if n % period == 0 and np.allclose(weights, np.roll(weights, period, (0, 1)), rtol=_ROUNDING, atol=0):
+            return period
+    return n
 
 
 def _of_certificate(certificate: Certificate, target: Target) -> Case:

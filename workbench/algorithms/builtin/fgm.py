@@ -2,7 +2,7 @@
 
 from workbench.algorithms.decisions import Decisions
 from workbench.algorithms.steps.cycles import spliced
-from workbench.algorithms.steps.lemmas import DEEPEST, halvings
+from workbench.algorithms.steps.lemmas import halvings, useful_depths
 from workbench.guarantees import Guarantee, any_tour
 from workbench.plugins.declaration import algorithm
 
@@ -12,7 +12,7 @@ def _refined(gamma: float) -> float:
     K = any_tour(gamma)
     r = gamma / (1 + gamma)
     bounds = []
-    for depth in range(DEEPEST):
+    for depth in useful_depths(gamma):
         covers_above = (1 - gamma**depth) / (1 - gamma)
         heaviest_arcs = gamma + r**depth * gamma * K
         bounds.append(covers_above + gamma**depth * heaviest_arcs)

@@ -9,11 +9,13 @@ from collections.abc import Callable
 
 from workbench.guarantees import any_tour
 
-# A recursion that halves the nodes is never deeper.
-DEEPEST = 40
-
 # Bounds the tours of one depth together, from the bound on their covers and from the sum of the prices.
 LastDepth = Callable[[float, float], float]
+
+
+def useful_depths(gamma: float) -> range:
+    """Each depth gives a valid bound. The best lies near log₂ 1/(1−γ), so these suffice."""
+    return range(math.ceil(math.log2(1 / (1 - gamma))) + 3)
 
 
 def induced_tours(gamma: float, sets: int, unevenness: float) -> float:
@@ -48,7 +50,7 @@ def _at_each_depth(gamma: float, share: float, last_depth: LastDepth, unevenness
     all_prices = prices(gamma, unevenness)
     bounds = []
     paid_above = 0.0
-    for depth in range(DEEPEST):
+    for depth in useful_depths(gamma):
         covers = induced_tours(gamma, 2**depth, unevenness)
         factor = (gamma / 2) ** depth
         bounds.append(paid_above + factor * last_depth(covers, all_prices))
