@@ -7,10 +7,14 @@ import pandas as pd
 import pytest
 
 import workbench as wb
+from tests.proofs.test_lower_bounds import limit_of_the_family
 from tests.support import COVER_ALGORITHMS, RANDOM_FAMILIES, ROOT
 
 ATLAS = pd.read_csv(ROOT / "results/atlas/atlas.csv")
 GAMMAS = [0.55, 0.6, 0.7, 0.75, 0.8, 0.9, 0.95, 0.99]
+# The roots of γ + γ² = 1 and γ + γ³ = 1.
+THRESHOLDS = [0.618, 0.6823]
+PYTHON = 3.11
 
 
 def summary(config):
@@ -79,13 +83,28 @@ def metric_gaps():
     return markdown(["n", *map(str, lines["n"])], [["gap at γ = 1, at least", *ratios]])
 
 
+def apart(gamma):
+    """How far SHORTCUT's upper bound is above its lower bound."""
+    if gamma + gamma**3 <= 1:
+        return "exact"
+    ratio = wb.guarantee("shortcut", gamma, refined=True) / strongest("shortcut", gamma).certified
+    return f"open by {up(100 * (ratio - 1), 1)}%"
+
+
 def bounds():
     rows = []
     for gamma in GAMMAS:
-        line, ours = strongest("shortcut", gamma), wb.guarantee("shortcut", gamma, refined=True)
-        published, apart = wb.guarantee("shortcut", gamma), 100 * (ours / line.certified - 1)
-        rows.append([str(gamma), down(line.certified), str(line.n), up(ours), up(published), f"{apart:.1f}%"])
-    return markdown(["γ", "worst case, at least", "at n", "our guarantee", "published", "apart"], rows)
+        line = strongest("shortcut", gamma)
+        ours = up(wb.guarantee("shortcut", gamma, refined=True), 4)
+        published = up(wb.guarantee("shortcut", gamma), 4)
+        rows.append([str(gamma), down(line.certified, 4), str(line.n), ours, published, apart(gamma)])
+    return markdown(["γ", "certified, at least", "at n", "our guarantee", "published", "worst case"], rows)
+
+
+def limits_of_the_family():
+    gammas = [gamma for gamma in GAMMAS if gamma + gamma**3 > 1]
+    limits = [down(limit_of_the_family(gamma), 4) for gamma in gammas]
+    return markdown(["γ", *map(str, gammas)], [["Theorem 11, rounded down", *limits]])
 
 
 def others():
@@ -118,11 +137,14 @@ def real_data():
 
 
 def headline():
-    line, ours = strongest("shortcut", 0.9), wb.guarantee("shortcut", 0.9, refined=True)
-    return (
-        f"at least {down(line.certified, 2)} and at most {up(ours, 2)}; "
-        f"the published guarantee is {wb.guarantee('shortcut', 0.9):.2f}"
-    )
+    gammas = [0.6, 0.7, 0.8, 0.9, 0.99]
+    rows = [
+        ["certified, at least", *(down(strongest("shortcut", gamma).certified, 4) for gamma in gammas)],
+        ["proved, at most", *(up(wb.guarantee("shortcut", gamma, refined=True), 4) for gamma in gammas)],
+        ["worst case", *map(apart, gammas)],
+        ["published guarantee", *(up(wb.guarantee("shortcut", gamma), 4) for gamma in gammas)],
+    ]
+    return markdown(["γ", *map(str, gammas)], rows)
 
 
 def widest_interval():
@@ -144,6 +166,7 @@ QUOTES = {
         "subtour": subtour_gaps,
         "metric": metric_gaps,
     },
+    "docs/proofs.md": {"limits": limits_of_the_family},
     "docs/findings.md": {
         "closure": lambda: by_family("true-ratios", "sharpening == 'closure' and n == 100 and gamma == 0.9"),
         "real": real_data,
@@ -161,7 +184,7 @@ def test_a_page_quotes_the_results_and_no_other_figures(page):
     for quote in QUOTES[page].values():
         assert quote() in text
         text = text.replace(quote(), "")
-    assert set(map(float, re.findall(r"\b\d+\.\d\d+\b", text))) <= {*GAMMAS, 3.11}
+    assert set(map(float, re.findall(r"\b\d+\.\d\d+\b", text))) <= {*GAMMAS, *THRESHOLDS, PYTHON}
 
 
 def test_the_claims_about_random_instances():
@@ -183,6 +206,11 @@ def test_the_claims_about_files_and_worst_cases():
     worst = means("tsplib", "family", "sharpening == 'none'")[COVER_ALGORITHMS].idxmax(axis=1)
     assert (len(worst), (worst == "shortcut").sum()) == (13, 10)
     assert min(strongest("kowalik-mucha", g).certified * 2 * (1 - g) for g in GAMMAS if g <= 0.8) > 0.98
+
+
+def test_the_claims_about_the_family_circulant():
+    for gamma in GAMMAS:
+        assert (strongest("shortcut", gamma).certified > limit_of_the_family(gamma)) == (gamma >= 0.9)
 
 
 def test_the_claims_about_the_baselines_and_the_subtour_bound():
