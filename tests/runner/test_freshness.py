@@ -21,7 +21,10 @@ KEY = ["family", "n", "gamma", "repeat", "algorithm"]
 
 
 def kept(before, after, column="algorithm"):
-    return set(before.merge(after, on=[*KEY, "seconds"])[column])
+    """The values of `column` whose rows are all kept. One row alone may repeat its time by chance."""
+    both = before.merge(after, on=[*KEY, "sharpening"], suffixes=("", " after"))
+    is_same = both["seconds"].fillna(-1) == both["seconds after"].fillna(-1)
+    return {value for value, rows in is_same.groupby(both[column]) if rows.all()}
 
 
 def test_a_grown_grid_keeps_its_rows_and_equals_a_fresh_run(folder):
@@ -102,7 +105,7 @@ def test_a_sharpenings_new_revision_outdates_its_own_rows(folder, monkeypatch):
     monkeypatch.setitem(SHARPENINGS, "closure", SHARPENINGS["closure"]._replace(revision=99))
     with pytest.warns(wb.Notice, match="6 stored rows are out of date: the revision of the sharpening"):
         after = sweep(config(gamma=0.6, sharpening=["shift", "closure"]))
-    assert kept(before, after, "sharpening_x") == {"shift"}
+    assert kept(before, after, "sharpening") == {"shift"}
 
 
 REVISED = """

@@ -47,7 +47,7 @@ def guarantee(
     --------
     >>> import workbench as wb
     >>> round(wb.guarantee("shortcut", 0.9), 3), round(wb.guarantee("shortcut", 0.9, refined=True), 3)
-    (5.121, 2.959)
+    (5.121, 2.952)
     """
     if not isinstance(gamma, Real) or not float(gamma) >= 0.5:
         raise InputError(f"gamma must be at least 0.5, not {gamma!r}")

@@ -58,7 +58,7 @@ def circulant(
 
 
 def _preferences(n: int, gamma: float, jumps: Jumps) -> Weights:
-    """The P of the proof: it rises from 1 to 2γ along the covers, each arc before its reverse."""
+    """The Q of the proof: it rises from 1 to 2γ along the covers, each arc before its reverse."""
     *pairing_jumps, last_jump = jumps
     nodes = np.arange(n)
     # Each entry has the tails and the heads of some arcs.
