@@ -30,7 +30,7 @@ def test_a_cold_sweep_says_once_that_its_workers_compile(folder):
         "cold.toml",
         """
         algorithms = ["nearest-neighbour"]
-        reference = "held-karp"
+        reference = "assignment-bound"
         [[instances]]
         family = "uniform"
         n = 5
