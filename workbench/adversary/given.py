@@ -65,8 +65,10 @@ def _of_instance(instance: Instance, question: Question) -> Case:
     weights = instance.weights
     if question.symmetric and not instance.symmetric:
         raise InputError("its weights are not symmetric")
-    if question.period and question.period % _least_period(weights) != 0:
-        raise InputError(f"its weights have the period {_least_period(weights)}, and not {question.period}")
+    if question.period:
+        own_period = _least_period(weights)
+        if question.period % own_period != 0:
+            raise InputError(f"its weights have the period {own_period}, and not {question.period}")
     reference = list(range(instance.n))
     # A periodic search needs a periodic T*.
     if question.period is None:
@@ -79,8 +81,10 @@ def _of_instance(instance: Instance, question: Question) -> Case:
 
 def _least_period(weights: Weights) -> int:
     n = len(weights)
-    for period in range(1, n):
-        if n % period == 0 and np.allclose(weights, np.roll(weights, period, (0, 1)), rtol=_ROUNDING, atol=0):
+    divisors = [period for period in range(1, n) if n % period == 0]
+    for period in divisors:
+        moved_on = np.roll(weights, period, axis=(0, 1))
+        if np.allclose(weights, moved_on, rtol=_ROUNDING, atol=0):
             return period
     return n
 

@@ -199,13 +199,18 @@ class Hunt:
     def _strongest_case(self, algorithm: Algorithm) -> Case:
         """One with n nodes: the search's best, unless a start is better."""
         question = self._question
-        cases = [self._best_by_size[question.n]] if question.n in self._best_by_size else []
+        cases = []
+        if question.n in self._best_by_size:
+            cases.append(self._best_by_size[question.n])
         for candidate in self._candidates:
             with suppress(Declined):
                 cases.append(self._valued(algorithm, candidate))
-        strongest = max(cases, key=lambda case: case.ratio, default=self._largest_case)
         rng = np.random.default_rng(self._seed)
-        return resized(strongest or fresh(question.n, rng, question.period), question.n, rng, question.period)
+        if cases:
+            strongest = max(cases, key=lambda case: case.ratio)
+        else:
+            strongest = self._largest_case or fresh(question.n, rng, question.period)
+        return resized(strongest, question.n, rng, question.period)
 
     def _valued(self, algorithm: Algorithm, case: Case) -> Case:
         """The case in the cone, with the ratio that this algorithm has on it."""

@@ -116,7 +116,9 @@ def worst_case(
     question.check(exhaustive)
     given = given_cases(starts, question)
     if iterations is not None:
-        iterations = check_whole("iterations", iterations, 0 if given.candidates else 1)
+        # Without a search, there must be a start to certify.
+        fewest_iterations = 0 if given.candidates else 1
+        iterations = check_whole("iterations", iterations, fewest_iterations)
 
     if seconds is None and iterations is None and not exhaustive:
         seconds = DEFAULT_SECONDS

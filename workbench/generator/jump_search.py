@@ -27,13 +27,18 @@ class _Found(NamedTuple):
 def good_jumps(n: int, gamma: float, lifted: bool, effort: float) -> Jumps:
     """Those of Theorem 6 where it applies, and otherwise the best that a search finds."""
     m = n // 4
-    if n % 8 == 4 and m >= 5 and gamma + gamma**3 <= 1:
-        return 1, 2 * m, m - 1 if m % 4 == 1 else m + 1
+    is_four_times_odd = n == 4 * m and m % 2 == 1
+    if is_four_times_odd and m >= 5 and gamma + gamma**3 <= 1:
+        multiple_of_four = m - 1 if m % 4 == 1 else m + 1
+        return 1, 2 * m, multiple_of_four
 
+    # The ring alone. On a single node, its step is 0.
     best = _Found(ratio=1, jumps=(1 % n,))
+    tries_a_jump = min(_TRIES_A_JUMP, n)
+    affordable_share = min(1, _FULL_EFFORT_UP_TO / n) ** 2
     for depth in range(1, greatest_depth(n) + 1):
-        tries = min(_TRIES_A_JUMP, n) * depth * min(1, _FULL_EFFORT_UP_TO / n) ** 2
-        found = _Climber(n, gamma, lifted, depth).best_of(math.ceil(effort * tries))
+        usual_tries = tries_a_jump * depth * affordable_share
+        found = _Climber(n, gamma, lifted, depth).best_of(math.ceil(effort * usual_tries))
         if found.ratio > best.ratio + _SAME_RATIO:
             best = found
         elif depth > 2:
@@ -53,7 +58,9 @@ class _Climber:
         self._rng = np.random.default_rng(0)
 
     def best_of(self, tries: int) -> _Found:
-        best = present = self._fresh()
+        """The best list that this many changes lead to."""
+        present = self._fresh()
+        best = present
         tries_without_gain = 0
         for _ in range(tries):
             changed = self._changed(present.jumps)
@@ -69,13 +76,14 @@ class _Climber:
         return best
 
     def _fresh(self) -> _Found:
-        return self._valued([1, *(self._drawn(depth) for depth in range(1, self._depth + 1))])
+        drawn = [self._drawn(depth) for depth in range(1, self._depth + 1)]
+        return self._valued((1, *drawn))
 
     def _changed(self, jumps: Jumps) -> _Found:
         changed = list(jumps)
         depth = int(self._rng.integers(1, self._depth + 1))
         changed[depth] = self._drawn(depth)
-        return self._valued(changed)
+        return self._valued(tuple(changed))
 
     def _drawn(self, depth: int) -> int:
         """A random jump that fits this depth. Half are short, since the best lists have a short J₁."""
@@ -84,13 +92,14 @@ class _Climber:
         while True:
             share = self._rng.random()
             is_short = self._rng.random() < 0.5
+            # A short one is uniform on a log scale.
             multiple = int(multiples**share if is_short else multiples * share)
             if fits(multiple * stride, self._n, depth, is_last=depth == self._depth):
                 return multiple * stride
 
-    def _valued(self, jumps: list[int]) -> _Found:
-        weights = step_weights(self._n, self._gamma, tuple(jumps), self._lifted)
-        return _Found(ratio_to_ring(weights, tuple(jumps)), tuple(jumps))
+    def _valued(self, jumps: Jumps) -> _Found:
+        weights = step_weights(self._n, self._gamma, jumps, self._lifted)
+        return _Found(ratio_to_ring(weights, jumps), jumps)
 
 
 def ratio_to_ring(weights: Weights, jumps: Jumps) -> float:

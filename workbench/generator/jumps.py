@@ -107,6 +107,7 @@ def _close(weights: Weights, gamma: float) -> None:
             detour = gamma * (lightest + weights[steps[earlier]])
             if detour >= heaviest:
                 break
+            # Their sum mod n, without a slow division.
             both = steps[count] + steps[earlier]
             if both >= n:
                 both -= n

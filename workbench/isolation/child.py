@@ -44,7 +44,11 @@ def _run(request: bytes, sender: Sender) -> Exception | None:
 
 @cache
 def _start_collecting_garbage() -> None:
-    """The first request has imported the libraries by now. Searching them would slow the start by a fifth."""
+    """Runs once, when the first request has imported the libraries.
+
+    They are left out of all later collections, and the collector was off while they were loaded. That
+    saves a fifth of a worker's start.
+    """
     gc.freeze()
     gc.enable()
 

@@ -173,9 +173,11 @@ def _exact_up_to(algorithm: str, lines: pd.DataFrame) -> float | None:
         return None
     # Symmetric weights may have a lower worst case, and so may a polished tour.
     is_restricted = _is_symmetric(lines).all() and not known.facts.symmetric
-    if is_restricted or algorithm != known.base or lines["gamma"].min() > known.refined.exact_up_to:
+    is_variant = algorithm != known.base
+    if is_restricted or is_variant:
         return None
-    return known.refined.exact_up_to
+    exact_up_to = known.refined.exact_up_to
+    return exact_up_to if lines["gamma"].min() <= exact_up_to else None
 
 
 def _draw_exact_band(ax: Axes, exact_up_to: float, atlas: pd.DataFrame) -> None:

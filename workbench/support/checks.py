@@ -74,6 +74,13 @@ def check_number(name: str, value: object, least: float) -> float:
     return number
 
 
+def check_flag(name: str, value: object) -> bool:
+    """True or false, and nothing that only converts to one."""
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {value!r:.40}")
+    return value
+
+
 def check_gamma(gamma: object) -> float:
     """A gamma to sharpen to."""
     return check_number("gamma", gamma, 0.5)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from workbench.errors import InputError, located
 from workbench.instance import Instance
-from workbench.support.checks import FRACTION, check_whole, fits_periodic_limits
+from workbench.support.checks import FRACTION, check_flag, check_whole, fits_periodic_limits
 from workbench.support.matrices import check_divisor, periodic_matrix
 from workbench.support.text import FileName, parse_json, read_text, write_text
 from workbench.tours import tour_arcs
@@ -273,11 +273,8 @@ def _check_keys(data: dict[str, Any], reference_key: str) -> None:
 
 def _read_format_3(data: dict[str, Any]) -> dict[str, Any]:
     """The attributes that the earlier formats lack."""
-    symmetric = data.get("symmetric", False)
-    if not isinstance(symmetric, bool):
-        raise InputError(f'"symmetric" must be true or false, not {symmetric!r:.40}')
     return {
-        "symmetric": symmetric,
+        "symmetric": check_flag('"symmetric"', data.get("symmetric", False)),
         "seed": check_whole('"seed"', data["seed"], 0) if "seed" in data else None,
         "divisor": check_divisor(data.get("divisor", 1)),
         "point": _read_point(data["point"]) if "point" in data else None,

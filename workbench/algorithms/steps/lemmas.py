@@ -42,7 +42,8 @@ def unrolled(gamma: float, share: float, last_depth: LastDepth) -> float:
         return math.inf
     if_even = _at_each_depth(gamma, share, last_depth, unevenness=0)
     if_uneven = _at_each_depth(gamma, share, last_depth, unevenness=1)
-    return min(map(max, if_even, if_uneven))
+    # At each depth the bound is linear in U, so one of the two ends is the worst.
+    return min(max(even, uneven) for even, uneven in zip(if_even, if_uneven, strict=True))
 
 
 def _at_each_depth(gamma: float, share: float, last_depth: LastDepth, unevenness: float) -> list[float]:

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy.linalg
 
-from workbench.errors import Declined, InputError
+from workbench.errors import Declined
 from workbench.generator.jump_search import good_jumps
 from workbench.generator.jumps import Jumps, checked_jumps, step_weights
 from workbench.plugins.declaration import family
-from workbench.support.checks import check_number
+from workbench.support.checks import check_flag, check_number
 from workbench.tours import Weights
 
 # The ε of the proof. It costs the ratio about as much.
@@ -24,8 +25,8 @@ def circulant(
     At depth d of SHORTCUT's recursion, the minimum cover consists of arcs with v − u = ±`jumps[d]`. The tour
     that comes out has to use sums of several jumps, and those are heavy.
 
-    Each factor 2 of n allows one more jump. So n should be a multiple of 4, and from γ = 0.7 on of 16 or 32.
-    For odd n SHORTCUT's ratio is 1.
+    Each factor 2 of n allows one more jump. Up to γ = 0.6823, take n = 20, 28, 36, …; above it, a power of
+    two from 256 on. For odd n SHORTCUT's ratio is 1.
 
     Parameters
     ----------
@@ -48,13 +49,12 @@ def circulant(
     if gamma >= 1:
         raise Declined("circulant needs a gamma below 1")
     effort = check_number("effort", effort, 0)
-    if not isinstance(lifted, bool):
-        raise InputError(f"lifted must be true or false, not {lifted!r:.40}")
+    lifted = check_flag("lifted", lifted)
     chosen = good_jumps(n, gamma, lifted, effort) if jumps is None else checked_jumps(jumps, n)
 
-    nodes = np.arange(n)
-    steps = (nodes[None, :] - nodes[:, None]) % n
-    return step_weights(n, gamma, chosen, lifted)[steps] + _TIE_BREAK * _preferences(n, gamma, chosen)
+    # scipy takes the first column, and the steps are the first row.
+    weights = scipy.linalg.circulant(step_weights(n, gamma, chosen, lifted)).T
+    return weights + _TIE_BREAK * _preferences(n, gamma, chosen)
 
 
 def _preferences(n: int, gamma: float, jumps: Jumps) -> Weights:
@@ -64,7 +64,8 @@ def _preferences(n: int, gamma: float, jumps: Jumps) -> Weights:
     # Each entry has the tails and the heads of some arcs.
     preferred = []
     for depth, jump in enumerate(pairing_jumps):
-        tails = nodes[nodes // 2**depth % 2 == 0]
+        binary_digit = nodes // 2**depth % 2
+        tails = nodes[binary_digit == 0]
         heads = (tails + jump) % n
         preferred += [(tails, heads), (heads, tails)]
     preferred.append((nodes, (nodes + last_jump) % n))

@@ -3,16 +3,15 @@
 import numpy as np
 from numpy.random import Generator
 
-from workbench.errors import InputError
 from workbench.plugins.declaration import family
+from workbench.support.checks import check_flag
 from workbench.tours import Weights
 
 
 @family(rank=9, revision=1)
 def uniform(n: int, rng: Generator, symmetric: bool = False) -> Weights:
     """Weights from (0, 1]. If `symmetric`, both arcs of a pair get the same."""
-    if not isinstance(symmetric, bool):
-        raise InputError(f"symmetric must be true or false, not {symmetric!r}")
+    symmetric = check_flag("symmetric", symmetric)
     weights = 1 - rng.random((n, n))
     if not symmetric:
         return weights
