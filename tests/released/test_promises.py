@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import warnings
+from fractions import Fraction
 from importlib.metadata import version
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from tests.support import config, sweep
 from workbench.store.store import Store
 
 
-@pytest.fixture(params=["e496c90", "1822b59"])
+@pytest.fixture(params=["e496c90", "1822b59", "2b066b2"])
 def release(request, folder):
     shutil.copytree(Path(__file__).with_name(request.param), folder, dirs_exist_ok=True)
 
@@ -102,7 +103,7 @@ def test_the_rows_of_its_notebook_stay_too(release):
 
 def test_its_certificates_verify(release):
     for path in [*Path("folder/certificates").iterdir(), *Path().glob("*-gamma*.json")]:
-        assert str(wb.verify(path).ratio) == json.loads(path.read_text())["ratio"]
+        assert wb.verify(path).ratio == Fraction(json.loads(path.read_text())["ratio"])
 
 
 def test_all_its_rows_are_still_there_after_a_sweep_of_another_config(release):
