@@ -1,40 +1,39 @@
-"""`run` and `plot`: from a config to a results folder. Sweeps and searches meet here."""
+"""`run` and `plot`: from a config to a results folder. Sweeps and searches meet here.
+
+The searches, pandas and matplotlib are imported where they are needed. Together they take longer to load than
+all else that a run does when it has nothing to compute.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from workbench.adversary.atlas import PROGRESS, TABLE, Atlas, PlannedSearch
-from workbench.adversary.question import DEFAULT_TIME_LIMIT, Question
-from workbench.adversary.targets import Target, lower_bound_named
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
-from workbench.analysis.results import Results, load
 from workbench.errors import InputError, located, notify
 from workbench.generator.family import Family
 from workbench.isolation.sandbox import Pool
-from workbench.plotting.axes import check_axes
-from workbench.plotting.looks import checked_style
-from workbench.reporting.elsewhere import publish_results
-from workbench.reporting.folder import (
-    ATLAS_FILES,
-    SWEEP_FILES,
-    Published,
-    figure_files,
-    publish_if_changed,
-)
 from workbench.reporting.ownership import Ledger
+from workbench.reporting.stamp import Published, as_stamped, leave_stamp
+from workbench.runner.beginning import begin
 from workbench.runner.config import WorstCases
 from workbench.runner.entries import plugins_of
 from workbench.runner.execution import workers_for
 from workbench.runner.plan import ConfigLike, Plan, make_plan
 from workbench.runner.sweep import Progress, sweep
+from workbench.store.files import ATLAS, ATLAS_FILES, PROGRESS, SWEEP_FILES, figure_files
 from workbench.store.lock import only_sweep_in
 from workbench.store.store import Store, has_rows
 from workbench.support.checks import check_jobs
 from workbench.support.posix import check_posix
 from workbench.support.text import FileName
+from workbench.validity.code import has_changed_file
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from workbench.adversary.atlas import PlannedSearch
+    from workbench.analysis.results import Results
 
 
 def run(
@@ -47,7 +46,7 @@ def run(
     retry_failed: bool = False,
     figures: bool = True,
     progress: Progress | None = None,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Run an experiment, or resume it, and write its tables and figures.
 
     Only the rows that the folder lacks are computed. Stored rows that are out of date are announced by a
@@ -93,18 +92,24 @@ def run(
     >>> len(runs), set(runs["status"])
     (12, {'ok'})
     """
+    from workbench.analysis.frames import read_table
+    from workbench.analysis.results import load
+
     experiment = Experiment(config, algorithms)
     for note in experiment.plan.notes:
         notify(note)
     folder = Path("results", experiment.plan.name) if out is None else Path(out)
     published = experiment.carry_out(folder, jobs, scheduler, retry_failed, figures, progress)
-    if published.tally:
-        for discovery in published.tally.discoveries():
-            notify(discovery)
-    return load(folder) if experiment.plan.cells else published.atlas
+    for discovery in published.discoveries:
+        notify(discovery)
+    if experiment.plan.settings:
+        return load(folder)
+    from workbench.adversary.atlas import ATLAS_COLUMNS
+
+    return read_table(folder / ATLAS, ATLAS_COLUMNS)
 
 
-def plot(folder: Results, out: FileName | None = None) -> list[Path]:
+def plot(folder: "Results", out: FileName | None = None) -> list[Path]:
     """Write the tables, figures and report of some results, without solving.
 
     Parameters
@@ -135,7 +140,10 @@ def plot(folder: Results, out: FileName | None = None) -> list[Path]:
     >>> [path.name for path in wb.plot("out")]
     ['ratios_shift.png', 'time_vs_n.png']
     """
-    return publish_results(folder, None if out is None else Path(out)).figures
+    from workbench.reporting.elsewhere import publish_results
+
+    written_to, published = publish_results(folder, None if out is None else Path(out))
+    return [written_to / f"{stem}.png" for stem in published.figures]
 
 
 class Experiment:
@@ -145,9 +153,8 @@ class Experiment:
         self.plan = make_plan(config, algorithms)
         self._searches = _searches(self.plan)
         self._files = _files_to_write(self.plan)
-        for number, figure in enumerate(self.plan.config.figures, 1):
-            with located(f"{self.plan.place}: [[figures]] table {number}"):
-                check_axes(figure.axes)
+        if self.plan.config.figures:
+            _check_figures(self.plan)
 
     def carry_out(
         self,
@@ -158,33 +165,44 @@ class Experiment:
         figures: bool = True,
         progress: Progress | None = None,
     ) -> Published:
-        """As `run`, without taking the rows into memory."""
+        """Do what `run` does, without taking the rows into memory."""
         check_posix()
         jobs = check_jobs(jobs)
         progress = progress or (lambda done, total, remark: None)
-        if figures:
-            for algorithm, style in self.plan.styles.items():
-                with located(self.plan.place):
-                    checked_style(algorithm, style)
+        if figures and self.plan.styles:
+            _check_styles(self.plan)
         # Both raise for a folder that is refused, before anything in it is touched.
         has_rows(folder)
         Ledger(folder).check(self._files)
         with workers_for(self.plan, jobs, scheduler) as workers, only_sweep_in(folder), Pool() as pool:
             self._claim(folder)
-            if self.plan.cells:
+            published = None
+            is_settled = True
+            if self.plan.settings:
                 with Store(folder, writing=True) as store:
-                    sweep(self.plan, store, workers, pool, retry_failed, progress)
+                    outdated = begin(self.plan, store)
+                    published = (
+                        None if retry_failed or has_changed_file(store) else as_stamped(folder, figures)
+                    )
+                    if published:
+                        progress(self.plan.rows, self.plan.rows, workers.remark)
+                    else:
+                        is_settled = sweep(self.plan, store, outdated, workers, pool, retry_failed, progress)
             if self._searches:
                 self._search(folder, jobs, progress)
-            return publish_if_changed(folder, pool, jobs, figures)
+            elif published:
+                return published
+            return as_stamped(folder, figures) or _publish(folder, figures, pool, jobs, is_settled)
 
     def _search(self, folder: Path, jobs: int, progress: Progress) -> None:
+        from workbench.adversary.atlas import Atlas
+
         atlas = Atlas(folder, self._searches)
         try:
             atlas.complete(jobs, progress)
         finally:
             ledger = Ledger(folder)
-            with ledger.writing([TABLE]):
+            with ledger.writing([ATLAS]):
                 atlas.write_table()
             ledger.record([PROGRESS])
 
@@ -203,14 +221,42 @@ class Experiment:
         ledger.claim(self._files)
 
 
+def _publish(folder: Path, with_figures: bool, pool: Pool, jobs: int, is_settled: bool) -> Published:
+    """Write the folder's files. The sweep `is_settled` if another would find nothing to compute."""
+    from workbench.reporting.folder import Publisher
+
+    publisher = Publisher(folder)
+    published = publisher.publish(with_figures, pool, jobs)
+    # The next run must try again, and say again, what this one could not do.
+    if is_settled and publisher.is_complete:
+        leave_stamp(folder, with_figures, published)
+    return published
+
+
+def _check_figures(plan: Plan) -> None:
+    from workbench.plotting.own_figures import check_figure
+
+    for number, figure in enumerate(plan.config.figures, 1):
+        with located(f"{plan.place}: [[figures]] table {number}"):
+            check_figure(figure.kind, figure.x, figure.axes)
+
+
+def _check_styles(plan: Plan) -> None:
+    from workbench.plotting.looks import checked_style
+
+    for algorithm, style in plan.styles.items():
+        with located(plan.place):
+            checked_style(algorithm, style)
+
+
 def _files_to_write(plan: Plan) -> list[str]:
-    """Those whose names are known before the work."""
+    """The files of a plan whose names are known before the work."""
     usual: list[str] = []
-    if plan.cells:
+    if plan.settings:
         usual += SWEEP_FILES
     if plan.config.worst_cases:
         usual += ATLAS_FILES
-    own = figure_files(figure.name for figure in plan.config.figures)
+    own = figure_files(*(figure.name for figure in plan.config.figures))
     own += [f"{table.name}.tex" for table in plan.config.tables]
     for name in own:
         if name in usual:
@@ -218,7 +264,7 @@ def _files_to_write(plan: Plan) -> list[str]:
     return usual + own
 
 
-def _searches(plan: Plan) -> list[PlannedSearch]:
+def _searches(plan: Plan) -> list["PlannedSearch"]:
     searches: list[PlannedSearch] = []
     for number, table in enumerate(plan.config.worst_cases, 1):
         with located(f"{plan.place}: [[worst_cases]] table {number}"):
@@ -226,10 +272,17 @@ def _searches(plan: Plan) -> list[PlannedSearch]:
     return searches
 
 
-def _searches_of(table: WorstCases, plan: Plan) -> Iterator[PlannedSearch]:
+def _searches_of(table: WorstCases, plan: Plan) -> Iterator["PlannedSearch"]:
+    from workbench.adversary.atlas import PlannedSearch
+    from workbench.adversary.question import DEFAULT_TIME_LIMIT, Question
+    from workbench.adversary.targets import Target, lower_bound_named
+
+    bounds = [bound for entry in table.algorithm if (bound := lower_bound_named(entry))]
+    algorithms = [entry for entry in table.algorithm if not lower_bound_named(entry)]
+    targets: list[Target] = [*plugins_of(Algorithm, algorithms, plan.folder), *bounds]
     periods: list[int | None] = [*table.period] or [None]
     families = tuple(plugins_of(Family, table.start, plan.folder))
-    choices = product(_targets(table, plan), table.algorithm_seed, table.n, periods, table.gamma)
+    choices = product(targets, table.algorithm_seed, table.n, periods, table.gamma)
     for target, algorithm_seed, n, period, gamma in choices:
         question = Question(
             target,
@@ -250,10 +303,3 @@ def _searches_of(table: WorstCases, plan: Plan) -> Iterator[PlannedSearch]:
             keep_beaten=table.keep_beaten,
             families=families,
         )
-
-
-def _targets(table: WorstCases, plan: Plan) -> list[Target]:
-    """Its algorithms, and then its lower bounds."""
-    bounds = [bound for entry in table.algorithm if (bound := lower_bound_named(entry))]
-    algorithms = [entry for entry in table.algorithm if not lower_bound_named(entry)]
-    return [*plugins_of(Algorithm, algorithms, plan.folder), *bounds]

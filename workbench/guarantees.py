@@ -87,7 +87,6 @@ class Guarantee:
         return least(*bounds)
 
 
-# A class of its own, since a new field of `Guarantee` would change the fingerprints of users' algorithms.
 @dataclass(frozen=True, kw_only=True)
 class ExactGuarantee(Guarantee):
     """Up to γ = `exact_up_to`, instances come arbitrarily near it. There it is the exact worst case."""

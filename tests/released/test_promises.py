@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.support import config, sweep
+from tests.support import assert_same_rows, config, sweep
 from workbench.store.store import Store
 
 
@@ -90,15 +90,43 @@ def test_its_folder_resumes_with_only_the_revised_algorithm_computed_again(relea
     assert Path("folder/progress.json").read_text() == searches
 
 
-@only("1822b59")
-def test_the_rows_of_its_notebook_stay_too(release):
-    if not versions_of("notebook")["python"].startswith("{}.{}.".format(*sys.version_info)):
-        pytest.skip("a function in memory is known by its bytecode, which differs in this Python")
+@only("2b066b2")
+def test_no_row_of_a_file_or_an_outside_program_is_computed_again(release):
+    if not versions_of("folder")["python"].startswith("{}.{}.".format(*sys.version_info)):
+        pytest.skip("a program's guarantee is known by its bytecode, which differs in this Python")
+    before = wb.load("folder")
+    searches = Path("folder/progress.json").read_text()
+    shutil.copytree("folder", "untouched")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", wb.Notice)
+        after = sweep("study.toml", "folder")
+    pd.testing.assert_frame_equal(after, before, check_exact=True)
+    assert Path("folder/progress.json").read_text() == searches
+    assert len(wb.load(["untouched", "folder"])) == len(before)
+
+
+@only("2b066b2")
+def test_its_rows_of_a_command_do_not_pass_for_those_of_another_script(release):
+    shutil.copytree("v1", "v2")
+    study, _, _ = Path("study.toml").read_text().partition("[[worst_cases]]")
+    Path("study.toml").write_text(study.replace("v1/main.py", "v2/main.py"))
+    with pytest.warns(wb.Notice, match="10 stored rows are out of date: .*the code of inline"):
+        sweep("study.toml", "folder")
+
+
+@pytest.mark.parametrize("release", ["1822b59", "2b066b2"], indirect=True)
+def test_the_rows_of_its_notebook_are_computed_again_once_with_a_notice(release):
+    def run_notebook():
+        result = subprocess.run([sys.executable, "notebook.py"], capture_output=True, text=True, timeout=300)
+        assert result.returncode == 0, result.stderr
+        return result.stderr
+
     before = wb.load("notebook")
-    result = subprocess.run([sys.executable, "notebook.py"], capture_output=True, text=True, timeout=300)
-    assert result.returncode == 0, result.stderr
-    assert "out of date" not in result.stderr
-    pd.testing.assert_frame_equal(wb.load("notebook"), before, check_exact=True)
+    assert "out of date: an earlier release could not tell whether the code of" in run_notebook()
+    after = wb.load("notebook")
+    assert_same_rows(after, before)
+    assert "out of date" not in run_notebook()
+    assert wb.load("notebook").equals(after)
 
 
 def test_its_certificates_verify(release):

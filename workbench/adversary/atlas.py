@@ -18,11 +18,10 @@ from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import InputError, RunFailed, located, notify
 from workbench.generator.family import Family, generate
 from workbench.instance import Instance
+from workbench.store.columns import columns_of
+from workbench.store.files import ATLAS, PROGRESS
 from workbench.support.digests import digest
 from workbench.support.text import file_stem, parse_json, read_text, write_csv, write_text
-
-TABLE = "atlas.csv"
-PROGRESS = "progress.json"
 
 # How many certificates a search starts from: of its own size, of half that, and of each next size.
 _STARTS_OF_SAME_SIZE = 5
@@ -46,6 +45,9 @@ class AtlasLine(NamedTuple):
     label: str
     weights: str
     algorithm_seed: int | None
+
+
+ATLAS_COLUMNS = {column.name: column.type for column in columns_of(AtlasLine)}
 
 
 @dataclass(frozen=True)
@@ -146,7 +148,7 @@ class Atlas:
 
     def write_table(self) -> None:
         """Write atlas.csv, with the searches that are finished."""
-        write_csv(self._folder / TABLE, AtlasLine._fields, self._lines())
+        write_csv(self._folder / ATLAS, AtlasLine._fields, self._lines())
 
     def _is_done(self, search: PlannedSearch) -> bool:
         if search.key not in self._finished:

@@ -15,7 +15,7 @@ from workbench.instance import Instance
 from workbench.plugins.declaration import as_guarantee, check_against
 from workbench.plugins.names import EFFORT, POLISH, joined_polish, spelled, split_polish
 from workbench.plugins.plugin import Parameters, Plugin
-from workbench.plugins.revisions import mark
+from workbench.plugins.revisions import revision_fingerprint
 from workbench.solution import Outcome, Solution
 from workbench.support.checks import check_number
 
@@ -175,27 +175,34 @@ class Algorithm(Plugin):
 
     @cached_property
     def code_fingerprint(self) -> str:
-        """As for any plug-in. That of an outside program covers its files, wherever it was declared."""
+        """A hash of a user's code. That of an outside program covers its files, wherever it was declared."""
         if isinstance(self.function, Program):
-            return self.function.fingerprint()
+            return self.function.code_fingerprint
         return super().code_fingerprint
 
-    def _marks(self) -> object:
-        return super()._marks(), self._mark_of_helpers()
+    @property
+    def former_fingerprint(self) -> str | None:
+        """The hash that release 2b066b2 filed its rows under, if that was another and can be told."""
+        if isinstance(self.function, Program) and self.facts.revision is None:
+            return self._fingerprint_around(self.function.former_fingerprint)
+        return None
 
-    def _mark_of_helpers(self) -> str:
-        """Stands for the code of ours that also shapes its tours."""
+    def _fingerprint_around(self, own: object) -> str:
+        return super()._fingerprint_around((own, self._fingerprint_of_helpers()))
+
+    def _fingerprint_of_helpers(self) -> str:
+        """A hash that stands for the code of ours that also shapes its tours."""
         if self.facts.chooses:
             revisions = {name: each.facts.revision or 1 for name, each in self.built_in().items()}
             revisions |= {"decisions": DECISIONS_REVISION, "polish": POLISH_REVISION}
-            return mark("a run by choice", revisions)
+            return revision_fingerprint("a run by choice", revisions)
         helpers = {}
         if self.takes_decisions:
             helpers["with decisions"] = DECISIONS_REVISION
         if self.polish is not None:
             helpers["with polish"] = POLISH_REVISION
         how = " ".join(helpers) or "alone"
-        return mark(f"a run {how}", helpers)
+        return revision_fingerprint(f"a run {how}", helpers)
 
 
 def _bounds(

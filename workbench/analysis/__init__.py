@@ -1,9 +1,9 @@
-"""From rows to statistics. Open `results.py` first: it has `load`, `summarise` and `compare`.
+"""From rows to numbers. Open `results.py` first: it has `load`, `summarise` and `compare`.
 
-`frames.py` turns a store's rows into a DataFrame, and `joining.py` makes one of several folders' frames.
-`pairing.py` says which rows lie on one instance, and `frame_rows.py` lets any frame stand in for a store.
+Every number takes one path. `frames.py` makes a DataFrame of a store's rows, or checks a user's, and
+`joining.py` makes one of several. What a frame cannot say stands in its `context.py`. `pairing.py` adds each
+row's instance and draw, and `means.py` keeps the instances on which algorithms can be compared.
 
-`summary.py` gives the means of each cell, and `comparison.py` the paired tests between algorithms; both use
-`statistics.py`. `selection.py` picks and averages rows for a config's own figures and tables, and `common.py`
-keeps those to the instances that all algorithms solved.
+From there, `summary.py` gives the mean ratios, and `comparison.py` the paired tests and their winners. Both
+use `statistics.py`. `selection.py` says what a column is, and picks rows by their values.
 """

@@ -1,143 +1,120 @@
-"""Paired differences between algorithms.
+"""Paired tests between algorithms, and who wins them.
 
-One draw is followed across all gammas, so its rows are not independent. Over all gammas it therefore counts
-once, with its mean difference. Files are pooled, and each counts once too.
+One draw is followed across all gammas, so its instances are not independent. It therefore counts once, with
+its mean difference. The files are pooled, and each is one draw.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Sequence
 from itertools import combinations
-from operator import attrgetter
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.statistics import estimate, holm, paired_tests
-from workbench.analysis.summary import CellRatios
-from workbench.store.rows import StoredPlugin
-from workbench.tours import Indices, Weights
+from workbench.analysis.context import Context, records
+from workbench.analysis.pairing import DRAW, INSTANCE, IS_FILE, SETTING, numbered
+from workbench.analysis.selection import is_relative, solved
+from workbench.analysis.statistics import SIGNIFICANCE, estimate, holm, paired_tests
 
 # What the pooled files have as their family.
 FILES = "(files)"
 
+# A negative `difference` means that `first` has the lower value. docs/results.md explains the others.
+_TEST_COLUMNS = {
+    "first": str, "second": str, "metrics": int, "difference": float, "ci_low": float, "ci_high": float,
+    "p_value": float, "p_holm": float, "wins": int, "ties": int, "losses": int,
+}  # fmt: skip
+_BY_GAMMA = {"family": str, "n": int, "gamma": float, "sharpening": str, "reference_kind": str}
+_BY_GAMMA |= _TEST_COLUMNS | {"first_label": str, "second_label": str}
+# By the value of `by`, the columns of pairs.csv and of pairs_by_gamma.csv with their types.
+PAIR_COLUMNS = {None: {name: _BY_GAMMA[name] for name in _BY_GAMMA if name != "gamma"}, "gamma": _BY_GAMMA}
 
-class Comparison(NamedTuple):
-    """One line of pairs_by_gamma.csv. A negative `difference` means that `first` has the lower ratio.
 
-    docs/results.md explains the columns. pairs.csv has the same without `gamma`.
+def tested_pairs(runs: pd.DataFrame, y: str, apart: Sequence[str], algorithms: Iterable[str]) -> pd.DataFrame:
+    """A test of each two algorithms on the instances that both solved, for each value of the columns `apart`.
+
+    The lines have those columns, and the test's own. They still need to be `corrected`.
     """
+    rows = solved(runs, y)
+    part = numbered(rows, apart)
+    keys = records(rows.loc[~part.duplicated(), list(apart)]) if apart else [[]]
+    unit = _unit_of(rows, y)
+    of_instances = rows.groupby([part.rename("part"), DRAW, INSTANCE, "algorithm"])[y].mean().unstack() / unit
 
-    family: str
-    n: int | None
-    gamma: float | None
-    sharpening: str
-    reference_kind: str
-    first: str
-    second: str
-    metrics: int
-    difference: float | None
-    ci_low: float | None
-    ci_high: float | None
-    p_value: float
-    p_holm: float
-    wins: int
-    ties: int
-    losses: int
-    first_label: str
-    second_label: str
+    heads = []
+    samples = []
+    for first, second in combinations([name for name in algorithms if name in of_instances], 2):
+        of_draws = (of_instances[first] - of_instances[second]).groupby(["part", DRAW]).mean().dropna()
+        for number, differences in of_draws.groupby("part"):
+            heads.append([*keys[number], first, second])
+            samples.append(differences.to_numpy())
 
-
-# By the value of `by`.
-PAIR_COLUMNS = {
-    None: tuple(column for column in Comparison._fields if column != "gamma"),
-    "gamma": Comparison._fields,
-}
-
-
-class _Pool(NamedTuple):
-    """What the cells of one line have in common. `n` is None for files, and `gamma` where all are pooled."""
-
-    family: str
-    n: int | None
-    gamma: float | None
-    sharpening: str
-
-
-class _Sample(NamedTuple):
-    """The first algorithm's ratio less the second's, for each draw that both solved."""
-
-    pool: _Pool
-    reference_kind: str
-    first: StoredPlugin
-    second: StoredPlugin
-    differences: Weights
-
-
-def comparisons(
-    cells: list[CellRatios], algorithms: list[StoredPlugin], by: str | None
-) -> list[tuple[object, ...]]:
-    """Lines with the columns `PAIR_COLUMNS[by]`. Holm's correction is for all of them together."""
-    pools: dict[_Pool, list[CellRatios]] = defaultdict(list)
-    for ratios in cells:
-        cell = ratios.cell
-        family, n = (FILES, None) if cell.is_file else (cell.family, cell.n)
-        pools[_Pool(family, n, cell.gamma if by else None, cell.sharpening)].append(ratios)
-    samples = [sample for pool, members in pools.items() for sample in _samples(pool, members, algorithms)]
-    tests = paired_tests([sample.differences for sample in samples])
-    corrected = holm([test.p_value for test in tests])
-
-    wanted_columns = attrgetter(*PAIR_COLUMNS[by])
     lines = []
-    for sample, test, p_holm in zip(samples, tests, corrected, strict=True):
-        difference = estimate(sample.differences).for_file()
-        comparison = Comparison(
-            *sample.pool,
-            reference_kind=sample.reference_kind,
-            first=sample.first.name,
-            second=sample.second.name,
-            metrics=len(sample.differences),
-            difference=difference.mean,
-            ci_low=difference.low,
-            ci_high=difference.high,
-            p_value=test.p_value,
-            p_holm=p_holm,
-            wins=test.wins,
-            ties=test.ties,
-            losses=test.losses,
-            first_label=sample.first.label or sample.first.name,
-            second_label=sample.second.label or sample.second.name,
-        )
-        lines.append(wanted_columns(comparison))
-    return lines
+    for head, sample, test in zip(heads, samples, paired_tests(samples), strict=True):
+        difference = [None if end is None else end * unit for end in estimate(sample).for_file()]
+        lines.append([*head, len(sample), *difference, test.p_value, None, test.wins, test.ties, test.losses])
+    return pd.DataFrame(lines, columns=[*apart, *_TEST_COLUMNS])
 
 
-def _samples(pool: _Pool, members: list[CellRatios], algorithms: list[StoredPlugin]) -> Iterator[_Sample]:
-    draws_of_member = _draws(members)
-    for kind in sorted({kind for member in members for kind in member.ratios}):
-        having_kind = [number for number, member in enumerate(members) if kind in member.ratios]
-        ratios = np.vstack([members[number].ratios[kind] for number in having_kind])
-        draws = np.concatenate([draws_of_member[number] for number in having_kind])
-        for first, second in combinations(range(len(algorithms)), 2):
-            differences = _mean_by_draw(ratios[:, first] - ratios[:, second], draws)
-            if len(differences):
-                yield _Sample(pool, kind, algorithms[first], algorithms[second], differences)
+def _unit_of(rows: pd.DataFrame, y: str) -> float:
+    """About the size of the values of `y`, so that the tests can tell a difference from rounding."""
+    if is_relative(rows, y):
+        return 1 if y == "ratio" else 100
+    largest = rows.loc[np.isfinite(rows[y]), y].abs().max()
+    return 10 ** math.floor(math.log10(largest)) if largest > 0 else 1
 
 
-def _draws(members: list[CellRatios]) -> list[Indices]:
-    """For each cell, the number of the independent draw that each of its repeats belongs to."""
-    if not all(member.is_one_instance for member in members):
-        numbers, _ = pd.factorize(np.concatenate([member.seeds for member in members]))
-        ends = np.cumsum([member.cell.repeats for member in members])
-        return np.split(numbers, ends[:-1])
-    names = dict.fromkeys(member.cell.family for member in members)
-    number_of = {name: number for number, name in enumerate(names)}
-    return [np.full(member.cell.repeats, number_of[member.cell.family]) for member in members]
+def corrected(pairs: pd.DataFrame) -> pd.DataFrame:
+    """The lines with their `p_holm`, which is corrected for all of them together."""
+    return pairs.assign(p_holm=holm(pairs["p_value"].tolist()))
 
 
-def _mean_by_draw(values: Weights, draws: Indices) -> Weights:
-    """NaN stands for a missing value, and a draw without any value is left out."""
-    is_known = ~np.isnan(values)
-    totals = np.bincount(draws[is_known], values[is_known])
-    counts = np.bincount(draws[is_known])
-    return totals[counts > 0] / counts[counts > 0]
+def pair_lines(runs: pd.DataFrame, context: Context, by: str | None, y: str = "ratio") -> pd.DataFrame:
+    """The tests of some `paired` rows, for `pairs_of`."""
+    pool = [column for column in SETTING if column != "gamma" or by]
+    pooled = runs.assign(family=runs["family"].mask(runs[IS_FILE], FILES), n=runs["n"].mask(runs[IS_FILE]))
+    pooled["_first_row"] = runs.index.to_series().groupby(numbered(pooled, pool)).transform("min")
+    return tested_pairs(pooled, y, ["_first_row", *pool, "reference_kind"], context.labels)
+
+
+def pairs_of(parts: Iterable[pd.DataFrame], context: Context, by: str | None) -> pd.DataFrame:
+    """The table of pairs.csv or pairs_by_gamma.csv, from the `pair_lines` of all rows."""
+    listed = list(parts)
+    lines = pd.concat([part for part in listed if len(part)] or listed)
+    lines = corrected(lines.sort_values(["_first_row", "reference_kind"], kind="stable", ignore_index=True))
+    for side in ("first", "second"):
+        lines[f"{side}_label"] = lines[side].map({name: context.label_of(name) for name in context.labels})
+    types = PAIR_COLUMNS[by]
+    lines = lines[list(types)].astype({column: float for column in types if types[column] is float})
+    return lines.astype({"n": int if lines["n"].notna().all() else float})
+
+
+def with_winners(pairs: pd.DataFrame, better: str = "lower") -> pd.DataFrame:
+    """The `corrected` lines with `winner` and `loser`, where a test is significant and its mean agrees."""
+    by_mean = np.sign(pairs["difference"].astype(float))
+    by_counts = np.sign(pairs["losses"] - pairs["wins"])
+    is_decided = (pairs["p_holm"] < SIGNIFICANCE) & (by_mean == by_counts) & (by_mean != 0)
+    is_first_better = by_mean < 0 if better == "lower" else by_mean > 0
+    winner = pairs["first"].where(is_first_better, pairs["second"])
+    loser = pairs["second"].where(is_first_better, pairs["first"])
+    return pairs.assign(winner=winner.where(is_decided), loser=loser.where(is_decided))
+
+
+def clear_winners(
+    entries: pd.DataFrame, means: pd.Series, pairs: pd.DataFrame, better: str = "lower"
+) -> list[int]:
+    """The index of each entry that has the best of its rivals' finite `means`, and beats each of them.
+
+    `entries` has the column `algorithm` last, and rivals agree in the others. `pairs` are `corrected` tests.
+    """
+    apart = list(entries)[:-1]
+    decided = with_winners(pairs, better).dropna(subset="winner")
+    victories = {tuple(values) for values in records(decided[[*apart, "winner", "loser"]])}
+    best_first = entries.loc[means.dropna().sort_values(ascending=better == "lower", kind="stable").index]
+    winners = []
+    for _, rivals in best_first.groupby(numbered(best_first, apart)):
+        best, *others = records(rivals)
+        beats_all = all((*best, other[-1]) in victories for other in others)
+        if others and beats_all and np.isfinite(means[rivals.index]).all():
+            winners.append(rivals.index[0])
+    return winners

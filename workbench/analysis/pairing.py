@@ -1,78 +1,101 @@
-"""Which rows lie on the same instance. That goes by their digest, so they may come from several folders."""
+"""Which rows lie on the same instance, and which instances are independent of each other.
+
+An *instance* is known by its setting and the digest of its weights, so its rows may come from several
+folders. A *draw* is what is independent: one seed of a family, at any gamma and with any parameters; or the
+weights of one file. A file is *fixed*, and so is a family that draws nothing: all seeds give one instance.
+"""
 
 from collections import defaultdict
-from pathlib import PurePath
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
+from workbench.analysis.context import SOURCE, Context
 from workbench.errors import notify
-from workbench.formats.files import has_instance_suffix
 from workbench.generator.sharpening import UNSHARPENED
-from workbench.store.rows import Setting
+from workbench.plugins.names import without
+from workbench.store.columns import Setting
 
 SETTING = list(Setting._fields)
-# The column that names a row's folder, in a frame with `attrs["is_joined"]`. In another it is a user's.
-SOURCE = "source"
 
-# The columns that `paired` adds. Rows on the same weights share a number in the first. The seeds of a file
-# have the same weights, and the second tells them apart.
-WEIGHTS = "_weights"
+# The columns that `paired` adds. The first two hold numbers.
 INSTANCE = "_instance"
+DRAW = "_draw"
 IS_FILE = "_is_file"
+IS_FIXED = "_is_fixed"
 
 
-def looks_like_file(family: str) -> bool:
-    """A frame's `attrs["files"]` lists the files that do not."""
-    return has_instance_suffix(PurePath(family))
+def numbered(rows: pd.DataFrame, keys: Sequence[str | pd.Series]) -> pd.Series:
+    """For each row a number, which it shares with those that agree in the keys. They rise as they occur."""
+    if not keys:
+        return pd.Series(0, rows.index)
+    return rows.groupby(list(keys), sort=False, dropna=False).ngroup()
 
 
-def has_several_sources(runs: pd.DataFrame) -> bool:
-    """Whether the rows come from several folders, by the column `source` that `load` then adds."""
-    return _is_joined(runs) and runs[SOURCE].nunique() > 1
-
-
-def _is_joined(runs: pd.DataFrame) -> bool:
-    return SOURCE in runs and runs.attrs.get("is_joined", False)
-
-
-def paired(runs: pd.DataFrame) -> pd.DataFrame:
-    """The rows with the columns `WEIGHTS`, `INSTANCE` and `IS_FILE`, and with one name for each file."""
-    if INSTANCE in runs:
-        return runs
-    declared = runs.attrs.get("files", [])
-    files = [name for name in runs["family"].unique() if name in declared or looks_like_file(str(name))]
-    runs = runs.assign(**{IS_FILE: runs["family"].isin(files)})
+def paired(runs: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """The rows with the columns `INSTANCE`, `DRAW`, `IS_FILE` and `IS_FIXED`, and one name for each file."""
+    files = [name for name in runs["family"].unique() if context.is_file(name)]
+    # Until the draws are numbered, their column holds the seed that an instance was drawn with.
+    runs = runs.assign(**{IS_FILE: runs["family"].isin(files), DRAW: runs["seed"]})
     if files:
-        runs = _with_copies_together(runs)
-        runs = _with_namesakes_apart(runs)
+        runs = _with_copies_together(runs, SOURCE if context.is_joined else "algorithm")
+        runs = _with_namesakes_apart(runs, context)
 
+    setting = numbered(runs, SETTING)
     # An instance that could not be made has no digest, and nor has any of the first release.
-    seed_without_digest = runs["seed"].where(runs["digest"].isna())
-    weights = runs.groupby([*SETTING, "digest", seed_without_digest], sort=False, dropna=False).ngroup()
-    instance = runs.groupby([weights, _seed_numbers(runs, weights)], sort=False).ngroup()
-    return runs.assign(**{WEIGHTS: weights, INSTANCE: instance})
+    digest = numbered(runs, ["digest"]).where(runs["digest"].notna())
+    family_at_n = numbered(runs, ["family", "n"])
+    most_digests = _count_within(digest, setting).groupby(family_at_n).transform("max")
+    most_seeds = (
+        _count_within(runs[DRAW].where(digest.notna()), setting).groupby(family_at_n).transform("max")
+    )
+    is_fixed = runs[IS_FILE] | ((most_digests == 1) & (most_seeds > 1))
+
+    seed = runs[DRAW].mask(is_fixed, runs[DRAW].groupby(family_at_n).transform("min"))
+    # One seed gives other weights only with other code, which a frame may hold under one name.
+    code = digest.groupby([setting, seed]).rank(method="dense").fillna(1)
+    function = runs["family"].map({name: without(str(name)) for name in runs["family"].unique()})
+    draw = numbered(runs, [function, seed, code])
+    if runs[IS_FILE].any():
+        # Negative numbers are free.
+        draw[runs[IS_FILE]] = -1 - pd.factorize(_file_digests(runs[runs[IS_FILE]], context))[0]
+    return runs.assign(**{INSTANCE: numbered(runs, [setting, digest, draw]), DRAW: draw, IS_FIXED: is_fixed})
 
 
-def _seed_numbers(runs: pd.DataFrame, weights: pd.Series) -> pd.Series:
-    """Numbers the seeds on the same weights.
+def _count_within(values: pd.Series, groups: pd.Series | list[pd.Series]) -> pd.Series:
+    """For each row, how many distinct values its group has."""
+    return values.groupby(groups).transform("nunique")
 
-    Algorithms that ran with different seeds each number their own, so that their first runs are paired.
+
+def _file_digests(of_files: pd.DataFrame, context: Context) -> pd.Series:
+    """For each row, the digest of its file as it is; or failing that, at the greatest gamma that it has."""
+    least_sharpened_first = of_files.sort_values("gamma", ascending=False, na_position="first", kind="stable")
+    digests = least_sharpened_first["digest"].map(lambda digest: context.file_digests.get(digest, digest))
+    first = digests.groupby(least_sharpened_first["family"]).first().dropna().to_dict()
+    return of_files["family"].map(lambda name: first.get(name, name))
+
+
+def trials(runs: pd.DataFrame) -> pd.Series:
+    """Numbers what an algorithm may have one row on: an instance, and on a fixed one a seed.
+
+    Algorithms that ran with different seeds each count their own, so that their first runs are paired.
     """
-    algorithms_with_seed = runs["algorithm"].groupby([weights, runs["seed"]]).transform("nunique")
-    algorithms = runs["algorithm"].groupby(weights).transform("nunique")
-    share_a_seed = algorithms_with_seed.groupby(weights).transform("max") == algorithms
+    instance = runs[INSTANCE]
+    algorithms_with_seed = _count_within(runs["algorithm"], [instance, runs["seed"]])
+    share_a_seed = algorithms_with_seed.groupby(instance).transform("max") == _count_within(
+        runs["algorithm"], instance
+    )
     owner = runs["algorithm"].astype(object).mask(share_a_seed, "")
-    return runs["seed"].groupby([weights, owner]).rank(method="dense")
+    return numbered(runs, [instance, runs["seed"].groupby([instance, owner]).rank(method="dense")])
 
 
-def _with_copies_together(runs: pd.DataFrame) -> pd.DataFrame:
-    """A file takes the name that its weights have in another folder, as a file or as a family's instance.
+def _with_copies_together(runs: pd.DataFrame, origin: str) -> pd.DataFrame:
+    """The rows, where a file has the name that its weights have in another folder, as a file or a draw.
 
-    Copies within one folder keep their names, as in that folder's own tables. Without the column `source`,
-    they are known by an algorithm that ran on both.
+    Copies within one folder keep their names, as in that folder's own tables. They are known by a shared
+    value in the column `origin`.
     """
-    origin = SOURCE if _is_joined(runs) else "algorithm"
     digests = runs.loc[runs[IS_FILE], "digest"].dropna()
     families_first = runs[runs["digest"].isin(digests)].sort_values(IS_FILE, kind="stable")
     holders_of: dict[str, list[_Holder]] = defaultdict(list)
@@ -93,7 +116,7 @@ class _Holder:
     """The rows that have one digest in one setting."""
 
     def __init__(self, rows: pd.DataFrame, origin: str) -> None:
-        self.names: dict[str, Any] = {column: rows[column].iloc[0] for column in [*SETTING, IS_FILE]}
+        self.names: dict[str, Any] = {column: rows[column].iloc[0] for column in [*SETTING, IS_FILE, DRAW]}
         self.origins = set(rows[origin])
 
     def is_copy_of(self, other: "_Holder") -> bool:
@@ -104,11 +127,16 @@ class _Holder:
         return all(self.names[column] == other.names[column] for column in ("gamma", "sharpening", IS_FILE))
 
 
-def _with_namesakes_apart(runs: pd.DataFrame) -> pd.DataFrame:
-    """Of different files with one name, the second is called "NAME (2)", and so on."""
+def _with_namesakes_apart(runs: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """The rows, where of different files with one name the second is called "NAME (2)", and so on."""
     of_files = runs[runs[IS_FILE] & runs["digest"].notna()]
-    by_setting = of_files.groupby(["family", "gamma", "sharpening"], dropna=False)["digest"]
-    numbers = by_setting.transform(lambda digests: pd.factorize(digests)[0] + 1)
+    digests = of_files["digest"].map(dict(context.file_digests))
+    groups = of_files["family"]
+    if digests.isna().any():
+        # Only rows that were sharpened alike can be compared.
+        digests = of_files["digest"]
+        groups = numbered(of_files, ["family", "gamma", "sharpening"])
+    numbers = digests.groupby(groups).transform(lambda own: pd.factorize(own)[0] + 1)
     later = numbers[numbers > 1]
     for name in runs.loc[later.index, "family"].unique():
         notify(f"{name} names different weights in these rows; the second are called {name} (2)")

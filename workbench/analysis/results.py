@@ -1,37 +1,30 @@
 """`load`, `summarise` and `compare`: results as DataFrames."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
-import numpy as np
 import pandas as pd
 
-from workbench.analysis.comparison import PAIR_COLUMNS, comparisons
-from workbench.analysis.frame_rows import FrameRows, Rows
-from workbench.analysis.frames import OUTDATED, all_rows_frame, read_table, rows_frame, typed_frame
-from workbench.analysis.joining import (
-    announce_mixed_kinds,
-    check_same_code,
-    each_once,
-    joined,
-    with_shared_references,
-)
-from workbench.analysis.selection import check_better, selected, solved
-from workbench.analysis.summary import CellRatios, Summary
-from workbench.errors import InputError, unknown_name
-from workbench.store.current import CurrentRows
+from workbench.analysis.comparison import PAIR_COLUMNS, pair_lines, pairs_of
+from workbench.analysis.context import Context, Rows
+from workbench.analysis.frames import read_table, rows_of, stored_context, stored_frame, stored_groups
+from workbench.analysis.joining import announce_mixed_kinds, each_once, joined, with_shared_references
+from workbench.analysis.selection import check_better, check_values
+from workbench.analysis.summary import SUMMARY_COLUMNS, summary_lines, summary_of
+from workbench.errors import InputError, notify, unknown_name
+from workbench.store.columns import GAP
 from workbench.store.database import FILE
-from workbench.store.outdated import AllRows
-from workbench.store.rows import FLAGS
+from workbench.store.files import PAIRS, SUMMARY, facts_of_folder
+from workbench.store.reader import FLAGS, STORED_REASON, Reader, free_name
 from workbench.store.store import Store, has_rows
 from workbench.support.text import FileName
+from workbench.validity.code import check_same_code
+from workbench.validity.keys import with_reasons
 
-SUMMARY = "summary.csv"
-# By the value of `by`.
-PAIRS = {None: "pairs.csv", "gamma": "pairs_by_gamma.csv"}
+OUTDATED = "outdated"
 
 # One results folder, several, or a frame of rows.
 Folders = FileName | Sequence[FileName]
@@ -73,11 +66,13 @@ def load(folder: Folders, outdated: bool = False) -> pd.DataFrame:
     1       fgm     ok     8.0
     """
     if _is_one_folder(folder):
-        runs = _rows_of_folder(folders_of(folder)[0], outdated)
+        runs, context = _rows_of_folder(folders_of(folder)[0], outdated)
+        # No more than is needed, since pandas keeps `attrs` in a `concat` only if they are equal.
+        runs.attrs = context.as_attrs("labels", "pending", "files", "doubts")
     else:
-        runs = rows_of_folders(folders_of(folder), outdated=outdated)
+        runs = frame_of_folders(folders_of(folder), outdated)
     runs["tour"] = pd.Series([_as_tour(text) for text in runs["tour"]], dtype=object)
-    return runs
+    return runs.drop(columns=list(FLAGS))
 
 
 def summarise(folder: Results) -> pd.DataFrame:
@@ -109,13 +104,15 @@ def summarise(folder: Results) -> pd.DataFrame:
     0  shortcut      5       0
     1       fgm      5       0
     """
-    if not _is_one_folder(folder):
-        return _summary(FrameRows(_frame_of(folder)))
-    (path,) = folders_of(folder)
-    if (path / SUMMARY).exists() and not has_rows(path):
-        return read_table(path / SUMMARY, Summary._fields)
-    with Store(path) as store:
-        return _summary(CurrentRows(store))
+    if path := _file_without_store(folder, SUMMARY):
+        summary = read_table(path, SUMMARY_COLUMNS)
+        context = Context.of(facts_of_folder(path.parent))
+    else:
+        with _groups_of(folder) as (groups, context):
+            summary, context = summary_of(map(summary_lines, groups), context)
+    _announce_doubts(context)
+    summary.attrs = context.as_attrs("pending", "files", "fixed_sizes", "doubts")
+    return summary
 
 
 def compare(
@@ -158,15 +155,15 @@ def compare(
     if by not in PAIRS:
         raise unknown_name("value of by", by, ["gamma"])
     check_better(better)
-    if (y, better) != ("ratio", "lower"):
-        return _pairs_by_column(_frame_of(folder), by, y, better)
-    if not _is_one_folder(folder):
-        return _pairs(FrameRows(_frame_of(folder)), by)
-    (path,) = folders_of(folder)
-    if (path / PAIRS[by]).exists() and not has_rows(path):
-        return read_table(path / PAIRS[by], PAIR_COLUMNS[by])
-    with Store(path) as store:
-        return _pairs(CurrentRows(store), by)
+    if y == "ratio" and (path := _file_without_store(folder, PAIRS[by])):
+        pairs = read_table(path, PAIR_COLUMNS[by])
+        _announce_doubts(Context.of(facts_of_folder(path.parent)))
+    else:
+        with _groups_of(folder, y) as (groups, context):
+            pairs = pairs_of((pair_lines(runs, context, by, y) for runs in groups), context, by)
+        if y in ("ratio", GAP):
+            _announce_doubts(context)
+    return pairs if better == "lower" else pairs.assign(wins=pairs["losses"], losses=pairs["wins"])
 
 
 def folders_of(folders: Folders) -> list[Path]:
@@ -188,65 +185,66 @@ def folders_of(folders: Folders) -> list[Path]:
     return list(by_real_path.values())
 
 
-def rows_of_folders(folders: list[Path], outdated: bool = False, with_flags: bool = False) -> pd.DataFrame:
-    """As `load` for a list, with the tours as text. `with_flags` adds the columns `FLAGS`."""
+def frame_of_folders(folders: list[Path], outdated: bool = False) -> pd.DataFrame:
+    """The frame that `load` gives of a list, but with the tours as text and with the columns `FLAGS`."""
     check_same_code(folders)
-    runs = joined({folder: _rows_of_folder(folder, outdated, with_flags) for folder in folders})
+    runs, context = joined({folder: _rows_of_folder(folder, outdated) for folder in folders})
     is_current = runs[OUTDATED] == "" if outdated else pd.Series(True, runs.index)
     current = each_once(with_shared_references(runs[is_current]))
     announce_mixed_kinds(current)
-    if is_current.all():
-        return current.reset_index(drop=True)
-    whole = pd.concat([current, runs[~is_current]], ignore_index=True)
-    whole.attrs = runs.attrs
+    whole = pd.concat([current] if is_current.all() else [current, runs[~is_current]], ignore_index=True)
+    whole.attrs = context.with_doubts_of(current).as_attrs()
     return whole
+
+
+def _rows_of_folder(folder: Path, outdated: bool) -> Rows:
+    with Store(folder) as store:
+        reader = Reader(store, outdated)
+        columns = [*reader.columns, *FLAGS]
+        if not outdated:
+            return Rows(stored_frame(reader, columns), stored_context(reader))
+        runs = stored_frame(with_reasons(reader), [*columns, STORED_REASON])
+        current_first = runs.sort_values(
+            STORED_REASON, key=lambda reasons: reasons != "", kind="stable", ignore_index=True
+        )
+        # A user's parameter or measure may have the name of the added column.
+        names = {OUTDATED: free_name(OUTDATED, columns), STORED_REASON: OUTDATED}
+        return Rows(current_first.rename(columns=names), stored_context(reader))
+
+
+@contextmanager
+def _groups_of(results: Results, y: str = "ratio") -> Iterator[tuple[Iterable[pd.DataFrame], Context]]:
+    """Frames of `paired` rows that have the column `y`, and their context. A store is read in parts."""
+    if _is_one_folder(results) and y == "ratio":
+        with Store(folders_of(results)[0]) as store:
+            reader = Reader(store)
+            context = stored_context(reader)
+            yield stored_groups(reader, context), context
+        return
+    runs, context = rows_of(
+        results if isinstance(results, pd.DataFrame) else load(results), ["reference_kind", y]
+    )
+    if y != "ratio":
+        check_values(runs, y)
+    yield [runs], context
+
+
+def _file_without_store(results: Results, name: str) -> Path | None:
+    """The file of this name, if the results are one folder that has it and has no rows."""
+    if not _is_one_folder(results):
+        return None
+    (folder,) = folders_of(results)
+    return folder / name if (folder / name).exists() and not has_rows(folder) else None
+
+
+def _announce_doubts(context: Context) -> None:
+    if context.doubts:
+        notify(context.doubts_in_words())
 
 
 def _is_one_folder(results: Results) -> bool:
     return isinstance(results, str | PathLike)
 
 
-def _rows_of_folder(folder: Path, outdated: bool, with_flags: bool = False) -> pd.DataFrame:
-    with Store(folder) as store:
-        if outdated:
-            return all_rows_frame(AllRows(store))
-        rows = CurrentRows(store)
-        return rows_frame(rows, [*rows.columns, *FLAGS] if with_flags else None)
-
-
-def _frame_of(results: Results) -> pd.DataFrame:
-    return results if isinstance(results, pd.DataFrame) else load(results)
-
-
 def _as_tour(text: object) -> tuple[int, ...] | None:
     return tuple(map(int, text.split())) if isinstance(text, str) else None
-
-
-def _cell_ratios(rows: Rows) -> list[CellRatios]:
-    return [CellRatios(cell, rows.of_cell(cell), rows.algorithms) for cell in rows.cells]
-
-
-def _summary(rows: Rows) -> pd.DataFrame:
-    lines = [line for cell in _cell_ratios(rows) for line in cell.summaries()]
-    summary = typed_frame(lines, Summary._fields)
-    if summary["runs"].sum() < rows.planned:
-        summary.attrs["pending"] = rows.pending()
-    return summary
-
-
-def _pairs(rows: Rows, by: str | None) -> pd.DataFrame:
-    return typed_frame(comparisons(_cell_ratios(rows), rows.algorithms, by), PAIR_COLUMNS[by])
-
-
-def _pairs_by_column(runs: pd.DataFrame, by: str | None, y: str, better: str) -> pd.DataFrame:
-    """The column takes the place of the ratio."""
-    rows = FrameRows(runs).frame
-    values = solved(selected(rows, [y]), y)[y]
-    # In units of about the largest value, so that the tests can tell a difference from rounding.
-    largest = values[np.isfinite(values)].abs().max()
-    unit = 10 ** math.floor(math.log10(largest)) if largest > 0 else 1
-    pairs = _pairs(FrameRows(rows.assign(ratio=values / unit)), by)
-    pairs[["difference", "ci_low", "ci_high"]] *= unit
-    if better == "higher":
-        return pairs.assign(wins=pairs["losses"], losses=pairs["wins"])
-    return pairs

@@ -1,4 +1,4 @@
-"""Rows chosen and averaged for a config's own figures and tables. `runs` is a frame as `load` gives it."""
+"""What a column of the rows is, and which rows have a value in it."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,36 +6,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.pairing import SETTING, paired
-from workbench.analysis.statistics import Estimate, estimate
-from workbench.analysis.summary import SHARPER_BY
 from workbench.errors import InputError, unknown_name
-from workbench.generator.sharpening import UNSHARPENED
 from workbench.plugins.names import without
-from workbench.store.rows import GAP, SOLVED, gap_of
+from workbench.store.columns import GAP, SOLVED, gap_of
 
-# Besides its own columns, a figure or table needs these to say what it shows.
-CONTEXT = [*SETTING, "seed", "digest", "gamma_measured", "algorithm", "status", "reference_kind"]
-# The column that `solved` adds. It names what is independent: a seed's instance, at any gamma.
-DRAW = "_draw"
-
-_MOST_LISTED_VALUES = 8
+# An instance counts as sharper than asked from this far below its nominal gamma.
+_SHARPER_BY = 1e-6
 
 
-def selected(
-    runs: pd.DataFrame, columns: Sequence[str], where: Mapping[str, Any] | None = None
-) -> pd.DataFrame:
-    """The rows that have one of the values of `where` in each of its columns, `paired`.
-
-    `columns` must exist too.
-    """
+def selected(runs: pd.DataFrame, columns: Sequence[str], where: Mapping[str, Any] | None) -> pd.DataFrame:
+    """The rows that have one of the values of `where` in each of its columns. `columns` must exist too."""
     where = where or {}
-    # Frames that were joined may repeat their labels, and rows are told apart by those.
-    if not runs.index.is_unique:
-        runs = runs.reset_index(drop=True)
     for column in [*columns, *where]:
         if column not in runs:
-            raise unknown_name("column", column, runs.columns)
+            raise unknown_name(
+                "column", column, [name for name in map(str, runs) if not name.startswith("_")]
+            )
     for column, wanted in where.items():
         values = list(wanted) if isinstance(wanted, list | tuple) else [wanted]
         if column in ("algorithm", "family"):
@@ -45,7 +31,21 @@ def selected(
         if not (is_kept & runs[column].notna()).any():
             raise InputError(f"no row has {column} = {wanted!r}")
         runs = runs[is_kept]
-    return paired(runs)
+    return runs
+
+
+def solved(runs: pd.DataFrame, y: str) -> pd.DataFrame:
+    """The rows that have a tour and a value of `y`, which is then a float."""
+    rows = runs[runs["status"].isin(SOLVED) & runs[y].notna()]
+    return rows if rows[y].dtype == float else rows.astype({y: float})
+
+
+def check_values(runs: pd.DataFrame, y: str) -> None:
+    """Raise `InputError` unless `y` is a column of numbers, in which some row with a tour has one."""
+    if not pd.api.types.is_numeric_dtype(runs[y].infer_objects()):
+        raise InputError(f"the column {y!r} does not hold numbers")
+    if solved(runs, y).empty:
+        raise InputError(f"no row has a value of {y}")
 
 
 def check_better(better: str) -> None:
@@ -55,7 +55,7 @@ def check_better(better: str) -> None:
 
 
 def is_baseline(runs: pd.DataFrame, column: str) -> pd.Series:
-    """If `column` is a parameter of some algorithms, this marks the rows of those that lack it."""
+    """Marks the rows of the algorithms that lack a parameter, if `column` is a parameter of others."""
     return runs[column].isna() if is_of_algorithm(runs, column) else pd.Series(False, runs.index)
 
 
@@ -74,87 +74,12 @@ def is_of_algorithm(runs: pd.DataFrame, column: str) -> bool:
 
 def is_relative(runs: pd.DataFrame, column: str) -> bool:
     """Whether a column is relative to the rows' reference: the ratio, or the gap unless that is a user's."""
-    if column == "ratio":
-        return True
-    if column != GAP or "ratio" not in runs:
-        return False
+    if column != GAP:
+        return column == "ratio"
     both = runs[["ratio", GAP]].apply(pd.to_numeric, errors="coerce").dropna()
     return bool(np.allclose(both[GAP], gap_of(both["ratio"])))
 
 
-def solved(runs: pd.DataFrame, y: str) -> pd.DataFrame:
-    """The rows that have a value of `y`, with the further column `DRAW`."""
-    if not pd.api.types.is_numeric_dtype(runs[y].infer_objects()):
-        raise InputError(f"the column {y!r} does not hold numbers")
-    rows = runs[runs["status"].isin(SOLVED) & runs[y].notna()].astype({y: float})
-    if rows.empty:
-        raise InputError(f"no row has a value of {y}")
-    # Several seeds with the same weights, as the repeats of a file have, are one draw.
-    draws = rows.groupby("digest")["seed"].transform("min").fillna(rows["seed"])
-    return rows.assign(**{DRAW: draws})
-
-
-def by_draw(rows: pd.DataFrame, y: str) -> pd.Series:
-    """The mean of `y` for each draw of some `solved` rows."""
-    return rows.groupby(DRAW)[y].mean()
-
-
-def mean_of(rows: pd.DataFrame, y: str) -> Estimate:
-    """The mean over the draws of some `solved` rows, with its 95% interval."""
-    return estimate(by_draw(rows, y).to_numpy())
-
-
 def is_sharper(runs: pd.DataFrame) -> pd.Series:
     """Marks the rows whose instances were already sharper than asked."""
-    return runs["gamma_measured"] < runs["gamma"] - SHARPER_BY
-
-
-def value_text(value: Any) -> str:
-    """A value of a column as a caption or a heading shows it."""
-    if pd.isna(value):
-        return "–"
-    return f"{value:g}" if isinstance(value, float) else str(value)
-
-
-def scope(runs: pd.DataFrame, apart: Sequence[str]) -> str:
-    """Which settings a figure or table holds fixed, and which it pools.
-
-    `apart` are the columns that it shows on an axis or as panels.
-    """
-    sentences = []
-    fixed = []
-    pooled = []
-    for column in SETTING:
-        values = [] if column in apart else _distinct_values(runs, column, apart)
-        if values == [UNSHARPENED] and column == "sharpening":
-            sentences.append("Not sharpened.")
-        elif len(values) == 1:
-            fixed.append(_listed(column, values))
-        elif values:
-            pooled.append(_listed(column, values))
-
-    if fixed:
-        sentences.append(f"Fixed: {'; '.join(fixed)}.")
-    if pooled:
-        sentences.append(f"Pooled: {'; '.join(pooled)}.")
-    sharper_share = is_sharper(runs).mean()
-    if sharper_share:
-        sentences.append(f"{sharper_share:.0%} of the instances were already sharper than the γ asked for.")
-    return " ".join(sentences)
-
-
-def _distinct_values(runs: pd.DataFrame, column: str, apart: Sequence[str]) -> list[Any]:
-    values = set(runs[column].dropna().unique())
-    if column == "family":
-        # A parameter that is shown apart does not make one family into several.
-        for parameter in apart:
-            values = {without(family, parameter) for family in values}
-    return sorted(values)
-
-
-def _listed(column: str, values: list[Any]) -> str:
-    texts = [value_text(value) for value in values[:_MOST_LISTED_VALUES]]
-    if len(values) > _MOST_LISTED_VALUES:
-        texts.append("…")
-    name = "γ" if column == "gamma" else column
-    return f"{name} = {', '.join(texts)}"
+    return runs["gamma_measured"] < runs["gamma"] - _SHARPER_BY

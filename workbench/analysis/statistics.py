@@ -28,12 +28,12 @@ class Estimate(NamedTuple):
     high: float | None = None
 
     def for_file(self) -> "Estimate":
-        """The same, `rounded`."""
+        """The estimate with its numbers `rounded`."""
         return Estimate(*(None if value is None else rounded(value) for value in self))
 
 
 def estimate(values: Weights) -> Estimate:
-    """Of independent values."""
+    """The mean of independent values, with its interval."""
     count = len(values)
     if count == 0:
         return Estimate()
@@ -58,17 +58,17 @@ def _student_quantile(freedom: int) -> float:
 
 
 def rounded(value: float) -> float:
-    """Without the last digits, which may differ between machines, and without a negative zero."""
+    """A value without its last digits, which may differ between machines, and never a negative zero."""
     return round(float(value), 10) + 0.0
 
 
 def _rounded_p(p_value: float) -> float:
-    """Ten significant digits, since a p-value may be tiny."""
+    """A p-value to ten significant digits, since it may be tiny."""
     return float(f"{p_value:.10g}")
 
 
 class PairedTest(NamedTuple):
-    """`wins` counts the negative differences, and `losses` the positive ones."""
+    """A test of differences. `wins` counts the negative ones, and `losses` the positive."""
 
     p_value: float
     wins: int
@@ -88,8 +88,9 @@ def paired_tests(samples: Sequence[Weights]) -> list[PairedTest]:
 
 
 def _without_rounding(differences: Weights) -> Weights:
-    """Those that are more than rounding. Sizes that differ by no more are made equal, to share their rank."""
-    real = differences[np.abs(differences) > RELATIVE_TOLERANCE]
+    """The differences that are more than rounding. Sizes within rounding are made equal, to share a rank."""
+    # An infinite one becomes the largest float.
+    real = np.nan_to_num(differences[np.abs(differences) > RELATIVE_TOLERANCE])
     sizes = np.sort(np.abs(real))
     is_new_size = np.diff(sizes, prepend=0) > RELATIVE_TOLERANCE * np.maximum(sizes, 1)
     distinct_sizes = sizes[is_new_size]
@@ -98,7 +99,7 @@ def _without_rounding(differences: Weights) -> Weights:
 
 
 def _p_values(samples: list[Weights]) -> Weights:
-    # scipy picks its method by size and ties. Samples that are alike in both share one call, which is dear.
+    # scipy picks its method by size and ties. Samples that are alike in both share one call, which is slow.
     alike = defaultdict(list)
     for number, sample in enumerate(samples):
         has_equal_ranks = len(np.unique(np.abs(sample))) < len(sample)

@@ -1,141 +1,106 @@
-"""Statistics of each cell and algorithm."""
+"""The summary: each algorithm's mean and worst ratio in each setting. A *line* is one row of it."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import replace
 
-import numpy as np
+import pandas as pd
 
+from workbench.analysis.context import Context
+from workbench.analysis.means import comparable
+from workbench.analysis.pairing import IS_FIXED, SETTING, numbered
+from workbench.analysis.selection import is_sharper, solved
 from workbench.analysis.statistics import estimate, rounded
-from workbench.store.rows import FAILED, SKIPPED, SOLVED, Run, StoredCell, StoredPlugin
-from workbench.tours import Weights
+from workbench.store.columns import FAILED, SKIPPED
 
-# An instance counts as sharper than asked from this far below its nominal gamma.
-SHARPER_BY = 1e-6
+# The columns of summary.csv with their types. docs/results.md explains them.
+SUMMARY_COLUMNS = {
+    "family": str, "n": int, "gamma": float, "sharpening": str, "algorithm": str, "reference_kind": str,
+    "count": int, "mean": float, "ci_low": float, "ci_high": float, "max": float, "guarantee": float,
+    "runs": int, "failed": int, "skipped": int, "refined_guarantee": float, "gamma_measured": float,
+    "already_sharper": int, "label": str,
+}  # fmt: skip
 
-
-class Summary(NamedTuple):
-    """One line of summary.csv. docs/results.md explains the columns."""
-
-    family: str
-    n: int
-    gamma: float | None
-    sharpening: str
-    algorithm: str
-    reference_kind: str | None
-    count: int  # type: ignore[assignment]
-    mean: float | None
-    ci_low: float | None
-    ci_high: float | None
-    max: float | None
-    guarantee: float | None
-    runs: int
-    failed: int
-    skipped: int
-    refined_guarantee: float | None
-    gamma_measured: float | None
-    already_sharper: int
-    label: str
+_APART = [*SETTING, "reference_kind"]
+_GUARANTEES = ["guarantee", "refined_guarantee"]
 
 
-@dataclass
-class _Counts:
-    """Of one algorithm's rows with one kind of reference.
+def summary_lines(runs: pd.DataFrame) -> pd.DataFrame:
+    """The lines of some `paired` rows, for `summary_of`. Each has the index of its setting's first row."""
+    line = numbered(runs, [*_APART, "algorithm"])
+    lines = runs.loc[~line.duplicated(), [*_APART, "algorithm", IS_FIXED]].reset_index(names="first_row")
+    lines["runs"] = line.value_counts()
+    lines["failed"] = runs["status"].isin(FAILED).groupby(line).sum()
+    lines["skipped"] = (runs["status"] == SKIPPED).groupby(line).sum()
 
-    A guarantee is the weakest, and infinite for none.
+    with_ratio = solved(runs, "ratio")
+    lines["max"] = with_ratio["ratio"].groupby(line).max()
+    # The weakest bound counts, and having none is the weakest of all.
+    lines[_GUARANTEES] = (
+        with_ratio[_GUARANTEES].fillna(math.inf).groupby(line).max().replace(math.inf, math.nan)
+    )
+
+    common = comparable(runs, "ratio", _APART)
+    means = {number: estimate(ratios.to_numpy()) for number, ratios in common["ratio"].groupby(line)}
+    lines[["mean", "ci_low", "ci_high"]] = pd.DataFrame(
+        means.values(), list(means), ["mean", "low", "high"], float
+    )
+    lines["count"] = common["ratio"].groupby(line).size()
+    lines["gamma_measured"] = common["gamma_measured"].groupby(line).mean()
+    lines["already_sharper"] = is_sharper(common).groupby(line).sum()
+    return lines.set_index(lines["first_row"].groupby(numbered(lines, SETTING)).transform("min").to_numpy())
+
+
+def summary_of(parts: Iterable[pd.DataFrame], context: Context) -> tuple[pd.DataFrame, Context]:
+    """The table of summary.csv from the `summary_lines` of all rows, and the context that goes with it."""
+    lines = pd.concat(parts)
+    place_of = {name: place for place, name in enumerate(context.labels)}
+    order = pd.DataFrame({"setting": lines.index, "kind": lines["reference_kind"].fillna("").to_numpy()})
+    order["algorithm"] = lines["algorithm"].map(place_of).to_numpy()
+    lines = lines.iloc[order.sort_values(list(order)).index].reset_index(drop=True)
+
+    lines["label"] = lines["algorithm"].map({name: context.label_of(name) for name in place_of})
+    for column, kind in SUMMARY_COLUMNS.items():
+        if kind is int:
+            lines[column] = lines[column].fillna(0).astype(int)
+        elif kind is float and column != "gamma":
+            lines[column] = lines[column].map(rounded).astype(float)
+    fixed = lines[lines[IS_FIXED] & ~lines["family"].map(context.is_file).astype(bool)]
+    fixed_sizes = {family: sizes.unique().tolist() for family, sizes in fixed.groupby("family")["n"]}
+    return lines[list(SUMMARY_COLUMNS)], replace(context, fixed_sizes=fixed_sizes)
+
+
+def context_of_summary(summary: pd.DataFrame, context: Context) -> Context:
+    """The context, with the labels of the summary's own column."""
+    labelled = summary.reindex(columns=["algorithm", "label"]).dropna()
+    return replace(context, labels={**context.labels, **dict(labelled.to_numpy())})
+
+
+def is_fixed(lines: pd.DataFrame, context: Context) -> pd.Series:
+    """Marks the lines whose rows are the seeds of one instance."""
+    settings = zip(lines["family"], lines["n"], strict=True)
+    marks = [context.is_file(family) or n in context.fixed_sizes.get(family, []) for family, n in settings]
+    return pd.Series(marks, lines.index, bool)
+
+
+def with_empty_lines(shown: pd.DataFrame, summary: pd.DataFrame, fixed: str | None = None) -> pd.DataFrame:
+    """Some lines of a summary, and the lines without a ratio that go with them.
+
+    `shown` have one sharpening and reference. With them go the lines of the same families, at the same value
+    of the column `fixed`; and those of any family that has no ratio at all.
     """
+    sharpening, kind = shown[["sharpening", "reference_kind"]].iloc[0]
+    same_sharpening = summary[summary["sharpening"] == sharpening]
+    has_ratio = same_sharpening["max"].notna()
+    has_same_kind = same_sharpening["reference_kind"].fillna(kind) == kind
+    empty = same_sharpening[~has_ratio & has_same_kind]
 
-    statuses: Counter[str] = field(default_factory=Counter)
-    guarantee: float = 0.0
-    refined_guarantee: float = 0.0
+    keys = ["family", fixed] if fixed else ["family"]
 
+    def curves(lines: pd.DataFrame) -> pd.MultiIndex:
+        # A missing gamma must equal another.
+        return pd.MultiIndex.from_frame(lines[keys].fillna(0))
 
-class CellRatios:
-    """What one pass over a cell's rows keeps of them: nine bytes a row.
-
-    Attributes
-    ----------
-    ratios
-        For each kind of reference, a matrix with a row for each repeat and a column for each algorithm. NaN
-        stands for no ratio.
-    seeds
-        For each repeat, its seed.
-    is_one_instance
-        Whether all repeats are the same instance, as for a file or a family that draws nothing.
-    """
-
-    def __init__(self, cell: StoredCell, runs: Iterable[Run], algorithms: list[StoredPlugin]) -> None:
-        self.cell = cell
-        self.ratios: dict[str, Weights] = defaultdict(self._no_ratios)
-        self.seeds = np.full(cell.repeats, -1)
-        self._algorithms = algorithms
-        self._has_row = np.zeros((cell.repeats, len(algorithms)), dtype=bool)
-        self._measured_gammas = np.full(cell.repeats, np.nan)
-        # By kind of reference and algorithm's column.
-        self._counts: dict[tuple[str, int], _Counts] = defaultdict(_Counts)
-
-        column_of = {algorithm.name: column for column, algorithm in enumerate(algorithms)}
-        digests: set[str | None] = set()
-        for run in runs:
-            kind = run.reference_kind or ""
-            column = column_of[run.algorithm]
-            counts = self._counts[kind, column]
-            counts.statuses[run.status] += 1
-            self.seeds[run.place] = run.seed
-            self._has_row[run.place, column] = True
-            if run.status in SOLVED and run.ratio is not None:
-                self.ratios[kind][run.place, column] = run.ratio
-                self._measured_gammas[run.place] = run.gamma_measured
-                counts.guarantee = max(counts.guarantee, run.guarantee or math.inf)
-                counts.refined_guarantee = max(counts.refined_guarantee, run.refined_guarantee or math.inf)
-                # Two are enough to tell.
-                if len(digests) < 2:
-                    digests.add(run.digest)
-        self.is_one_instance = cell.is_file or (len(digests) == 1 and None not in digests)
-
-    def _no_ratios(self) -> Weights:
-        return np.full((self.cell.repeats, len(self._algorithms)), np.nan)
-
-    def summaries(self) -> Iterator[Summary]:
-        """A line for each kind of reference and algorithm."""
-        for kind, column in sorted(self._counts):
-            yield self._summary(kind, column)
-
-    def _summary(self, kind: str, column: int) -> Summary:
-        algorithm = self._algorithms[column]
-        counts = self._counts[kind, column]
-        ratios = self.ratios[kind] if kind in self.ratios else self._no_ratios()
-        is_solved = ~np.isnan(ratios)
-        # Means must be comparable, so they cover the instances that all solved who solved any.
-        is_lacking = ~is_solved
-        if self.is_one_instance:
-            # An algorithm that ran with fewer seeds has still solved this instance.
-            is_lacking &= self._has_row
-        is_solved_by_all = ~is_lacking[:, is_solved.any(axis=0)].any(axis=1)
-        is_common = is_solved[:, column] & is_solved_by_all
-        mean = estimate(ratios[is_common, column]).for_file()
-        gammas = self._measured_gammas[is_common]
-        return Summary(
-            *self.cell.setting,
-            algorithm=algorithm.name,
-            reference_kind=kind or None,
-            count=len(gammas),
-            mean=mean.mean,
-            ci_low=mean.low,
-            ci_high=mean.high,
-            max=rounded(np.nanmax(ratios[:, column])) if is_solved[:, column].any() else None,
-            guarantee=_if_finite(counts.guarantee),
-            runs=counts.statuses.total(),
-            failed=sum(counts.statuses[status] for status in FAILED),
-            skipped=counts.statuses[SKIPPED],
-            refined_guarantee=_if_finite(counts.refined_guarantee),
-            gamma_measured=rounded(gammas.mean()) if len(gammas) else None,
-            already_sharper=int((gammas < (self.cell.gamma or 0) - SHARPER_BY).sum()),
-            label=algorithm.label or algorithm.name,
-        )
-
-
-def _if_finite(bound: float) -> float | None:
-    return rounded(bound) if 0 < bound < math.inf else None
+    is_shown = curves(empty).isin(curves(shown))
+    is_lost = ~empty["family"].isin(same_sharpening.loc[has_ratio, "family"])
+    return summary.loc[shown.index.union(empty.index[is_shown | is_lost])]

@@ -10,7 +10,7 @@ from workbench.formats.graphs import as_instance
 from workbench.generator.closure import closure
 from workbench.instance import Instance
 from workbench.numerics.triangles import lightest_detours
-from workbench.plugins.revisions import mark
+from workbench.plugins.revisions import revision_fingerprint
 from workbench.support.checks import check_gamma
 from workbench.tours import Weights
 
@@ -49,10 +49,10 @@ def check_sharpening(sharpening: str) -> None:
         raise unknown_name("sharpening", sharpening, SHARPENINGS)
 
 
-def sharpening_mark(sharpening: str) -> str:
+def sharpening_fingerprint(sharpening: str) -> str:
     """What stands for a sharpening, or for `UNSHARPENED`, in the key of its rows."""
     revisions = {} if sharpening == UNSHARPENED else {sharpening: SHARPENINGS[sharpening].revision}
-    return mark(f"sharpening {sharpening}", revisions)
+    return revision_fingerprint(f"sharpening {sharpening}", revisions)
 
 
 def sharpen(instance: Any, gamma: float, sharpening: str = "shift") -> Instance:

@@ -1,11 +1,12 @@
 """Functions that draw on an `ax`, or make a whole figure. They read results and never solve.
 
 Open `style.py` first: it has the house style, and writes figures to files. `looks.py` gives each algorithm
-its line, and `words.py` and `omissions.py` have what captions say. `fonts.py` finds rare characters. Each
-other file draws one kind of figure, and `selection.py` chooses those that a summary gets.
+its line, and `captions.py` has what captions say. `fonts.py` finds rare characters. Most other files draw one
+figure each, and `usual_figures.py` chooses those that every sweep gets.
 
-`rows_layout.py` makes a config's own figure from `means.py`, `staircases.py` or `trade_off.py`. Those share
-`series.py`, and `axes.py` applies the user's settings. `steps.py` draws a recording's `panels.py`.
+`own_figures.py` makes a config's own figure. Its table of kinds lists those of `means.py`, `staircases.py`
+and `trade_off.py`, and `kind.py` says what a kind is. `axes.py` applies the user's settings. `steps.py` draws
+a recording's `panels.py`.
 
 Examples
 --------
@@ -20,8 +21,8 @@ from workbench.plotting.bound_gap import draw_bound_gap
 from workbench.plotting.gap import draw_gap
 from workbench.plotting.looks import look
 from workbench.plotting.means import draw_means
+from workbench.plotting.own_figures import rows_figure
 from workbench.plotting.ratios import draw_ratios, ratio_figure
-from workbench.plotting.rows_layout import rows_figure
 from workbench.plotting.staircases import draw_distribution, draw_profile
 from workbench.plotting.steps import draw_steps
 from workbench.plotting.style import STYLE, caption_of, save

@@ -39,7 +39,7 @@ def check_axes(settings: Mapping[str, Any]) -> None:
 
 
 def set_axes(ax: Axes, settings: Mapping[str, Any]) -> None:
-    """The scales come first, since setting one undoes the ticks."""
+    """Apply the settings. The scales come first, since setting one undoes the ticks."""
     ax.set(**{name: value for name, value in settings.items() if name in _SCALES})
     others = {name: value for name, value in settings.items() if name not in _SCALES}
     # Which ticks a logarithmic axis gets depends on its limits.

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 from workbench.adversary.targets import LOWER_BOUNDS, LowerBound
 from workbench.errors import InputError, unknown_name
+from workbench.plotting.captions import span
 from workbench.plotting.gap import CERTIFIED, POINTS_A_CURVE, PUBLISHED, series_of
 from workbench.plotting.style import captioned, new_figure
-from workbench.plotting.words import span
 
 # The y axis reaches this many times as far above 1 as the highest certified gap does.
 _HEADROOM = 1.45

@@ -3,26 +3,26 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from workbench.analysis.context import Context
+from workbench.plotting.captions import omitted_lines, quantity_name
 from workbench.plotting.looks import Looks
-from workbench.plotting.omissions import omitted_lines
 from workbench.plotting.ratios import caption, reference_kind, were_sharper, with_ratios
 from workbench.plotting.style import captioned, new_figure, plain
-from workbench.plotting.words import quantity_name
 
 # The share of a setting's stripe over which its algorithms are spread.
 _SPREAD = 0.75
 
 
-def dot_figure(summary: pd.DataFrame) -> Figure:
+def dot_figure(summary: pd.DataFrame, context: Context) -> Figure:
     """A stripe for each setting.
 
     In it each algorithm has its mean, the 95% interval and a tick at the worst.
     """
-    omitted = omitted_lines(summary)
+    omitted = omitted_lines(summary, context)
     summary = with_ratios(summary)
     setting_of_line = _setting_names(summary)
     settings = list(setting_of_line.unique())
-    looks = Looks(summary)
+    looks = Looks(summary["algorithm"], context)
     is_repeated = summary["runs"].max() > 1
     figure = new_figure("page", 0.7 + len(settings) * (0.14 + 0.035 * len(looks.names)))
     ax = figure.subplots()
@@ -44,7 +44,7 @@ def dot_figure(summary: pd.DataFrame) -> Figure:
     ax.set_xlabel(quantity_name("ratio", reference_kind(summary)))
     looks.legend_above(figure, linestyle="")
     remarks = ["A tick marks the worst seen."] if is_repeated else []
-    return captioned(figure, caption(summary, looks, omitted, *remarks))
+    return captioned(figure, caption(summary, context, looks, omitted, *remarks))
 
 
 def _setting_names(summary: pd.DataFrame) -> pd.Series:

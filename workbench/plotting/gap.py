@@ -17,13 +17,13 @@ from matplotlib.ticker import NullLocator
 from workbench.adversary.targets import LOWER_BOUNDS
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.labels import built_in, label_of
+from workbench.analysis.context import Context
 from workbench.generator.family import Family
 from workbench.guarantees import ExactGuarantee
-from workbench.plotting.omissions import omitted_lines
+from workbench.plotting.captions import SHIFT, marks_explained, omitted_lines, sentences, span
 from workbench.plotting.style import captioned, log_axis, new_figure, plain
-from workbench.plotting.words import SHIFT, marks_explained, sentences, span
 from workbench.plugins.names import without
-from workbench.store.rows import OPTIMUM
+from workbench.store.columns import OPTIMUM
 from workbench.tours import Weights
 
 PUBLISHED: dict[str, Any] = {"color": "#D55E00", "linestyle": (0, (4, 2)), "linewidth": 1.2}
@@ -276,7 +276,7 @@ def _rank(algorithm: str) -> float:
     return known.facts.rank if known else math.inf
 
 
-def gap_figure(atlas: pd.DataFrame, summary: pd.DataFrame | None) -> Figure:
+def gap_figure(atlas: pd.DataFrame, summary: pd.DataFrame | None, context: Context) -> Figure:
     """A panel for each algorithm of an atlas, and one for the legend."""
     all_series = series_of(atlas)
     panels = len(all_series) + 1
@@ -299,11 +299,11 @@ def gap_figure(atlas: pd.DataFrame, summary: pd.DataFrame | None) -> Figure:
         handle_of.values(), handle_of, loc="center left", handlelength=2, labelspacing=0.9, borderaxespad=0
     )
     legend.set_in_layout(False)
-    return captioned(figure, _caption(atlas, summary))
+    return captioned(figure, _caption(atlas, summary, context))
 
 
 def _limits(atlas: pd.DataFrame) -> tuple[float, float]:
-    """Those of the γ axis, with a little room."""
+    """The ends of the γ axis, with a little room."""
     least = atlas["gamma"].min()
     most = atlas["gamma"].max()
     if _scale_for(atlas) is _STRETCHED:
@@ -312,7 +312,7 @@ def _limits(atlas: pd.DataFrame) -> tuple[float, float]:
     return least - room, most + room
 
 
-def _caption(atlas: pd.DataFrame, summary: pd.DataFrame | None) -> str:
+def _caption(atlas: pd.DataFrame, summary: pd.DataFrame | None, context: Context) -> str:
     labels = {name: _label(name, atlas) for name in atlas["algorithm"].unique()}
     parts = [
         "Upper and lower bounds on each algorithm's worst case. N is the size of its largest certificate; "
@@ -331,19 +331,20 @@ def _caption(atlas: pd.DataFrame, summary: pd.DataFrame | None) -> str:
     if "algorithm_seed" in atlas and atlas["algorithm_seed"].notna().any():
         parts.append("A certificate for a randomised algorithm holds for one seed alone.")
     if summary is not None:
-        parts += _on_random_instances(_of_random_instances(summary[summary["algorithm"].isin(list(labels))]))
+        shown = summary[summary["algorithm"].isin(list(labels))]
+        parts += _on_random_instances(_of_random_instances(shown), context)
         if _is_symmetric(atlas).any():
             parts.append("An algorithm that needs symmetric weights has only the symmetric ones.")
     return sentences(*parts, marks_explained(labels.values()))
 
 
-def _on_random_instances(lines: pd.DataFrame) -> list[str]:
+def _on_random_instances(lines: pd.DataFrame, context: Context) -> list[str]:
     if lines.empty:
         return []
     sharpenings = list(lines["sharpening"].unique())
     how = " and ".join(sharpenings)
     return [
         f"The random instances are sharpened by {how}, and stand at their mean measured γ.",
-        omitted_lines(lines),
+        omitted_lines(lines, context),
         SHIFT if "shift" in sharpenings else "",
     ]

@@ -8,13 +8,13 @@ from copy import deepcopy
 from itertools import count
 from typing import Any
 
-import pandas as pd
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from workbench.algorithms.labels import built_in, label_of
+from workbench.analysis.context import Context
 from workbench.errors import InputError
 from workbench.plotting.style import plain
 from workbench.plugins.names import POLISH, without
@@ -89,24 +89,19 @@ def _spare_style(number: int) -> dict[str, Any]:
 
 
 class Looks:
-    """The labels and styles of one figure's algorithms, no two alike.
+    """The labels and styles of one figure's algorithms, no two alike. `names` may repeat."""
 
-    `table` is a summary or a frame of rows. Its `attrs` may hold the "labels" and "styles" that were
-    declared. `names` are by default its algorithms.
-    """
-
-    def __init__(self, table: pd.DataFrame, names: Iterable[str] | None = None) -> None:
-        self.names = list(table["algorithm"].unique() if names is None else names)
-        self.labels = _distinct_labels(self.names, _declared_labels(table))
+    def __init__(self, names: Iterable[str], context: Context) -> None:
+        self.labels = labels_of(names, context)
+        self.names = list(self.labels)
         self._styles: dict[str, dict[str, Any]] = {}
-        declared_styles = table.attrs.get("styles", {})
         spare_numbers = count()
         for name in self.names:
             known = built_in(name)
             style = look(name)
             if not known or known.parameters or style in self._styles.values():
                 style |= _spare_style(next(spare_numbers))
-                style |= checked_style(name, declared_styles.get(name, {}))
+                style |= checked_style(name, context.styles.get(name, {}))
             self._styles[name] = style
 
     def style(self, name: str, **changes: Any) -> dict[str, Any]:
@@ -131,12 +126,12 @@ class Looks:
         return marked
 
     def drop_lines(self, names: Iterable[str]) -> None:
-        """These are drawn as points, so the legend shows only their markers."""
+        """Draw these series as points, so that the legend shows only their markers."""
         for name in names:
             self._styles[name]["linestyle"] = ""
 
     def legend_above(self, figure: Figure, **changes: Any) -> None:
-        """In as few rows as fit, evenly filled. The figure grows by the legend's height."""
+        """Add a legend in as few rows as fit, evenly filled. The figure grows by its height."""
         handles = [Line2D([], [], **self.style(name, **changes)) for name in self.names]
         longest = max(len(str(handle.get_label())) for handle in handles)
         fitting = max(1, int(figure.get_figwidth() / (_HANDLE_WIDTH + _CHARACTER_WIDTH * longest)))
@@ -168,19 +163,9 @@ def _dark_enough(colour: Any) -> Any:
     return tuple(part * _PALEST_GREY / grey for part in (red, green, blue))
 
 
-def _declared_labels(table: pd.DataFrame) -> dict[str, str]:
-    labels = dict(table.attrs.get("labels", {}))
-    # In a frame of rows, a column "label" would be a user's parameter.
-    is_summary = "ci_low" in table
-    if is_summary and "label" in table:
-        labelled = table[["algorithm", "label"]].dropna()
-        labels.update(zip(labelled["algorithm"], labelled["label"], strict=True))
-    return labels
-
-
-def _distinct_labels(names: list[str], declared: Mapping[str, str]) -> dict[str, str]:
-    """Two functions may have been given one label, and then both go by their names."""
-    labels = {name: _label(name, declared) for name in names}
+def labels_of(names: Iterable[str], context: Context) -> dict[str, str]:
+    """The labels of these algorithms, by name. Two that were given one label both go by their names."""
+    labels = {name: _label(name, context.labels) for name in dict.fromkeys(names)}
     uses = Counter(labels.values())
     return {name: label if uses[label] == 1 else name for name, label in labels.items()}
 
@@ -201,7 +186,7 @@ def _label(name: str, declared: Mapping[str, str]) -> str:
 
 
 def _with_tuples(value: Any) -> Any:
-    """JSON has turned matplotlib's tuples into lists."""
+    """A style with the tuples that matplotlib needs, which JSON has turned into lists."""
     if isinstance(value, dict):
         return {key: _with_tuples(item) for key, item in value.items()}
     if isinstance(value, list):

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from workbench.analysis.common import comparable
-from workbench.analysis.selection import is_baseline, is_sharper, mean_of, selected, solved
+from workbench.analysis.means import mean_of
+from workbench.analysis.selection import is_baseline, is_sharper
+from workbench.plotting.captions import quantity_in
+from workbench.plotting.kind import TIME, Kind, Plot, Request, axis_label, draw_alone, points_in_words
 from workbench.plotting.looks import Looks
-from workbench.plotting.omissions import announce, omitted_rows
-from workbench.plotting.series import SERIES, TIME, axis_label, is_panel, only_placed, series_of
 from workbench.plotting.style import plain, ticks_at
 from workbench.plotting.trade_off import draw_over_time
 
@@ -21,7 +21,7 @@ _SPREAD = 0.7
 _MOST_LEVEL_CHARACTERS = 24
 
 
-def draw_means(ax: Axes, runs: pd.DataFrame, x: str, y: str = "ratio", looks: Looks | None = None) -> None:
+def draw_means(ax: Axes, runs: pd.DataFrame, x: str, y: str = "ratio", looks: None = None) -> None:
     """Draw, for each algorithm, the mean of one column at each value of another, with its 95% interval.
 
     An algorithm without the parameter `x` is a level line. A seed's instance counts once, with its mean over
@@ -42,7 +42,7 @@ def draw_means(ax: Axes, runs: pd.DataFrame, x: str, y: str = "ratio", looks: Lo
     y
         A column of numbers.
     looks
-        Lets the panels of one figure share their styles. Leave it out.
+        Has no effect. Programs for earlier releases may pass it.
 
     Raises
     ------
@@ -60,43 +60,64 @@ def draw_means(ax: Axes, runs: pd.DataFrame, x: str, y: str = "ratio", looks: Lo
     >>> ax.lines[0].get_xdata().tolist()
     [6.0, 8.0]
     """
-    runs = only_placed(selected(runs, [x, y]), y, [x])
-    if is_panel(runs):
-        rows = solved(runs, y)
-        series = rows[SERIES]
-    else:
-        averaged = comparable(runs, y, [x])
-        announce(omitted_rows(runs, y, averaged))
-        rows = averaged.rows
-        series = series_of(rows, [x])
-    looks = looks or Looks(runs, series.unique())
-    ax.set(xlabel=axis_label(rows, x), ylabel=axis_label(rows, y))
+    draw_alone(ax, MEANS, runs, x, y)
+
+
+def _prepare(request: Request) -> Plot:
+    averaged = request.averaged()
+    series = request.series()
+    looks = request.looks(averaged.rows, series)
+    if request.x == TIME:
+        looks.drop_lines(looks.names)
+    return Plot(request, averaged.rows, series, looks, averaged)
+
+
+def _draw(ax: Axes, plot: Plot) -> None:
+    x, y, looks = str(plot.request.x), plot.request.y, plot.looks
+    ax.set(xlabel=axis_label(plot.rows, x), ylabel=axis_label(plot.rows, y))
     if x == TIME:
-        draw_over_time(ax, rows, y, series, looks, time_intervals=True)
+        draw_over_time(ax, plot, time_intervals=True)
         return
 
-    x_axis = _XAxis(rows, x)
-    baselines = is_baseline(rows, x)
-    for number, (name, own) in enumerate(rows.groupby(series, sort=False)):
-        style = looks.style(name)
+    x_axis = _XAxis(plot.rows, x)
+    baselines = is_baseline(plot.rows, x)
+    all_series = plot.by_series()
+    for number, (name, own) in enumerate(all_series):
         if baselines[own.index].all():
-            _draw_level(ax, own, y, x_axis, style)
+            _draw_level(ax, own, y, x_axis, looks.style(name))
         elif x_axis.is_dense:
             ax.plot(own[x], own[y], **looks.style(name, linestyle="", markersize=2.5, alpha=0.6))
         else:
-            offset = _SPREAD * ((number + 0.5) / series.nunique() - 0.5)
-            _draw_points(ax, own, y, x_axis, offset, style)
+            offset = _SPREAD * ((number + 0.5) / len(all_series) - 0.5)
+            _draw_points(ax, own, y, x_axis, offset, looks.style(name))
     x_axis.set_ticks(ax, looks)
 
 
-def is_dense(rows: pd.DataFrame, x: str) -> bool:
+def _caption(plot: Plot, panels: list[Plot]) -> str:
+    x = str(plot.request.x)
+    quantity = quantity_in(plot.request.runs, plot.request.y)
+    with_means = [panel for panel in panels if not _is_dense(panel.rows, x)]
+    if not with_means:
+        return f"Each point is one row's {quantity}."
+    if x == TIME:
+        return points_in_words(panels, "algorithm", f"{quantity} against mean seconds", "95% intervals")
+    opening = points_in_words(with_means, x, quantity, "95% intervals")
+    if len(with_means) < len(panels):
+        opening += " In the panels without lines, each point is one row."
+    return opening
+
+
+MEANS = Kind(_prepare, _draw, _caption, takes_x=True)
+
+
+def _is_dense(rows: pd.DataFrame, x: str) -> bool:
     """Whether `x` has so many values that each row is a point, and nothing is averaged."""
     values = rows[x].dropna().infer_objects()
     return x != TIME and pd.api.types.is_numeric_dtype(values) and values.nunique() > _MOST_JOINED_POINTS
 
 
 def can_share_x_axis(panels: list[pd.DataFrame], x: str) -> bool:
-    """Numbers have their own places. Texts stand in a row, so each panel must have the same ones."""
+    """Whether the panels can have one x axis. Texts stand in a row, so all must have the same ones."""
     axes = [_XAxis(rows, x) for rows in panels]
     return all(not axis.is_text or axis.place_of == axes[0].place_of for axis in axes)
 
@@ -111,10 +132,10 @@ class _XAxis:
         self.place_of = {
             value: number if self.is_text else value for number, value in enumerate(values.unique())
         }
-        self.is_dense = is_dense(rows, column)
+        self.is_dense = _is_dense(rows, column)
 
     def place(self, value: Any, rows: pd.DataFrame) -> float:
-        """That of the point for these rows, which have this value."""
+        """Where the point of these rows stands, which have this value."""
         if self.column == "gamma":
             return rows["gamma"].mask(is_sharper(rows), rows["gamma_measured"]).mean()
         return self.place_of[value]
@@ -142,10 +163,7 @@ def _draw_level(ax: Axes, rows: pd.DataFrame, y: str, x_axis: _XAxis, style: dic
 def _draw_points(
     ax: Axes, rows: pd.DataFrame, y: str, x_axis: _XAxis, offset: float, style: dict[str, Any]
 ) -> None:
-    """Over numbers they are joined.
-
-    Over texts they are not, and stand `offset` beside those of other series.
-    """
+    """Draw one series' means: joined over numbers; and over texts apart, `offset` beside the others."""
     groups = list(rows.groupby(x_axis.column, sort=not x_axis.is_text))
     if not groups:
         return

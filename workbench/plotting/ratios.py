@@ -9,23 +9,27 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from workbench.algorithms.labels import built_in
+from workbench.analysis.context import Context
+from workbench.analysis.summary import context_of_summary
 from workbench.errors import InputError, unknown_name
 from workbench.generator.sharpening import UNSHARPENED
-from workbench.plotting.looks import Looks
-from workbench.plotting.omissions import announce, omitted_lines
-from workbench.plotting.style import captioned, log_axis, new_figure, plain, ticks_at
-from workbench.plotting.words import (
+from workbench.plotting.captions import (
     OURS,
     SHIFT,
+    announce,
+    behind_means,
     bound_warning,
     marks_explained,
+    omitted_lines,
     quantity_name,
     reference_name,
     sentences,
     span,
     where_several,
 )
-from workbench.store.rows import TOUR_WEIGHTS
+from workbench.plotting.looks import Looks
+from workbench.plotting.style import captioned, log_axis, new_figure, plain, ticks_at
+from workbench.store.columns import TOUR_WEIGHTS
 
 # The y axis covers at least this, so that rounding noise does not fill it.
 _LEAST_SPAN = 0.01
@@ -74,11 +78,12 @@ def draw_ratios(ax: Axes, summary: pd.DataFrame, x: str = "gamma", statistic: st
         count = summary[column].nunique(dropna=False)
         if count != 1:
             raise InputError(f"the lines of the summary have {count} values of {column}; select one")
-    _draw_curves(ax, summary, x, statistic, Looks(summary))
+    context = context_of_summary(summary, Context.of(summary.attrs))
+    _draw_curves(ax, summary, x, statistic, Looks(summary["algorithm"], context))
     word = "mean" if statistic == "mean" else "worst"
     ax.set_ylabel(f"{word} weight / {reference_name(reference_kind(summary))}")
     _y_axis(ax, summary[statistic])
-    announce(omitted_lines(summary))
+    announce(omitted_lines(summary, context))
 
 
 def with_ratios(summary: pd.DataFrame) -> pd.DataFrame:
@@ -90,7 +95,7 @@ def with_ratios(summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def reference_kind(summary: pd.DataFrame) -> str:
-    """That of lines which share one."""
+    """The kind of reference that all these lines of a summary have."""
     return summary["reference_kind"].iloc[0]
 
 
@@ -152,15 +157,20 @@ def ratio_figure(summary: pd.DataFrame, x: str) -> Figure:
     >>> [ax.get_title() for ax in figure.axes]
     ['tilted, n = 8', '', 'proved bounds, n = 8']
     """
-    omitted = omitted_lines(summary)
+    return curves_figure(summary, context_of_summary(summary, Context.of(summary.attrs)), x)
+
+
+def curves_figure(summary: pd.DataFrame, context: Context, x: str) -> Figure:
+    """The figure of `ratio_figure`, for lines whose context is known."""
+    omitted = omitted_lines(summary, context)
     summary = with_ratios(summary)
     families = [lines for _, lines in summary.groupby("family", sort=False)]
-    looks = Looks(summary)
+    looks = Looks(summary["algorithm"], context)
     bounds = _proved_bounds(summary, x)
     # With one instance a setting, the mean is the worst.
     statistics = ["max", "mean"] if summary["runs"].max() > 1 else ["max"]
     panels = len(families) + 1 if bounds else len(families)
-    grid = _Grid(panels, levels=len(statistics))
+    grid = _Panels(panels, levels=len(statistics))
 
     first_axes: dict[str, Axes] = {}
     for panel, lines in enumerate(families):
@@ -181,10 +191,10 @@ def ratio_figure(summary: pd.DataFrame, x: str) -> Figure:
     grid.figure.supylabel(quantity_name("ratio", reference_kind(summary)))
     looks.legend_above(grid.figure)
     remarks = _remarks(summary, x, has_bounds=bool(bounds))
-    return captioned(grid.figure, caption(summary, looks, omitted, *remarks))
+    return captioned(grid.figure, caption(summary, context, looks, omitted, *remarks))
 
 
-class _Grid:
+class _Panels:
     """Panels in rows and columns. A panel has one or two `levels`, each a pair of axes."""
 
     def __init__(self, panels: int, levels: int) -> None:
@@ -226,7 +236,7 @@ class _Limits(NamedTuple):
 
 
 def _gamma_limits(summary: pd.DataFrame) -> _Limits:
-    """The same for all panels, with room for the points that stand at a lower measured γ."""
+    """The ends of every panel's axis, with room for the points that stand at a lower measured γ."""
     low = min(summary["gamma"].min(), summary.get("gamma_measured", summary["gamma"]).min())
     high = summary["gamma"].max()
     margin = 0.04 * (high - low)
@@ -268,7 +278,7 @@ def _is_against_assignment_bound(algorithm: str) -> bool:
 
 
 def _draw_bounds(ax: Axes, summary: pd.DataFrame, x: str, bounds: dict[str, pd.Series], looks: Looks) -> None:
-    """The bounds lie far above the data, so they get a scale of their own, with the data as a band."""
+    """Draw the proved bounds on a scale of their own, since they lie far above the data, which is a band."""
     for algorithm, curve in bounds.items():
         ax.plot(curve.index, curve, **looks.style(algorithm, label=None))
     worst = summary.groupby(x)["max"].max()
@@ -298,15 +308,15 @@ def _remarks(summary: pd.DataFrame, x: str, has_bounds: bool) -> list[str]:
     return remarks
 
 
-def caption(summary: pd.DataFrame, looks: Looks, *remarks: str) -> str:
-    """For a figure of these lines, which share their sharpening and reference."""
+def caption(summary: pd.DataFrame, context: Context, looks: Looks, *remarks: str) -> str:
+    """The caption of a figure of these lines, which share their sharpening and reference."""
     kind = reference_kind(summary)
     sharpening = summary["sharpening"].iloc[0]
     parts = [f"{quantity_name('ratio', kind).capitalize()}."]
     parts.append("Not sharpened." if sharpening == UNSHARPENED else f"Sharpened by {sharpening}.")
     counts = summary.loc[summary["count"] > 0, "count"]
     if counts.max() > 1:
-        parts.append(f"Means of {span(counts)} instances, with 95% intervals{where_several(counts)}.")
+        parts.append(f"Means of {behind_means(summary, context)}, with 95% intervals{where_several(counts)}.")
     else:
         parts.append("Each point is one instance.")
     parts.append(bound_warning([kind]))

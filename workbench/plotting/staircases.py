@@ -7,18 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from workbench.analysis.common import instance_count
-from workbench.analysis.pairing import INSTANCE
-from workbench.analysis.selection import (
-    check_better,
-    is_relative,
-    selected,
-    solved,
-)
+from workbench.analysis.pairing import trials
+from workbench.analysis.selection import is_relative, solved
 from workbench.errors import InputError
-from workbench.plotting.looks import Looks
-from workbench.plotting.omissions import announce, omitted_rows
-from workbench.plotting.series import SERIES, axis_label, is_panel
+from workbench.plotting.captions import quantity_in
+from workbench.plotting.kind import Kind, Plot, Request, axis_label, draw_alone
 from workbench.plotting.style import LOGARITHMIC_FROM, log_x_axis, plain
 
 _MARKERS_A_CURVE = 5
@@ -26,7 +19,7 @@ _MARKERS_A_CURVE = 5
 _GOLDEN_SHARE = 0.618
 
 
-def draw_distribution(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Looks | None = None) -> None:
+def draw_distribution(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: None = None) -> None:
     """Draw, for each algorithm, the share of the instances on which a column is at most each value.
 
     The curve of an algorithm that has no value on some instances, or an infinite one, ends below 1.
@@ -52,24 +45,11 @@ def draw_distribution(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Loo
     >>> ax.lines[0].get_ydata().tolist()
     [0.0, 0.25, 0.5, 0.75, 1.0, 1.0]
     """
-    runs = selected(runs, [y])
-    rows = solved(runs, y)
-    looks = looks or Looks(runs).with_clear_markers()
-    if not is_panel(runs):
-        announce(omitted_rows(runs, y))
-    finite = rows.loc[np.isfinite(rows[y]), y]
-    ends = (finite.min(), finite.max()) if len(finite) else (0, 1)
-    instances = instance_count(runs)
-    for name, own in rows.groupby(rows.get(SERIES, rows["algorithm"]), sort=False):
-        # Frames that were joined may hold several rows of an algorithm on one instance.
-        total = max(len(own), instances)
-        _draw_staircase(ax, own[y].to_numpy(), total, ends, looks.style(name))
-    ax.set_xlabel(axis_label(rows, y))
-    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    draw_alone(ax, DISTRIBUTION, runs, None, y)
 
 
 def draw_profile(
-    ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Looks | None = None, *, better: str = "lower"
+    ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: None = None, *, better: str = "lower"
 ) -> None:
     """Draw Dolan and Moré's profile: how often an algorithm's value is within a factor τ of the best.
 
@@ -98,22 +78,43 @@ def draw_profile(
     >>> ax.get_xlabel()
     "τ = weight / the best algorithm's"
     """
-    check_better(better)
-    runs = selected(runs, [y])
-    rows = solved(runs, y)
-    looks = looks or Looks(runs).with_clear_markers()
-    if not is_panel(runs):
-        announce(omitted_rows(runs, y))
-    if is_relative(rows, y):
-        # A quotient of gaps would be infinite wherever one algorithm is optimal.
-        y = "ratio"
+    draw_alone(ax, PROFILE, runs, None, y, better)
+
+
+def _prepare(request: Request) -> Plot:
+    """Keep the rows without a value too, since a share is of all instances."""
+    series = request.series()
+    return Plot(request, request.runs, series, request.looks(request.runs, series).with_clear_markers())
+
+
+def _draw_distribution(ax: Axes, plot: Plot) -> None:
+    y = plot.request.y
+    rows = solved(plot.rows, y)
+    finite = rows.loc[np.isfinite(rows[y]), y]
+    ends = (finite.min(), finite.max()) if len(finite) else (0, 1)
+    instances = trials(plot.rows).nunique()
+    for name, own in plot.by_series():
+        # Rows that were joined may hold one run with two kinds of reference.
+        total = max(len(own), instances)
+        _draw_staircase(ax, own[y].to_numpy(), total, ends, plot.looks.style(name))
+    ax.set_xlabel(axis_label(rows, y))
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+
+
+def _draw_profile(ax: Axes, plot: Plot) -> None:
+    better = plot.request.better
+    rows = solved(plot.rows, plot.request.y)
+    # A quotient of gaps would be infinite wherever one algorithm is optimal.
+    y = "ratio" if is_relative(rows, plot.request.y) else plot.request.y
     if (rows[y] < 0).any():
         raise InputError(f"a profile needs values of at least 0, and {y} has negative ones")
-    instances = instance_count(runs)
-    factors = _factors(rows[y], rows[INSTANCE], better)
+    trial = trials(plot.rows)
+    factors = _factors(rows[y], trial[rows.index], better)
     largest = max(1.01, factors[np.isfinite(factors)].max())
-    for name, own in factors.groupby(rows.get(SERIES, rows["algorithm"]), sort=False):
-        _draw_staircase(ax, own.to_numpy(), instances, (1, largest), looks.style(name))
+    for name, own in plot.by_series():
+        _draw_staircase(
+            ax, factors[own.index].to_numpy(), trial.nunique(), (1, largest), plot.looks.style(name)
+        )
 
     # On one instance, a quotient of ratios is that of the weights.
     quantity = "weight" if y == "ratio" else plain(y)
@@ -123,6 +124,21 @@ def draw_profile(
         ax.set_xlabel(f"τ = the best algorithm's {quantity} / its own")
     if largest > LOGARITHMIC_FROM:
         log_x_axis(ax)
+
+
+def _distribution_caption(plot: Plot, panels: list[Plot]) -> str:
+    return f"The share of instances with at most each {quantity_in(plot.request.runs, plot.request.y)}."
+
+
+def _profile_caption(plot: Plot, panels: list[Plot]) -> str:
+    return (
+        "Performance profile (Dolan and Moré): "
+        "the share of instances within a factor τ of the best algorithm shown."
+    )
+
+
+DISTRIBUTION = Kind(_prepare, _draw_distribution, _distribution_caption)
+PROFILE = Kind(_prepare, _draw_profile, _profile_caption, shows_y=False)
 
 
 def _factors(values: pd.Series, instances: pd.Series, better: str) -> pd.Series:

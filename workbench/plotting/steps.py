@@ -12,10 +12,10 @@ from scipy.spatial.distance import cdist
 from workbench.algorithms.recording import Recording
 from workbench.errors import unknown_name
 from workbench.instance import Instance
+from workbench.plotting.captions import marks_explained, sentences
 from workbench.plotting.panels import Panel, panels_of
 from workbench.plotting.style import STYLE, captioned, new_figure, plain
 from workbench.plotting.tours import draw_arcs, on_arrow, positions, usual_bends
-from workbench.plotting.words import marks_explained, sentences
 from workbench.solution import Solution
 from workbench.tours import Arc, Weights, tour_arcs
 

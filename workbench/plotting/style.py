@@ -21,7 +21,6 @@ from workbench.support.latex_text import latex_text, unsettable, unsettable_noti
 from workbench.support.text import FileName, replacing, write_text
 
 INCHES = {"column": 3.4, "page": 7.0}
-SUFFIXES = (".png", ".pdf", ".txt", ".caption.tex")
 
 # The house style, as matplotlib's rcParams.
 STYLE: Any = {
@@ -70,7 +69,7 @@ def plain(text: object) -> str:
 
 
 def new_figure(width: str, height: float) -> Figure:
-    """`width` is "column" or "page", and `height` is in inches."""
+    """An empty figure, a "column" or a "page" wide. `height` is in inches."""
     figure = Figure((INCHES[width], height), layout="constrained")
     # A notebook knows how to show a figure only once pyplot has made one. Until then it asks for this.
     vars(figure)["_repr_png_"] = partial(_png_of, figure)
@@ -122,7 +121,7 @@ def log_axis(ax: Axes) -> None:
 
 
 def log_x_axis(ax: Axes) -> None:
-    """As `log_axis`, for the x axis, which has room for fewer numbers."""
+    """A logarithmic x axis with plain numbers. It has room for fewer than a y axis."""
     ax.set_xscale("log")
     low, high = sorted(ax.get_xlim())
     if high <= 2 * low:
@@ -134,7 +133,7 @@ def log_x_axis(ax: Axes) -> None:
 
 
 def _ticks_of_a_decade(low: float, high: float) -> list[float]:
-    """The shorter the axis, the more."""
+    """Where the ticks stand between 1 and 10. A shorter axis has more."""
     if high > 300 * low:
         return [1]
     if high > 12 * low:
@@ -186,7 +185,7 @@ def write_image(figure: Figure, path: Path) -> list[str]:
 
 
 def write_figure(figure: Figure, stem: FileName) -> list[str]:
-    """As `save`, but the notices are returned, since this may run in a sandbox."""
+    """Write the files that `save` writes. The notices are returned, since this may run in a sandbox."""
     with house_style():
         notices = write_image(figure, Path(f"{stem}.png"))
         # The layout is settled, and solving it again would take as long as the drawing.

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.claims import best_of, crossover, guarantee
 from workbench.algorithms.labels import label_of
+from workbench.plotting.captions import OURS, marks_explained, sentences
 from workbench.plotting.looks import look
 from workbench.plotting.style import Drawing, captioned, log_axis, new_figure
-from workbench.plotting.words import OURS, marks_explained, sentences
 
 _GAMMAS = np.linspace(0.5, 0.995, 400)
 _OF_THE_PAPER = ("shortcut", "chandran-ram", "blaser")

@@ -1,16 +1,30 @@
 """Running time against n."""
 
+import math
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from workbench.algorithms.labels import built_in
-from workbench.analysis.common import comparable
-from workbench.analysis.selection import CONTEXT, selected
+from workbench.analysis.context import Context
+from workbench.analysis.frames import rows_of
+from workbench.analysis.means import averaged, by_draw
+from workbench.analysis.pairing import SETTING
+from workbench.analysis.selection import check_values
+from workbench.plotting.captions import (
+    announce,
+    machines_warning,
+    marks_explained,
+    missing_lines,
+    omitted_rows,
+    sentences,
+)
 from workbench.plotting.looks import Looks
-from workbench.plotting.omissions import announce, missing_lines, omitted_rows
-from workbench.plotting.style import captioned, log_axis, new_figure, ticks_at
-from workbench.plotting.words import SEVERAL_MACHINES, marks_explained, sentences
+from workbench.plotting.style import captioned, log_axis, new_figure, plain, ticks_at
+
+_Y_LABEL = "mean seconds of a finished run"
+_MOST_COLUMNS = 3
 
 
 def _remarks(names: list[str]) -> dict[str, str]:
@@ -23,8 +37,8 @@ def _remarks(names: list[str]) -> dict[str, str]:
     return remarks
 
 
-def _starred_looks(runs: pd.DataFrame) -> Looks:
-    looks = Looks(runs)
+def _starred_looks(times: pd.DataFrame, context: Context) -> Looks:
+    looks = Looks(times["algorithm"], context)
     for name in _remarks(looks.names):
         looks.labels[name] += " *"
     return looks
@@ -32,6 +46,8 @@ def _starred_looks(runs: pd.DataFrame) -> Looks:
 
 def draw_times(ax: Axes, runs: pd.DataFrame) -> None:
     """Draw each algorithm's mean running time over n. A star in a label marks where a MIP stands in.
+
+    Families that have the same sizes are averaged. Any others get curves of their own.
 
     Parameters
     ----------
@@ -51,35 +67,70 @@ def draw_times(ax: Axes, runs: pd.DataFrame) -> None:
     >>> ax.lines[0].get_ydata().tolist()
     [2.0, 9.0]
     """
-    names_its_instances = set(CONTEXT).issubset(runs.columns)
-    if names_its_instances:
-        # This keeps every row, and gives each its own label.
-        all_rows = selected(runs, [])
-        averaged = comparable(all_rows, "seconds", ["n"])
-        announce(omitted_rows(all_rows, "seconds", averaged))
-        runs = averaged.rows
-    looks = _starred_looks(runs)
-    for algorithm, rows in runs.groupby("algorithm", sort=False):
-        means = rows.groupby("n")["seconds"].mean()
-        ax.plot(means.index, means, **looks.style(algorithm))
-    ax.set(xlabel="n", ylabel="mean seconds of a finished run")
+    keys = ["family", "n", "algorithm"]
+    if {*SETTING, "seed", "status"}.issubset(runs.columns):
+        runs, context = rows_of(runs, ["seconds"])
+        check_values(runs, "seconds")
+        runs = _pooled_by_sizes(runs)
+        common = averaged(runs, "seconds", ["family", "n"])
+        announce(omitted_rows(runs, "seconds", context, common))
+        seconds = by_draw(common.rows, "seconds", keys)
+    else:
+        context = Context.of(runs.attrs)
+        seconds = _pooled_by_sizes(runs).set_index(keys)["seconds"]
+    times = seconds.groupby(keys, sort=False).mean().reset_index()
+    _draw_curves(ax, times, _starred_looks(times, context))
     log_axis(ax)
-    ticks_at(ax, runs["n"].unique())
+    ax.set_ylabel(_Y_LABEL)
 
 
-def time_figure(runs: pd.DataFrame, summary: pd.DataFrame) -> Figure:
-    """`draw_times` with a legend and a caption. `summary` tells which rows are missing."""
-    figure = new_figure("column", 2.5)
-    draw_times(figure.subplots(), runs)
-    looks = _starred_looks(runs)
-    looks.legend_above(figure)
-    opening = "Running times on one thread, over all families and gammas, without compiling."
-    remarks = [f"{looks.labels[name]}: {remark}." for name, remark in _remarks(looks.names).items()]
-    if summary.attrs.get("has_several_sources"):
-        remarks.append(SEVERAL_MACHINES)
-    omitted = missing_lines(summary)
-    if omitted:
-        opening += (
-            " At each n, the means rest on the instances that every algorithm with a point there finished."
+def _pooled_by_sizes(runs: pd.DataFrame) -> pd.DataFrame:
+    """The rows, where families with the same sizes have one name."""
+    if "family" not in runs:
+        return runs.assign(family="")
+    sizes_of = {
+        family: str(sorted(set(sizes))) for family, sizes in runs.groupby("family", observed=True)["n"]
+    }
+    return runs.assign(family=[sizes_of[family] for family in runs["family"]])
+
+
+def _draw_curves(ax: Axes, times: pd.DataFrame, looks: Looks) -> None:
+    """Draw a curve for each algorithm and family."""
+    for algorithm, own in times.groupby("algorithm", sort=False, observed=True):
+        style = looks.style(algorithm)
+        for _, points in own.sort_values("n").groupby("family"):
+            ax.plot(points["n"], points["seconds"], **style)
+            # A legend names each algorithm once.
+            style["label"] = None
+    ax.set_xlabel("n")
+    ticks_at(ax, times["n"].unique())
+
+
+def time_figure(times: pd.DataFrame, summary: pd.DataFrame, context: Context) -> Figure:
+    """Mean times, with a panel for each value of their column `panel`. `summary` tells what is missing."""
+    panels = list(times.groupby("panel", sort=False, dropna=False))
+    rows = math.ceil(len(panels) / _MOST_COLUMNS)
+    figure = new_figure("page" if len(panels) > 1 else "column", 0.5 + 2 * rows)
+    looks = _starred_looks(times, context)
+    grid = figure.subplots(rows, math.ceil(len(panels) / rows), sharey=True, squeeze=False)
+    for ax, (_, own) in zip(grid.flat, panels, strict=False):
+        _draw_curves(ax, own, looks)
+        families = own["family"].unique()
+        ax.set_title(
+            plain(families[0]) if len(families) == 1 else f"{len(families)} files or families, one n each"
         )
+    for unused in grid.flat[len(panels) :]:
+        unused.remove()
+    log_axis(grid[0, 0])
+    figure.supylabel(_Y_LABEL)
+    looks.legend_above(figure)
+
+    opening = (
+        "Running times on one thread, without compiling. A point is one family or file, over all its gammas."
+    )
+    omitted = missing_lines(summary, context)
+    if omitted:
+        opening += " There, the means rest on the instances that every algorithm with a point finished."
+    remarks = [f"{looks.labels[name]}: {remark}." for name, remark in _remarks(looks.names).items()]
+    remarks.append(machines_warning(context, ["seconds"]))
     return captioned(figure, sentences(opening, omitted, *remarks, marks_explained(looks.labels.values())))

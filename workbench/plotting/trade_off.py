@@ -8,12 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from workbench.analysis.common import comparable
-from workbench.analysis.selection import mean_of, selected, solved, value_text
+from workbench.analysis.means import mean_of
 from workbench.analysis.statistics import Estimate
-from workbench.plotting.looks import Looks
-from workbench.plotting.omissions import announce, omitted_rows
-from workbench.plotting.series import SERIES, TIME, axis_label, is_panel
+from workbench.plotting.captions import quantity_in, sentences, value_text
+from workbench.plotting.kind import TIME, Kind, Plot, Request, axis_label, draw_alone, points_in_words
 from workbench.plotting.style import LOGARITHMIC_FROM, log_x_axis, plain
 from workbench.plugins.names import without
 
@@ -26,7 +24,7 @@ class _Point(NamedTuple):
     value: Any
 
 
-def joined_parameters(runs: pd.DataFrame, apart: list[str]) -> dict[str, str]:
+def _joined_parameters(runs: pd.DataFrame, apart: list[str]) -> dict[str, str]:
     """By algorithm, the parameter whose values its line joins, if it has one.
 
     Of a function's parameters that are not shown `apart`, it is the one with the most values.
@@ -45,17 +43,7 @@ def joined_parameters(runs: pd.DataFrame, apart: list[str]) -> dict[str, str]:
     return joined
 
 
-def trade_off_series(runs: pd.DataFrame, series: pd.Series, apart: list[str]) -> pd.Series:
-    """Each row's `series`, less the parameter that its line follows."""
-    joined = joined_parameters(runs, apart)
-    shorter = {
-        name: without(longer, joined[name]) if name in joined else longer
-        for name, longer in series.groupby(runs["algorithm"]).first().items()
-    }
-    return runs["algorithm"].map(shorter)
-
-
-def draw_trade_off(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Looks | None = None) -> None:
+def draw_trade_off(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: None = None) -> None:
     """Draw each algorithm's mean of a column against its mean seconds. A bar is the former's 95% interval.
 
     A line joins the values of a parameter, and each point on it is marked with its value. Of a function's
@@ -83,27 +71,47 @@ def draw_trade_off(ax: Axes, runs: pd.DataFrame, y: str = "ratio", looks: Looks 
     >>> [len(line.get_xdata()) for line in ax.lines]
     [1, 3]
     """
-    runs = selected(runs, [y, TIME])
-    if is_panel(runs):
-        rows = solved(runs, y)
-        series = rows[SERIES]
-    else:
-        averaged = comparable(runs, y, [])
-        announce(omitted_rows(runs, y, averaged))
-        rows = averaged.rows
-        series = trade_off_series(rows, rows["algorithm"], [])
-    ax.set_ylabel(axis_label(rows, y))
-    looks = looks or Looks(runs, series.unique()).with_clear_markers()
-    draw_over_time(ax, rows, y, series, looks, time_intervals=False)
+    draw_alone(ax, TRADE_OFF, runs, None, y)
 
 
-def draw_over_time(
-    ax: Axes, rows: pd.DataFrame, y: str, series: pd.Series, looks: Looks, time_intervals: bool
-) -> None:
-    """A point for each algorithm of some `solved` rows, and a line through those of one series."""
+def _prepare(request: Request) -> Plot:
+    averaged = request.averaged()
+    series = request.series()
+    for algorithm, parameter in _joined_parameters(request.runs, request.apart).items():
+        series[algorithm] = without(series[algorithm], parameter)
+    looks = request.looks(averaged.rows, series).with_clear_markers()
+    plot = Plot(request, averaged.rows, series, looks, averaged)
+    looks.drop_lines(name for name, own in plot.by_series() if own["algorithm"].nunique() == 1)
+    return plot
+
+
+def _draw(ax: Axes, plot: Plot) -> None:
+    ax.set_ylabel(axis_label(plot.rows, plot.request.y))
+    draw_over_time(ax, plot, time_intervals=False)
+
+
+def _caption(plot: Plot, panels: list[Plot]) -> str:
+    quantity = f"{quantity_in(plot.request.runs, plot.request.y)} against mean seconds"
+    joined = _joined_parameters(plot.rows, plot.request.apart)
+    parameter_of = {plot.looks.labels[plot.series[name]]: parameter for name, parameter in joined.items()}
+    return sentences(
+        points_in_words(panels, "algorithm", quantity, "95% intervals of the former"),
+        *(
+            f"The line of {label} joins the values of {parameter}, which stand beside it."
+            for label, parameter in parameter_of.items()
+        ),
+    )
+
+
+TRADE_OFF = Kind(_prepare, _draw, _caption, further_columns=(TIME,))
+
+
+def draw_over_time(ax: Axes, plot: Plot, time_intervals: bool) -> None:
+    """Draw a point for each algorithm at its mean time, and a line through those of one series."""
+    y, looks = plot.request.y, plot.looks
     times = []
-    for name, own in rows.groupby(series, sort=False):
-        parameter = next(iter(joined_parameters(own, []).values()), None)
+    for name, own in plot.by_series():
+        parameter = next(iter(_joined_parameters(own, []).values()), None)
         points = _points(own, y, parameter)
         style = looks.style(name) if len(points) > 1 else looks.style(name, linestyle="")
         # As floats, a missing end of an interval is NaN, which matplotlib does not draw.
@@ -127,7 +135,7 @@ def draw_over_time(
 
 
 def _points(rows: pd.DataFrame, y: str, parameter: str | None) -> list[_Point]:
-    """In the order of the parameter's values, if those are numbers, and otherwise of the times."""
+    """One series' points, in the order of the parameter's values if those are numbers, or else by time."""
     points = [
         _Point(mean_of(own, TIME), mean_of(own, y), own[parameter].iloc[0] if parameter else None)
         for _, own in rows.groupby("algorithm", sort=False)

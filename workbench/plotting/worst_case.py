@@ -11,9 +11,9 @@ from workbench.adversary.result import WorstCase
 from workbench.adversary.targets import LOWER_BOUNDS
 from workbench.algorithms.labels import label_of
 from workbench.instance import Instance
+from workbench.plotting.captions import marks_explained, sentences
 from workbench.plotting.style import captioned, new_figure, plain
 from workbench.plotting.tours import draw_arcs, on_arrow, usual_bends
-from workbench.plotting.words import marks_explained, sentences
 from workbench.tours import Arc, Weights, tour_arcs
 
 # With more nodes, the arcs' weights would cover each other.

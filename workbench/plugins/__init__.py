@@ -5,5 +5,5 @@ A decorator of `declaration.py` records what a function says of itself. `plugin.
 
 A *fingerprint* is a hash that changes when a plug-in's answers may. Stored rows are filed under it. It comes
 from a declared revision (`revisions.py`), from a user's files (`bundle.py`, `syntax.py`, `imports.py`), or
-from a function in memory (`functions.py`, `description.py`, `hidden_code.py`).
+from a function in memory (`functions.py`).
 """

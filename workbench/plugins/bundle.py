@@ -24,7 +24,7 @@ from types import ModuleType
 from typing import Any
 
 from workbench.errors import InputError, describe, located, unknown_name
-from workbench.plugins.first_marks import NO_CODE
+from workbench.legacy.fingerprints import NO_CODE
 from workbench.plugins.imports import Imports, is_installed
 from workbench.plugins.syntax import behaviour, imported_names, with_parents
 from workbench.support.digests import digest

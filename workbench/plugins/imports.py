@@ -32,13 +32,13 @@ class Imports:
 
     Attributes
     ----------
-    watched
+    loaded
         The local files that it loaded and that its fingerprint does not cover, as JSON from each file to that
         file's own fingerprint. None while there is none. Each row stores this text.
     """
 
     def __init__(self) -> None:
-        self.watched: str | None = None
+        self.loaded: str | None = None
         self._modules: dict[str, ModuleType] = {}
         self._paths_before: list[str] = []
         self._paths_after: list[str] = []
@@ -87,17 +87,17 @@ class Imports:
     def _watch(self, file: str, began: float) -> None:
         # A file that was edited meanwhile is not the one that ran.
         was_edited = began < Path(file).stat().st_mtime <= time.time()
-        fingerprints = json.loads(self.watched or "{}")
+        fingerprints = json.loads(self.loaded or "{}")
         fingerprints[str(Path(file).absolute())] = "edited" if was_edited else _file_fingerprint(file)
-        self.watched = json.dumps(fingerprints, sort_keys=True)
+        self.loaded = json.dumps(fingerprints, sort_keys=True)
 
     def __getstate__(self) -> dict[str, Any]:
         # Another process loads the modules anew.
-        return {**vars(self), "_modules": {}, "_paths_before": [], "watched": None}
+        return {**vars(self), "_modules": {}, "_paths_before": [], "loaded": None}
 
 
 def _file_fingerprint(file: str) -> str | None:
-    """None for a file that cannot be read or parsed."""
+    """A hash of what a module does; None if its file cannot be read or parsed."""
     try:
         content = Path(file).read_bytes()
         if file.endswith(".py"):
@@ -107,9 +107,9 @@ def _file_fingerprint(file: str) -> str | None:
         return None
 
 
-def changed_file(watched: str | None) -> str | None:
-    """The name of a file in `Imports.watched` that is no longer what it was, if there is one."""
-    for file, fingerprint in json.loads(watched or "{}").items():
+def changed_file(loaded: str | None) -> str | None:
+    """The name of a file in `Imports.loaded` that is no longer what it was, if there is one."""
+    for file, fingerprint in json.loads(loaded or "{}").items():
         if _file_fingerprint(file) != fingerprint:
             return Path(file).name
     return None

@@ -18,7 +18,7 @@ from workbench.plugins.functions import Frozen, freeze
 from workbench.plugins.imports import Imports
 from workbench.plugins.names import parsed, spelled, split_polish
 from workbench.plugins.randomness import generator, seeded_globals
-from workbench.plugins.revisions import mark
+from workbench.plugins.revisions import revision_fingerprint
 from workbench.plugins.signature import Signature
 from workbench.support.digests import digest
 
@@ -203,20 +203,25 @@ class Plugin:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Its rows are filed under this hash. It changes with its revision, or without one with its code."""
-        library_versions = [version(library) for library in self.facts.libraries]
-        return digest(self._marks(), library_versions)
+        """The hash that its rows are filed under. It follows its revision, or without one its code."""
+        if self.facts.revision is None:
+            return self._fingerprint_around(self.code_fingerprint)
+        name = f"{self.KIND} {self.base}"
+        return self._fingerprint_around(revision_fingerprint(name, {name: self.facts.revision}))
+
+    def _fingerprint_around(self, own: object) -> str:
+        """The whole fingerprint, if `own` stands for the function."""
+        return digest(own, [version(library) for library in self.facts.libraries])
 
     @property
     def watched_by(self) -> str:
         """What its fingerprint follows, as a word for a message: "revision" or "code"."""
         return "code" if self.facts.revision is None else "revision"
 
-    def _marks(self) -> object:
-        if self.facts.revision is None:
-            return self.code_fingerprint
-        name = f"{self.KIND} {self.base}"
-        return mark(name, {name: self.facts.revision})
+    @property
+    def is_in_memory(self) -> bool:
+        """Whether it is known by its bytecode, since no file holds its text."""
+        return not self.is_built_in and not isinstance(self.imports, Bundle)
 
     @cached_property
     def code_fingerprint(self) -> str:
@@ -228,11 +233,9 @@ class Plugin:
         return self._frozen.fingerprint
 
     @property
-    def watched_files(self) -> str | None:
-        """`Imports.watched`: further files that its rows depend on. With a revision there are none."""
-        if self.imports is None or self.facts.revision is not None:
-            return None
-        return self.imports.watched
+    def loaded_files(self) -> str | None:
+        """The local files that it has loaded while it ran, as `Imports.loaded` has them."""
+        return self.imports.loaded if self.imports else None
 
     @property
     def files(self) -> list[str]:

@@ -5,12 +5,12 @@ Every built-in has a revision. tests/test_revisions.py holds its answers beside 
 
 from collections.abc import Mapping
 
-from workbench.plugins.first_marks import FIRST_MARKS
+from workbench.legacy.fingerprints import FIRST_FINGERPRINTS
 from workbench.support.digests import digest
 
 
-def mark(name: str, revisions: Mapping[str, int]) -> str:
-    """What stands for some code in a fingerprint. It changes exactly when one of the revisions does.
+def revision_fingerprint(name: str, revisions: Mapping[str, int]) -> str:
+    """A hash of some code that changes exactly when one of its revisions does.
 
     Parameters
     ----------
@@ -21,6 +21,6 @@ def mark(name: str, revisions: Mapping[str, int]) -> str:
     """
     # Parts at revision 1 are left out, so that adding a new built-in outdates nothing.
     revised = {part: revision for part, revision in sorted(revisions.items()) if revision != 1}
-    if not revised and name in FIRST_MARKS:
-        return FIRST_MARKS[name]
+    if not revised and name in FIRST_FINGERPRINTS:
+        return FIRST_FINGERPRINTS[name]
     return digest(name, revised)

@@ -1,63 +1,49 @@
-"""The CSV files of a folder, from one pass over its rows, so that memory stays flat."""
+"""The statistics of all rows, from one pass over their groups, so that memory stays flat."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from workbench.analysis.comparison import PAIR_COLUMNS, comparisons
-from workbench.analysis.frame_rows import Rows
-from workbench.analysis.frames import rows_frame
-from workbench.analysis.results import PAIRS, SUMMARY
-from workbench.analysis.selection import CONTEXT
-from workbench.analysis.summary import CellRatios, Summary
-from workbench.reporting.outputs import Outputs
-from workbench.reporting.runs_file import RUNS
+from workbench.analysis.comparison import pair_lines, pairs_of
+from workbench.analysis.context import Context, records
+from workbench.analysis.means import compared_means
+from workbench.analysis.summary import summary_lines, summary_of
+from workbench.reporting import overview
 from workbench.reporting.tally import Tally
-from workbench.store.current import CurrentRows
-from workbench.store.rows import Run, StoredCell
-from workbench.support.text import csv_writer, replacing, write_csv
+from workbench.store.files import PAIRS, SUMMARY
+from workbench.support.text import write_csv
 
 
-def export(rows: Rows, folder: Path) -> Tally:
-    """Write runs.csv, summary.csv and both tables of pairs."""
-    with replacing(folder / RUNS) as draft, csv_writer(draft, rows.columns) as write_line:
-        tally, cells = _read_once(rows, lambda run: write_line(run.values))
-    _write_statistics(cells, rows, folder)
-    return tally
+class Exported(NamedTuple):
+    """What the CSV files do not hold: the tally, the mean ratios of the overview, and the mean times."""
+
+    context: Context
+    tally: Tally
+    ratios: pd.Series
+    seconds: pd.Series
 
 
-def export_statistics(rows: Rows, folder: Path) -> Tally:
-    """As `export`, without runs.csv."""
-    tally, cells = _read_once(rows, lambda run: None)
-    _write_statistics(cells, rows, folder)
-    return tally
+def export_statistics(groups: Iterable[pd.DataFrame], context: Context, folder: Path) -> Exported:
+    """Write summary.csv and both tables of pairs. The `groups` are frames of `paired` rows."""
+    tally = Tally(context)
+    summaries = []
+    pairs: dict[str | None, list[pd.DataFrame]] = {by: [] for by in PAIRS}
+    ratios = []
+    seconds = []
+    for runs in groups:
+        tally.add(runs)
+        summaries.append(summary_lines(runs))
+        for by in PAIRS:
+            pairs[by].append(pair_lines(runs, context, by))
+        ratios.append(compared_means(runs, "ratio", overview.APART))
+        seconds.append(compared_means(runs, "seconds", ["family", "n"]))
 
-
-def _read_once(rows: Rows, on_each: Callable[[Run], None]) -> tuple[Tally, list[CellRatios]]:
-    tally = Tally(rows.planned)
-
-    def counted(cell: StoredCell) -> Iterator[Run]:
-        for run in rows.of_cell(cell):
-            on_each(run)
-            tally.add(run)
-            yield run
-
-    cells = [CellRatios(cell, counted(cell), rows.algorithms) for cell in rows.cells]
-    return tally, cells
-
-
-def _write_statistics(cells: list[CellRatios], rows: Rows, folder: Path) -> None:
-    write_csv(folder / SUMMARY, Summary._fields, (line for cell in cells for line in cell.summaries()))
+    summary, context = summary_of(summaries, context)
+    write_csv(folder / SUMMARY, list(summary), records(summary))
     for by, name in PAIRS.items():
-        write_csv(folder / name, PAIR_COLUMNS[by], comparisons(cells, rows.algorithms, by))
-
-
-def rows_for_outputs(rows: CurrentRows, outputs: Outputs) -> pd.DataFrame | None:
-    """The columns that the config's own figures and tables need, if it has any."""
-    if not outputs.figures and not outputs.tables:
-        return None
-    needed = {*CONTEXT, "ratio", "weight", "reference", "seconds", *outputs.used_columns}
-    # A trade-off joins the values of a parameter.
-    needed.update(name for algorithm in rows.algorithms for name in algorithm.parameters)
-    return rows_frame(rows, [column for column in rows.columns if column in needed])
+        # The pooled files have no n, and the others must not be written as floats for that.
+        table = pairs_of(pairs[by], context, by).astype({"n": "Int64"})
+        write_csv(folder / name, list(table), records(table))
+    return Exported(context, tally, pd.concat(ratios), pd.concat(seconds))

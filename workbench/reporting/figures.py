@@ -10,61 +10,45 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from workbench.adversary.targets import LOWER_BOUNDS
+from workbench.analysis.context import Context, Rows
 from workbench.errors import InputError
 from workbench.isolation.sandbox import Pool
 from workbench.plotting.bound_gap import bound_gap_figure
 from workbench.plotting.gap import gap_figure
-from workbench.plotting.rows_layout import rows_figure
-from workbench.plotting.selection import ratio_drawings
+from workbench.plotting.own_figures import rows_figure
 from workbench.plotting.style import Drawing, house_style, write_figure
-from workbench.plotting.timing import time_figure
-from workbench.reporting.tally import Tally
-from workbench.reporting.times import MeanTime
-from workbench.runner.config import Figure
+from workbench.plotting.usual_figures import ratio_drawings, time_drawings
+from workbench.runner.config import FigureKeys
 
 # Another process takes about as long to load matplotlib as this one takes to draw so many.
 _DRAWN_ALONE = 3
 
 
-def own_drawings(runs: pd.DataFrame, figures: list[Figure]) -> dict[str, Drawing]:
-    """By file stem, those of a config's `[[figures]]` tables."""
-    drawings: dict[str, Drawing] = {}
-    for figure in figures:
-        options = figure.model_dump(exclude={"name"}, exclude_none=True)
-        drawings[figure.name] = partial(rows_figure, runs, **options)
-    return drawings
+def own_drawings(rows: Rows | None, figures: list[FigureKeys]) -> dict[str, Drawing]:
+    """The drawings of a config's `[[figures]]` tables, by file stem."""
+    return {
+        figure.name: partial(rows_figure, rows, **figure.model_dump(exclude={"name"}, exclude_none=True))
+        for figure in figures
+    }
 
 
 def usual_drawings(
-    tally: Tally | None, summary: pd.DataFrame | None, atlas: pd.DataFrame | None
+    summary: pd.DataFrame | None, seconds: pd.Series | None, atlas: pd.DataFrame | None, context: Context
 ) -> dict[str, Drawing]:
-    """By file stem, those that every folder gets if it has the data."""
+    """The drawings that every folder gets if it has the data, by file stem."""
     drawings: dict[str, Drawing] = {}
     if summary is not None:
-        drawings.update(ratio_drawings(summary))
+        drawings.update(ratio_drawings(summary, context))
     if atlas is not None:
-        drawings.update(_atlas_drawings(atlas, summary))
-    if summary is not None and tally and (means := tally.times.means()):
-        drawings["time_vs_n"] = partial(time_figure, _as_frame(means, summary), summary)
+        of_algorithms = atlas[~atlas["algorithm"].isin(list(LOWER_BOUNDS))]
+        if len(of_algorithms):
+            drawings["gap"] = partial(gap_figure, of_algorithms, summary, context)
+        for name, bound in LOWER_BOUNDS.items():
+            if (atlas["algorithm"] == name).any():
+                drawings[name.replace("-bound", "_gap")] = partial(bound_gap_figure, bound, atlas)
+    if seconds is not None:
+        drawings.update(time_drawings(seconds.reset_index(), summary, context))
     return drawings
-
-
-def _atlas_drawings(atlas: pd.DataFrame, summary: pd.DataFrame | None) -> dict[str, Drawing]:
-    drawings: dict[str, Drawing] = {}
-    of_algorithms = atlas[~atlas["algorithm"].isin(list(LOWER_BOUNDS))]
-    if len(of_algorithms):
-        drawings["gap"] = partial(gap_figure, of_algorithms, summary)
-    for name, bound in LOWER_BOUNDS.items():
-        if (atlas["algorithm"] == name).any():
-            drawings[name.replace("-bound", "_gap")] = partial(bound_gap_figure, bound, atlas)
-    return drawings
-
-
-def _as_frame(means: list[MeanTime], summary: pd.DataFrame) -> pd.DataFrame:
-    times = pd.DataFrame(means)
-    labels = dict(zip(summary["algorithm"], summary["label"], strict=True))
-    times.attrs = {**summary.attrs, "labels": labels}
-    return times
 
 
 class Drawn(NamedTuple):
@@ -97,7 +81,7 @@ def draw_all(drawings: dict[str, Drawing], folder: Path, pool: Pool | None, jobs
 
 
 def _draw(drawing: Drawing, stem: Path) -> Iterator[Drawn]:
-    """It is a generator so that a sandbox can run it."""
+    """Draw and write one figure. It is a generator so that a sandbox can run it."""
     try:
         with house_style():
             figure = drawing()

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.results import compare
+from workbench.analysis.comparison import pair_lines, pairs_of, with_winners
+from workbench.analysis.context import Rows
 from workbench.analysis.selection import is_relative
 from workbench.analysis.statistics import SIGNIFICANCE, draws_needed, holm, least_p_value
 from workbench.generator.sharpening import UNSHARPENED
-from workbench.plotting.looks import Looks
-from workbench.plotting.words import counted, quantity_name, span
+from workbench.plotting.captions import counted, quantity_name, span
+from workbench.plotting.looks import labels_of
 
 
 class Finding(NamedTuple):
@@ -20,24 +21,15 @@ class Finding(NamedTuple):
     sentences: list[str]
 
 
-def with_winners(pairs: pd.DataFrame) -> pd.DataFrame:
-    """Adds `winner` and `loser` where a test is significant, and mean and counts point the same way."""
-    by_mean = np.sign(pairs["difference"])
-    by_counts = np.sign(pairs["losses"] - pairs["wins"])
-    is_decided = (pairs["p_holm"] < SIGNIFICANCE) & (by_mean == by_counts) & (by_mean != 0)
-    is_first_lighter = by_mean < 0
-    lighter = pairs["first"].where(is_first_lighter, pairs["second"])
-    heavier = pairs["second"].where(is_first_lighter, pairs["first"])
-    return pairs.assign(winner=lighter.where(is_decided), loser=heavier.where(is_decided))
-
-
-def findings(pairs_by_gamma: pd.DataFrame, labels: dict[str, str], quantity: str = "") -> list[Finding]:
-    """One for each family, sharpening and reference. `labels` are by algorithm.
+def findings(
+    pairs_by_gamma: pd.DataFrame, labels: dict[str, str], quantity: str = "", better: str = "lower"
+) -> list[Finding]:
+    """A finding for each family, sharpening and reference. `labels` are by algorithm.
 
     `quantity` says what was compared, if that is not the ratio.
     """
     found = []
-    pairs = with_winners(pairs_by_gamma).assign(has_too_few_draws=_has_too_few_draws(pairs_by_gamma))
+    pairs = with_winners(pairs_by_gamma, better).assign(has_too_few_draws=_has_too_few_draws(pairs_by_gamma))
     for (family, sharpening, kind), lines in pairs.groupby(
         ["family", "sharpening", "reference_kind"], sort=False
     ):
@@ -48,19 +40,20 @@ def findings(pairs_by_gamma: pd.DataFrame, labels: dict[str, str], quantity: str
     return found
 
 
-def findings_by_column(runs: pd.DataFrame | None, ranked: list[tuple[str, str]]) -> list[Finding]:
-    """The same for other columns than the ratio. `ranked` has each with the word for its better values."""
-    found: list[Finding] = []
+def findings_by_column(rows: Rows | None, ranked: list[tuple[str, str]]) -> list[Finding]:
+    """The findings on other columns than the ratio. `ranked` has each with the word for its better values."""
+    if rows is None:
+        return []
+    runs, context = rows
+    found = []
     for column, better in ranked:
-        if runs is None or column not in runs or runs[column].isna().all():
+        if column not in runs or not pd.api.types.is_numeric_dtype(runs[column]) or runs[column].isna().all():
             continue
         if better == "lower" and is_relative(runs, column):
             continue
-        pairs = compare(runs, "gamma", y=column, better=better)
-        if better == "higher":
-            # A winner is found by a negative difference.
-            pairs["difference"] *= -1
-        found += findings(pairs, Looks(runs).labels, f"{column}, where {better} is better")
+        pairs = pairs_of([pair_lines(runs, context, "gamma", column)], context, "gamma")
+        labels = labels_of(runs["algorithm"], context)
+        found += findings(pairs, labels, f"{column}, where {better} is better", better)
     return found
 
 

@@ -1,214 +1,178 @@
 """Write everything that follows from a folder's store and atlas."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from workbench.adversary import atlas
+from workbench.adversary.atlas import ATLAS_COLUMNS
 from workbench.analysis.comparison import PAIR_COLUMNS
-from workbench.analysis.frame_rows import FrameRows
-from workbench.analysis.frames import read_table
-from workbench.analysis.pairing import has_several_sources
-from workbench.analysis.results import PAIRS, SUMMARY
-from workbench.analysis.summary import Summary
+from workbench.analysis.context import Context, Rows
+from workbench.analysis.frames import read_table, stored_context, stored_frame, stored_groups
+from workbench.analysis.pairing import paired
+from workbench.analysis.summary import SUMMARY_COLUMNS, context_of_summary
 from workbench.errors import InputError, notify
 from workbench.isolation.sandbox import Pool
-from workbench.plotting.style import SUFFIXES, save
+from workbench.plotting.style import Drawing, save
 from workbench.plotting.theory import THEORY_DRAWINGS
-from workbench.reporting.exports import export, export_statistics, rows_for_outputs
+from workbench.reporting.exports import Exported, export_statistics
 from workbench.reporting.figures import draw_all, own_drawings, usual_drawings
 from workbench.reporting.findings import findings_by_column
 from workbench.reporting.latex import Table, latex_table
 from workbench.reporting.outputs import Outputs, csv_name
+from workbench.reporting.overview import atlas_overview, ratio_overview
 from workbench.reporting.own_tables import OwnTable
 from workbench.reporting.ownership import Ledger
 from workbench.reporting.page import report_page
-from workbench.reporting.runs_file import RUNS, runs_written_meanwhile
-from workbench.reporting.stamp import is_published, leave_stamp
+from workbench.reporting.runs_file import runs_written_meanwhile, write_runs_of_frame, write_runs_of_store
+from workbench.reporting.stamp import Published
 from workbench.reporting.summary_tables import long_tables, wide_tables
-from workbench.reporting.tally import Tally
-from workbench.store.current import CurrentRows
 from workbench.store.database import FILE as STORE
-from workbench.store.rows import Provenance
+from workbench.store.files import (
+    ATLAS,
+    ATLAS_FILES,
+    LONG_TABLE,
+    PAIRS,
+    REPORT,
+    RUNS,
+    SUMMARY,
+    SWEEP_FILES,
+    figure_files,
+)
+from workbench.store.reader import Reader
+from workbench.store.records import Provenance
 from workbench.store.store import Store, has_rows
 from workbench.support.latex_text import unsettable_notice
 from workbench.support.text import write_csv, write_text
 
-LONG_TABLE = "table.tex"
-REPORT = "report.html"
-_EXPORTED = (RUNS, SUMMARY, *PAIRS.values())
-SWEEP_FILES = (*_EXPORTED, LONG_TABLE, REPORT)
-ATLAS_FILES = (atlas.TABLE, atlas.PROGRESS)
+# The ledger keeps these fields of the context, so that the CSV files can be drawn without the store.
+KEPT_CONTEXT = ("styles", "pending", "files", "fixed_sizes", "doubts")
 
 # With a smaller store there is little to write, and other processes would take longer to start than to help.
 _SHARED_FROM_BYTES = 2_000_000
 
 
-@dataclass(frozen=True)
-class Published:
-    """What was found in `folder`, and its PNG files; each has a PDF and a caption beside it."""
-
-    folder: Path
-    tally: Tally | None
-    summary: pd.DataFrame | None
-    atlas: pd.DataFrame | None
-    figures: list[Path]
-
-
-def figure_files(stems: Iterable[str]) -> list[str]:
-    """The names of all files of these figures."""
-    return [stem + suffix for stem in stems for suffix in SUFFIXES]
-
-
-def publish(folder: Path) -> Published:
-    """Tables, figures and the report. Without a store, as in a fresh clone, they come from the CSV files."""
-    return _Publisher(folder).publish(with_figures=True)
-
-
-def publish_rows(rows: FrameRows, provenance: Provenance, folder: Path) -> Published:
-    """As `publish`, of rows that are not in the folder's own store."""
-    return _Publisher(folder, rows, provenance).publish(with_figures=True)
-
-
-def publish_if_changed(folder: Path, pool: Pool, jobs: int, with_figures: bool) -> Published:
-    """As `publish`, after a run, unless the folder is up to date.
-
-    Without figures, earlier ones are removed.
-    """
-    publisher = _Publisher(folder)
-    if is_published(folder, with_figures):
-        return publisher.as_it_is()
-    helpers = pool if jobs > 1 and publisher.has_large_store else None
-    published = publisher.publish(with_figures, helpers, jobs)
-    # The next run must try again, and say again, what this one could not write.
-    if publisher.is_complete:
-        leave_stamp(folder, with_figures)
-    return published
-
-
 def publish_theory(folder: Path) -> list[Path]:
     """Write the figures that need no experiment, and return all their files."""
-    names = figure_files(THEORY_DRAWINGS)
+    names = figure_files(*THEORY_DRAWINGS)
     with Ledger(folder, "figure1").writing(names):
         for stem, drawing in THEORY_DRAWINGS.items():
             save(drawing, folder / stem)
     return [folder / name for name in names]
 
 
-class _Publisher:
-    """One pass over a folder. Afterwards `is_complete` says whether every table and figure was written."""
+class Publisher:
+    """Writes a folder's tables, figures and report, once.
+
+    They are of the folder's store, unless there are `other_rows`. Without either, as in a fresh clone, they
+    come from its CSV files. Afterwards `is_complete` says whether every table and figure was written.
+    """
 
     def __init__(
-        self, folder: Path, other_rows: FrameRows | None = None, provenance: Provenance | None = None
+        self, folder: Path, other_rows: Rows | None = None, provenance: Provenance | None = None
     ) -> None:
         self.is_complete = True
         self._folder = folder
-        self._other_rows = other_rows
-        self._has_rows = other_rows is not None or has_rows(folder)
+        self._has_store = other_rows is None and has_rows(folder)
+        self._has_rows = self._has_store or other_rows is not None
         self._ledger = Ledger(folder)
-        if not (self._has_rows or self._ledger.has(SUMMARY) or self._ledger.has(atlas.TABLE)):
+        if not (self._has_rows or self._ledger.has(SUMMARY) or self._ledger.has(ATLAS)):
             raise InputError(
-                f"{folder}: there are no rows in a {STORE}, "
-                f"and no {SUMMARY} or {atlas.TABLE}; `workbench run` makes them"
+                f"{folder}: there are no rows in a {STORE}, and no {SUMMARY} or {ATLAS}; "
+                "`workbench run` makes them"
             )
         # Several figures and tables may have the same to say.
         self._notices: list[str] = []
         self._unsettable: set[str] = set()
-        # These stay as they are without rows.
-        self._pending: dict[str, int] = {}
-        self._tally: Tally | None = None
-        self._runs: pd.DataFrame | None = None
-        self._provenance = provenance or Provenance("", {}, [])
+        # For the config's own figures and tables.
+        self._rows = other_rows
+        self._provenance = provenance or Provenance()
 
-    @property
-    def has_large_store(self) -> bool:
-        return self._has_rows and (self._folder / STORE).stat().st_size > _SHARED_FROM_BYTES
-
-    @property
-    def _outputs(self) -> Outputs:
-        return Outputs.of(self._provenance.outputs)
-
-    def as_it_is(self) -> Published:
-        if self._has_rows:
-            with Store(self._folder) as store:
-                self._tally = Tally.of(CurrentRows(store))
-        self._read_tables()
-        images = [self._folder / name for name in sorted(self._ledger.names) if name.endswith(".png")]
-        return Published(self._folder, self._tally, self._summary, self._atlas, images)
-
-    def publish(self, with_figures: bool, pool: Pool | None = None, jobs: int = 1) -> Published:
-        """The processes of a `pool` help with runs.csv and the figures."""
+    def publish(self, with_figures: bool = True, pool: Pool | None = None, jobs: int = 1) -> Published:
+        """Write it all. Without figures, earlier ones are removed. The processes of a `pool` may help."""
+        if jobs == 1 or not self._has_store or (self._folder / STORE).stat().st_size <= _SHARED_FROM_BYTES:
+            pool = None
         if self._has_rows:
             self._ledger.claim(SWEEP_FILES)
         with (
-            self._ledger.writing(_EXPORTED if self._has_rows else ()),
+            self._ledger.writing([RUNS, SUMMARY, *PAIRS.values()] if self._has_rows else ()),
             runs_written_meanwhile(self._folder, pool) if pool else nullcontext(),
         ):
-            if self._has_rows:
-                self._export(with_runs=pool is None)
-            self._read_tables()
-            pairs = self._table(PAIRS[None], PAIR_COLUMNS[None])
-            pairs_by_gamma = self._table(PAIRS["gamma"], PAIR_COLUMNS["gamma"])
-            table_files = self._write_tables(pairs_by_gamma)
-            stems = self._draw(pool, jobs) if with_figures else []
-        images = [self._folder / f"{stem}.png" for stem in stems]
+            exported = self._export(with_runs=pool is None)
+            outputs = Outputs.of(self._provenance)
+            summary = self._table(SUMMARY, SUMMARY_COLUMNS)
+            atlas = self._table(ATLAS, ATLAS_COLUMNS)
+            pairs = {by: self._table(name, PAIR_COLUMNS[by]) for by, name in PAIRS.items()}
+            context = exported.context if exported else Context.of(self._ledger.facts)
+            table_files = []
+            if summary is not None:
+                context = context_of_summary(summary, context)
+                table_files = self._write_tables(summary, pairs["gamma"], context, outputs)
+            stems = []
+            if with_figures:
+                usual = usual_drawings(summary, exported.seconds if exported else None, atlas, context)
+                stems = self._draw(own_drawings(self._rows, outputs.figures), usual, pool, jobs)
+
+        published = Published(stems, [] if atlas is None or atlas.empty else [atlas_overview(atlas)])
         # Without the rows, nothing that is deleted could be written again.
-        if self._has_rows:
-            self._ledger.keep_only([*SWEEP_FILES, *ATLAS_FILES, *table_files, *figure_files(stems)])
-        if self._tally:
-            title = self._folder.resolve().name
-            by_column = findings_by_column(self._runs, self._outputs.ranked_columns)
+        if exported:
+            self._ledger.set_facts(KEPT_CONTEXT, context.as_attrs() | {"styles": context.styles})
+            self._ledger.keep_only([*SWEEP_FILES, *ATLAS_FILES, *table_files, *figure_files(*stems)])
+            tally = exported.tally
+            by_column = findings_by_column(self._rows, outputs.ranked_columns)
             page = report_page(
-                title, self._tally, self._summary, pairs, pairs_by_gamma, by_column, images, self._provenance
+                self._folder, tally, summary, pairs, context, by_column, stems, self._provenance
             )
             with self._ledger.writing([REPORT]):
                 write_text(self._folder / REPORT, page)
+            overview = ratio_overview(summary, exported.ratios, context) + published.overview
+            published = Published(
+                stems, overview, tally.as_lines(), tally.discoveries(), True, tally.is_clean
+            )
         for notice in dict.fromkeys(self._notices):
             notify(notice)
-        return Published(self._folder, self._tally, self._summary, self._atlas, images)
+        return published
 
-    def _export(self, with_runs: bool) -> None:
-        write = export if with_runs else export_statistics
-        if self._other_rows:
-            self._tally = write(self._other_rows, self._folder)
-            self._pending = self._other_rows.pending()
-            self._runs = self._other_rows.frame
-            return
+    def _export(self, with_runs: bool) -> Exported | None:
+        """Write the CSV files, if there are rows."""
+        if self._rows:
+            write_runs_of_frame(self._rows, self._folder)
+            return export_statistics([self._rows.frame], self._rows.context, self._folder)
+        if not self._has_store:
+            return None
         with Store(self._folder) as store:
-            rows = CurrentRows(store)
             self._provenance = store.provenance()
-            self._tally = write(rows, self._folder)
-            if not self._tally.is_finished:
-                self._pending = rows.pending()
-            self._runs = rows_for_outputs(rows, self._outputs)
+            reader = Reader(store)
+            context = replace(
+                stored_context(reader), styles=self._provenance.styles or self._ledger.facts.get("styles", {})
+            )
+            if with_runs:
+                write_runs_of_store(reader, self._folder)
+            exported = export_statistics(stored_groups(reader, context), context, self._folder)
+            if columns := Outputs.of(self._provenance).needed_columns(reader):
+                self._rows = Rows(paired(stored_frame(reader, columns), context), context)
+        return exported
 
-    def _read_tables(self) -> None:
-        self._summary = self._table(SUMMARY, Summary._fields)
-        self._atlas = self._table(atlas.TABLE, atlas.AtlasLine._fields)
-        styles = self._provenance.outputs.get("styles", self._ledger.facts.get("styles", {}))
-        for table in (self._summary, self._runs):
-            if table is not None:
-                table.attrs.update(styles=styles, pending=self._pending)
-        if self._summary is not None and self._runs is not None:
-            self._summary.attrs["has_several_sources"] = has_several_sources(self._runs)
+    def _table(self, name: str, types: Mapping[str, Any]) -> pd.DataFrame | None:
+        return read_table(self._folder / name, types) if self._ledger.has(name) else None
 
-    def _table(self, name: str, columns: tuple[str, ...]) -> pd.DataFrame | None:
-        return read_table(self._folder / name, columns) if self._ledger.has(name) else None
-
-    def _write_tables(self, pairs_by_gamma: pd.DataFrame | None) -> list[str]:
-        """Returns the names of the files."""
-        if self._summary is None:
-            return []
-        texts = {LONG_TABLE: "\n".join(self._latex(table, "column") for table in long_tables(self._summary))}
-        for stem, table in wide_tables(self._summary, pairs_by_gamma).items():
+    def _write_tables(
+        self, summary: pd.DataFrame, pairs_by_gamma: pd.DataFrame | None, context: Context, outputs: Outputs
+    ) -> list[str]:
+        """Write the tables for a paper, and return the names of their files."""
+        texts = {
+            LONG_TABLE: "\n".join(self._latex(table, "column") for table in long_tables(summary, context))
+        }
+        for stem, table in wide_tables(summary, pairs_by_gamma, context).items():
             texts[f"tables/{stem}.tex"] = self._latex(table, "page")
         csv_tables = {}
-        for keys in self._outputs.tables:
+        for keys in outputs.tables:
             try:
-                own = OwnTable(self._runs, keys)
+                assert self._rows is not None
+                own = OwnTable(self._rows, keys)
                 texts[f"{keys.name}.tex"] = self._latex(own.for_latex(), keys.width)
                 csv_tables[csv_name(keys.name)] = own.for_csv()
             except InputError as error:
@@ -228,15 +192,13 @@ class _Publisher:
         self._unsettable |= table.unsettable()
         return latex_table(table, width)
 
-    def _draw(self, pool: Pool | None, jobs: int) -> list[str]:
-        """Returns the stems of the figures that were drawn."""
-        drawings = own_drawings(self._runs, self._outputs.figures)
-        for stem, drawing in usual_drawings(self._tally, self._summary, self._atlas).items():
-            drawings.setdefault(stem, drawing)
-        drawings = {
-            stem: drawing for stem, drawing in drawings.items() if self._may_write(figure_files([stem]))
-        }
-        with self._ledger.writing(figure_files(drawings)):
+    def _draw(
+        self, own: dict[str, Drawing], usual: dict[str, Drawing], pool: Pool | None, jobs: int
+    ) -> list[str]:
+        """Write the figures, and return the stems of those drawn. A config's own may replace a usual one."""
+        wanted = own | {stem: drawing for stem, drawing in usual.items() if stem not in own}
+        drawings = {stem: drawing for stem, drawing in wanted.items() if self._may_write(figure_files(stem))}
+        with self._ledger.writing(figure_files(*drawings)):
             drawn_by_stem = draw_all(drawings, self._folder, pool, jobs)
         for stem, drawn in drawn_by_stem.items():
             self._notices += drawn.notices

@@ -1,28 +1,34 @@
 """The figures and tables that a config asks for, as its store keeps them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from workbench.runner.config import Figure, Table, checked
+from workbench.runner.config import FigureKeys, TableKeys, checked
+from workbench.store.columns import PUBLIC_COLUMNS
+from workbench.store.reader import Reader
+from workbench.store.records import Provenance
 
 
 class Outputs(NamedTuple):
     """A config's `[[figures]]` and `[[tables]]`."""
 
-    figures: list[Figure]
-    tables: list[Table]
+    figures: list[FigureKeys]
+    tables: list[TableKeys]
 
     @classmethod
-    def of(cls, stored: dict[str, Any]) -> "Outputs":
-        """From `Provenance.outputs`."""
-        figures = [checked(Figure, keys) for keys in stored.get("figures", [])]
-        tables = [checked(Table, keys) for keys in stored.get("tables", [])]
+    def of(cls, provenance: Provenance) -> "Outputs":
+        """The figures and tables that a store has recorded."""
+        figures = [checked(FigureKeys, keys) for keys in provenance.figures]
+        tables = [checked(TableKeys, keys) for keys in provenance.tables]
         return cls(figures, tables)
 
-    @property
-    def used_columns(self) -> list[str]:
-        """The columns of the rows that they name."""
-        figures_and_tables: list[Figure | Table] = [*self.figures, *self.tables]
-        return [column for output in figures_and_tables for column in output.used_columns]
+    def needed_columns(self, reader: Reader) -> list[str]:
+        """The columns of a store's rows that they need; none if there is no figure or table."""
+        outputs: list[FigureKeys | TableKeys] = [*self.figures, *self.tables]
+        needed = {column for output in outputs for column in output.used_columns}
+        needed |= PUBLIC_COLUMNS.keys() - {"tour", "message"}
+        # A trade-off joins the values of a parameter.
+        needed |= {name for algorithm in reader.algorithms for name in algorithm.parameters}
+        return [column for column in reader.columns if column in needed] if outputs else []
 
     @property
     def ranked_columns(self) -> list[tuple[str, str]]:

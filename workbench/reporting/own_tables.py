@@ -4,30 +4,31 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from workbench.analysis.context import Rows
+from workbench.analysis.frames import rows_of
 from workbench.analysis.pairing import INSTANCE
-from workbench.analysis.selection import has_place, is_of_algorithm, is_relative, scope, selected, solved
+from workbench.analysis.selection import check_values, has_place, is_of_algorithm, is_relative, solved
 from workbench.analysis.statistics import Estimate
-from workbench.plotting.looks import Looks
-from workbench.plotting.omissions import omitted_rows
-from workbench.plotting.words import (
+from workbench.plotting.captions import (
     SHIFT,
     bound_warning,
     counted,
     machines_warning,
     marks_explained,
+    omitted_rows,
     quantity_in,
     quantity_name,
+    scope,
     sentences,
     span,
     where_several,
 )
-from workbench.reporting.contests import Place
+from workbench.plotting.looks import labels_of
 from workbench.reporting.latex import Table
-from workbench.reporting.table_layout import Heading, Layout
-from workbench.reporting.table_values import Entries, MeanOfLines, rows_behind
+from workbench.reporting.table_entries import Entries, Heading, Layout, MeanOfLines, Place, rows_behind
 from workbench.reporting.table_words import bold_explained
-from workbench.runner import config
-from workbench.store.rows import GAP
+from workbench.runner.config import TableKeys, Value
+from workbench.store.columns import GAP
 from workbench.support.text import some_of
 
 _KIND = "reference_kind"
@@ -40,7 +41,7 @@ _STATISTIC_WORDS = {
 
 
 class _LineOfMeans(NamedTuple):
-    """It is the mean of the table's `lines`, and has one `MeanOfLines` for each value."""
+    """The line that averages some `lines` of the table. It has one `MeanOfLines` for each value."""
 
     heading: Heading
     lines: list[int]
@@ -50,10 +51,12 @@ class _LineOfMeans(NamedTuple):
 class OwnTable:
     """The table of a config's `[[tables]]` table. Raises `InputError` if the rows have nothing for it."""
 
-    def __init__(self, runs: pd.DataFrame, keys: config.Table) -> None:
+    def __init__(self, rows: Rows, keys: TableKeys) -> None:
         values = keys.shown_values
-        runs = selected(runs, keys.used_columns, keys.where)
+        runs, self._context = rows_of(rows, keys.used_columns, keys.where)
         relative = [value.column for value in values if is_relative(runs, value.column)]
+        for column in relative:
+            check_values(runs, column)
         self._kinds = solved(runs, relative[0])[_KIND].unique() if relative else []
         side = list(keys.rows)
         # Ratios to different references are never averaged.
@@ -62,7 +65,7 @@ class OwnTable:
         apart = [*side, keys.columns]
         if _KIND not in apart:
             # Two folders may hold one run with different references.
-            runs = runs.drop_duplicates([INSTANCE, "algorithm"])
+            runs = runs.drop_duplicates([INSTANCE, "seed", "algorithm"])
         behind = [rows_behind(runs, value, apart) for value in values]
 
         # An algorithm that has failed keeps its row or column.
@@ -70,7 +73,7 @@ class OwnTable:
         for averaged in behind:
             is_listed |= runs.index.isin(averaged.rows.index)
         self._runs = runs
-        self._labels = Looks(runs).labels
+        self._labels = labels_of(runs["algorithm"], self._context)
         self._layout = Layout(runs[is_listed], side, keys.columns, self._labels)
         self._entries = [
             Entries(value, averaged, self._layout) for value, averaged in zip(values, behind, strict=True)
@@ -83,7 +86,7 @@ class OwnTable:
         self._has_subheadings = bool(keys.values)
 
     def _means(self) -> list[_LineOfMeans]:
-        """One line for each kind of reference."""
+        """The lines of means, one for each kind of reference."""
         keys = self._layout.keys
         lines_of_kind: dict[Any, list[int]] = {}
         for number, row in enumerate(self._layout.rows):
@@ -125,7 +128,7 @@ class OwnTable:
         return lines
 
     def for_latex(self) -> Table:
-        """With its numbers rounded, its bold entries and its caption."""
+        """The table with its numbers rounded, its bold entries and its caption."""
         layout = self._layout
         rows = []
         for heading, cells in self._all_lines():
@@ -144,8 +147,8 @@ class OwnTable:
         footer = len(self._lines_of_means)
         return Table(self._caption(), layout.key_titles, columns, rows, frozenset(bold), groups, footer)
 
-    def _subheading(self, value: config.Value) -> str:
-        """In two short lines, so that many columns fit."""
+    def _subheading(self, value: Value) -> str:
+        """A value's heading, in two short lines, so that many columns fit."""
         name = quantity_name(value.column)
         if value.statistic != "count" and value.column == GAP and is_relative(self._runs, GAP):
             name = "gap %"
@@ -179,14 +182,14 @@ class OwnTable:
             scope(runs, apart),
             *self._omissions(),
             bound_warning(self._kinds),
-            machines_warning(runs, [entries.value.column for entries in self._entries]),
+            machines_warning(self._context, [entries.value.column for entries in self._entries]),
             SHIFT if "gamma" in apart and (runs["sharpening"] == "shift").any() else "",
             *self._on_bold(),
             marks_explained(self._labels.values()),
         )
 
     def _quantity(self, entries: Entries) -> str:
-        return quantity_in(entries.averaged.rows, entries.value.column)
+        return quantity_in(entries.behind.rows, entries.value.column)
 
     def _opening(self) -> str:
         if self._has_subheadings:
@@ -222,9 +225,11 @@ class OwnTable:
         )
 
     def _omissions(self) -> list[str]:
-        """What all columns have in common is said once."""
+        """Sentences on what each column leaves out. What all have in common is said once."""
         of_column = {
-            entries.value.column: omitted_rows(self._runs, entries.value.column, entries.averaged)
+            entries.value.column: omitted_rows(
+                self._runs, entries.value.column, self._context, entries.behind
+            )
             for entries in self._entries
             if entries.value.statistic != "count"
         }

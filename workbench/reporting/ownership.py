@@ -1,21 +1,26 @@
 """Which files of a results folder the workbench wrote. It replaces and deletes no others.
 
 Nor does it lose a user's edits to one of its own: that version is kept beside the new one, as NAME.kept.EXT.
+Edits are known by checksums. Those lie in a file that is not hidden, so that they go with any copy of the
+folder, and `sha256sum -c` reads it.
 """
 
 import json
-from collections.abc import Collection, Iterable, Iterator
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from workbench.errors import InputError, located, notify
-from workbench.reporting.checksums import checksum_of, read_checksums, write_checksums
-from workbench.reporting.unlisted import unlisted_results, unlisted_theory
-from workbench.support.text import parse_json, read_text, write_text
+from workbench.legacy.folders import unlisted_results, unlisted_theory
+from workbench.store.files import LEDGER, facts_of_folder
+from workbench.store.store import Store, has_rows
+from workbench.support.digests import file_checksum
+from workbench.support.text import write_text
 
-LEDGER = ".workbench.json"
+_CHECKSUM_LINE = re.compile(r"(?P<checksum>[0-9a-f]{64})  (?P<name>.+?)\s*")
 
 # Without a checksum, such a file is kept if it differs from the new one. Images and the report differ with
 # each version of a library, so they are not.
@@ -38,27 +43,34 @@ class Ledger:
         self._command = command
         # Apart from the ledger, which holds nothing that changes from run to run.
         self._checksums_file = folder / f"workbench-{command}.sha256"
-        self.facts = self._read()
+        self.facts = facts_of_folder(folder)
+        if not all(map(_is_inside, self.facts.get(command, []))):
+            raise InputError(f"{folder / LEDGER}: not a list of files as the workbench writes it")
         self.names: set[str] = set(self.facts[command] if command in self.facts else self._unlisted())
 
-    def _read(self) -> dict[str, Any]:
-        path = self.folder / LEDGER
-        if not path.exists():
-            return {}
-        with located(path):
-            facts = parse_json(read_text(path).content)
-            if not isinstance(facts, dict) or not all(map(_is_inside, facts.get(self._command, []))):
-                raise InputError("not a list of files as the workbench writes it")
-        return facts
-
     def _unlisted(self) -> list[str]:
-        with_checksums = list(filter(_is_inside, read_checksums(self._checksums_file)))
+        with_checksums = list(filter(_is_inside, _read_checksums(self._checksums_file)))
         if self._command == "figure1":
             return with_checksums or unlisted_theory(self.folder)
         # In a folder that was only plotted, the tables have no checksums.
         if any(name.endswith(".csv") for name in with_checksums):
             return with_checksums
-        return with_checksums + unlisted_results(self.folder)
+        if not has_rows(self.folder):
+            return with_checksums + unlisted_results(self.folder, None)
+        with Store(self.folder) as store:
+            provenance = store.provenance()
+        own_names = (
+            [keys["name"] for keys in provenance.figures],
+            [keys["name"] for keys in provenance.tables],
+        )
+        return with_checksums + unlisted_results(self.folder, own_names)
+
+    def set_facts(self, names: Iterable[str], values: Mapping[str, Any]) -> None:
+        """Take the facts of these names from `values`, or forget them. They are saved with the list."""
+        for name in names:
+            self.facts.pop(name, None)
+            if name in values:
+                self.facts[name] = values[name]
 
     # Whose a file is
 
@@ -98,7 +110,7 @@ class Ledger:
     def writing(self, names: Collection[str]) -> Iterator[None]:
         """Claim these files for a block that writes them. One that was edited is kept beside the new."""
         self.claim(names)
-        checksums = read_checksums(self._checksums_file)
+        checksums = _read_checksums(self._checksums_file)
         kept = self._set_edited_aside(names, checksums)
         try:
             yield
@@ -115,22 +127,22 @@ class Ledger:
 
     def record(self, names: Iterable[str]) -> None:
         """Note that we have written these files as they are now, as far as they exist."""
-        checksums = read_checksums(self._checksums_file)
+        checksums = _read_checksums(self._checksums_file)
         for name in names:
             if checksum := checksum_of(self.folder / name):
                 checksums[name] = checksum
-        write_checksums(self._checksums_file, checksums)
+        _write_checksums(self._checksums_file, checksums)
 
     def keep_only(self, names: Collection[str]) -> None:
         """Delete our other files. An earlier config's figure or table would pass for a result of this one."""
         others = sorted(self.names.difference(names))
-        checksums = read_checksums(self._checksums_file)
+        checksums = _read_checksums(self._checksums_file)
         for name, spare in self._set_edited_aside(others, checksums).items():
             _announce(self.folder / name, spare, has_checksum=name in checksums)
         for name in others:
             (self.folder / name).unlink(missing_ok=True)
             checksums.pop(name, None)
-        write_checksums(self._checksums_file, checksums)
+        _write_checksums(self._checksums_file, checksums)
         self._save(self.names.intersection(names))
 
     def _set_edited_aside(self, names: Iterable[str], checksums: dict[str, str]) -> dict[str, Path]:
@@ -148,6 +160,26 @@ class Ledger:
         return kept
 
 
+def checksum_of(path: Path) -> str | None:
+    """A file's SHA-256; None if there is no such file."""
+    if not path.is_file():
+        return None
+    return file_checksum(path)
+
+
+def _read_checksums(path: Path) -> dict[str, str]:
+    """The checksums by file name. A damaged line only makes its file one of unknown content."""
+    if not path.is_file():
+        return {}
+    with located(path):
+        lines = path.read_text("utf-8", errors="replace").splitlines()
+    return {match["name"]: match["checksum"] for match in map(_CHECKSUM_LINE.fullmatch, lines) if match}
+
+
+def _write_checksums(path: Path, checksums: dict[str, str]) -> None:
+    write_text(path, "".join(f"{checksums[name]}  {name}\n" for name in sorted(checksums)))
+
+
 def _spare_name(path: Path) -> Path:
     """The first of summary.kept.csv, summary.kept2.csv and so on that is free."""
     marks = ("kept" if number == 1 else f"kept{number}" for number in count(1))
@@ -161,7 +193,7 @@ def _announce(path: Path, spare: Path, has_checksum: bool) -> None:
 
 
 def _is_inside(name: object) -> bool:
-    """A ledger may come from anyone, and must not get us to delete a file elsewhere."""
+    """Whether a name lies in the folder. A ledger from anyone must not get us to delete a file elsewhere."""
     if not isinstance(name, str):
         return False
     # Such a path takes both kinds of slash.

@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from workbench.analysis.comparison import with_winners
+from workbench.analysis.context import Context
 from workbench.analysis.statistics import SIGNIFICANCE
-from workbench.plotting.looks import Looks
-from workbench.plotting.words import SHIFT, marks_explained, reference_name
-from workbench.reporting.findings import Finding, findings, with_winners
+from workbench.plotting.captions import SHIFT, marks_explained, reference_name
+from workbench.plotting.looks import labels_of
+from workbench.reporting.findings import Finding, findings
 from workbench.reporting.table_words import NO_VALUE
 from workbench.reporting.tally import Tally, place_of
-from workbench.store.rows import Provenance
+from workbench.store.records import Provenance
 
 # A longer table is cut, since a browser would take long to show it.
 _MOST_LINES = 5000
@@ -25,17 +27,17 @@ class _Picture(NamedTuple):
 
 
 def report_page(
-    name: str,
+    folder: Path,
     tally: Tally,
     summary: pd.DataFrame,
-    pairs: pd.DataFrame,
-    pairs_by_gamma: pd.DataFrame,
+    pairs: dict[str | None, pd.DataFrame],
+    context: Context,
     further_findings: list[Finding],
-    images: list[Path],
+    stems: list[str],
     provenance: Provenance,
 ) -> str:
-    """The page's HTML. `images` are PNG files, each with its caption in a .txt file beside it."""
-    labels = Looks(summary).labels
+    """The page's HTML. `pairs` are by the value of `by`, and `stems` name the figures in the folder."""
+    labels = labels_of(summary["algorithm"], context)
     environment = Environment(
         loader=PackageLoader("workbench", "reporting"),
         autoescape=True,
@@ -49,19 +51,19 @@ def report_page(
         reference=_reference,
     )
     return environment.get_template("report.html.j2").render(
-        name=name,
+        name=folder.resolve().name,
         tally=tally,
         summary=_by_family(summary),
-        findings=findings(pairs_by_gamma, labels) + further_findings,
+        findings=findings(pairs["gamma"], labels) + further_findings,
         significance=SIGNIFICANCE,
         marks=marks_explained(labels.values()),
         shift=SHIFT if (summary["sharpening"] == "shift").any() else "",
         pairs={
-            "Paired comparisons at each γ": _by_family(with_winners(pairs_by_gamma)),
-            "Paired comparisons over all γ": _by_family(with_winners(pairs)),
+            "Paired comparisons at each γ": _by_family(with_winners(pairs["gamma"])),
+            "Paired comparisons over all γ": _by_family(with_winners(pairs[None])),
         },
-        shortened=max(len(summary), len(pairs_by_gamma)) > _MOST_LINES,
-        figures={image.stem: _picture(image) for image in images},
+        shortened=max(len(summary), len(pairs["gamma"])) > _MOST_LINES,
+        figures={stem: _picture(folder / f"{stem}.png") for stem in stems},
         config=provenance.config,
         versions=provenance.versions,
     )

@@ -1,23 +1,43 @@
-"""runs.csv, written by another process. For a large store it takes as long as all else together."""
+"""runs.csv. For a large store it takes as long as all else together, so another process may write it."""
 
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from operator import itemgetter
 from pathlib import Path
 
+from workbench.analysis.context import Rows, records
+from workbench.analysis.pairing import DRAW, INSTANCE, IS_FILE, IS_FIXED, SETTING, numbered, trials
 from workbench.errors import InputError
 from workbench.isolation.sandbox import Pool
-from workbench.store.current import CurrentRows
+from workbench.store.columns import PUBLIC_COLUMNS
+from workbench.store.files import RUNS
+from workbench.store.reader import FLAGS, Reader
 from workbench.store.store import Store
-from workbench.support.text import csv_writer, replacing
+from workbench.support.text import csv_writer, replacing, write_csv
 
-RUNS = "runs.csv"
+
+def write_runs_of_frame(rows: Rows, folder: Path) -> None:
+    """Write some `paired` rows in the order that a store has: by setting, instance and algorithm."""
+    runs, context = rows
+    place_of = {name: place for place, name in enumerate(context.labels)}
+    order = runs[[]].assign(
+        setting=numbered(runs, SETTING), trial=trials(runs), algorithm=runs["algorithm"].map(place_of)
+    )
+    hidden = (*FLAGS, INSTANCE, DRAW, IS_FILE, IS_FIXED)
+    columns = list(dict.fromkeys([*PUBLIC_COLUMNS, *(column for column in runs if column not in hidden)]))
+    write_csv(folder / RUNS, columns, records(runs.loc[order.sort_values(list(order)).index, columns]))
+
+
+def write_runs_of_store(reader: Reader, folder: Path) -> None:
+    """Write a store's current rows."""
+    write_csv(folder / RUNS, reader.columns, map(itemgetter(*reader.columns), reader))
 
 
 @contextmanager
 def runs_written_meanwhile(folder: Path, pool: Pool) -> Iterator[None]:
-    """A sandbox writes the file while the block runs. An error in the block leaves the earlier file."""
+    """Let a sandbox write the file while the block runs. An error in the block leaves the earlier file."""
     has_ended = threading.Event()
     with ThreadPoolExecutor(1) as executor:
         writing = executor.submit(_watch_sandbox, folder, pool, has_ended.is_set)
@@ -35,13 +55,13 @@ def _watch_sandbox(folder: Path, pool: Pool, stop: Callable[[], bool]) -> None:
 
 
 def _write(folder: Path, draft: Path) -> Iterator[None]:
-    """It is a generator so that a sandbox can run it."""
+    """Write the draft. It is a generator so that a sandbox can run it."""
     with Store(folder) as store:
-        rows = CurrentRows(store)
+        reader = Reader(store)
         try:
-            with csv_writer(draft, rows.columns) as write_line:
-                for run in rows:
-                    write_line(run.values)
+            with csv_writer(draft, reader.columns) as write_line:
+                for line in map(itemgetter(*reader.columns), reader):
+                    write_line(line)
         except OSError as error:
             # A sandbox would pass it on as a crash. The owner adds the file's name.
             raise InputError(error.strerror or str(error)) from None

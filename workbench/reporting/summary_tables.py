@@ -3,70 +3,44 @@
 A *line* is one row of summary.csv, as a named tuple.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from workbench.analysis.common import with_empty_lines
-from workbench.analysis.selection import value_text
+from workbench.analysis.comparison import clear_winners
+from workbench.analysis.context import Context
+from workbench.analysis.pairing import SETTING
+from workbench.analysis.summary import with_empty_lines
 from workbench.generator.sharpening import UNSHARPENED
-from workbench.plotting.looks import Looks
-from workbench.plotting.omissions import omitted_lines
-from workbench.plotting.words import (
+from workbench.plotting.captions import (
     SHIFT,
+    behind_means,
     bound_warning,
     marks_explained,
+    omitted_lines,
     quantity_name,
     sentences,
-    span,
+    value_text,
     where_several,
 )
-from workbench.reporting.findings import with_winners
+from workbench.plotting.looks import labels_of
 from workbench.reporting.latex import Table
 from workbench.reporting.table_words import NO_VALUE, bold_explained, mean_text
-from workbench.store.rows import OPTIMUM
+from workbench.store.columns import OPTIMUM
 from workbench.support.text import file_stem
 
 _MOST_WIDE_TABLES = 200
-
-
-class _Setting(NamedTuple):
-    """Where a line belongs, in the texts that a table shows."""
-
-    family: str
-    n: str
-    gamma: str
-    sharpening: str
-    reference_kind: str
-
-    @classmethod
-    def of(cls, line: Any) -> "_Setting":
-        """It serves for a line of the pairs too, whose n may be a float or missing."""
-        return cls(
-            line.family,
-            value_text(float(line.n)),
-            value_text(line.gamma),
-            line.sharpening,
-            line.reference_kind,
-        )
-
-
-class _Victory(NamedTuple):
-    setting: _Setting
-    winner: str
-    loser: str
 
 
 @dataclass(frozen=True)
 class _Part:
     """The lines that share a table. `family` is "" where that holds all families with one setting each.
 
-    `omitted` says which rows the table lacks.
+    `omitted` says which rows the table lacks, and `labels` are by algorithm.
     """
 
     family: str
@@ -74,6 +48,8 @@ class _Part:
     reference_kind: str
     lines: pd.DataFrame
     omitted: str
+    labels: dict[str, str]
+    context: Context
 
     @property
     def stem(self) -> str:
@@ -95,14 +71,15 @@ class _Part:
     def key_headings(self) -> list[str]:
         return ["instances", "n", "γ"] if self._has_several_families else ["n", "γ"]
 
-    def key_texts(self, setting: _Setting, lines: list[Any]) -> list[str]:
-        """What names the row that shows these lines."""
-        gamma = setting.gamma
+    def key_texts(self, lines: list[Any]) -> list[str]:
+        """What names the row that shows these lines, which are of one setting."""
+        first = lines[0]
+        gamma = value_text(first.gamma)
         if any(line.already_sharper > 0 for line in lines):
             gamma = f"≤{gamma}"
-        return [setting.family, setting.n, gamma] if self._has_several_families else [setting.n, gamma]
+        return [first.family, str(first.n), gamma] if self._has_several_families else [str(first.n), gamma]
 
-    def caption(self, labels: dict[str, str]) -> str:
+    def caption(self) -> str:
         lines = self.lines
         quantity = quantity_name("ratio", self.reference_kind).capitalize()
         where = f" on {self.family}" if self.family else ""
@@ -111,7 +88,8 @@ class _Part:
         counts = lines.loc[lines["count"] > 0, "count"]
         if counts.max() > 1:
             parts.append(
-                f"Means of {span(counts)} instances; ± gives the 95% interval{where_several(counts)}."
+                f"Means of {behind_means(lines, self.context)}; "
+                f"± gives the 95% interval{where_several(counts)}."
             )
         parts.append(self.omitted)
         parts.append(bound_warning([self.reference_kind]))
@@ -119,68 +97,62 @@ class _Part:
             parts.append(SHIFT)
         if (lines["already_sharper"] > 0).any():
             parts.append("γ ≤ says that some instances were already sharper.")
-        parts.append(marks_explained(labels[name] for name in self.algorithms))
+        parts.append(marks_explained(self.labels[name] for name in self.algorithms))
         return sentences(*parts)
 
 
-def _parts(summary: pd.DataFrame) -> Iterator[_Part]:
-    """Ratios to different references never share a table. Families that have one setting each share one."""
+def _parts(summary: pd.DataFrame, context: Context) -> Iterator[_Part]:
+    """The lines of each table. References never share one, and families with one setting each do."""
+    labels = labels_of(summary["algorithm"], context)
     for (sharpening, kind), lines in summary.groupby(["sharpening", "reference_kind"], sort=False):
         lines_of_family = lines.groupby("family")["algorithm"].transform("size")
         has_several_settings = lines_of_family > lines["algorithm"].nunique()
         for family, part in lines.groupby(lines["family"].where(has_several_settings, ""), sort=False):
-            yield _Part(family, sharpening, kind, part, omitted_lines(with_empty_lines(part, summary)))
+            yield _Part(
+                family,
+                sharpening,
+                kind,
+                part,
+                omitted_lines(with_empty_lines(part, summary), context),
+                labels,
+                context,
+            )
 
 
-def long_tables(summary: pd.DataFrame) -> Iterator[Table]:
+def long_tables(summary: pd.DataFrame, context: Context) -> Iterator[Table]:
     """The whole summary, with a row for each setting and algorithm."""
-    labels = Looks(summary).labels
-    for part in _parts(summary):
+    for part in _parts(summary, context):
         rows = []
         for line in part.lines.itertuples():
-            keys = [*part.key_texts(_Setting.of(line), [line]), labels[line.algorithm]]
+            keys = [*part.key_texts([line]), part.labels[line.algorithm]]
             rows.append([*keys, mean_text(line.mean, line.ci_high), mean_text(line.max)])
-        yield Table(part.caption(labels), [*part.key_headings, "algorithm"], ["mean", "worst"], rows)
+        yield Table(part.caption(), [*part.key_headings, "algorithm"], ["mean", "worst"], rows)
 
 
-def wide_tables(summary: pd.DataFrame, pairs_by_gamma: pd.DataFrame | None) -> dict[str, Table]:
+def wide_tables(
+    summary: pd.DataFrame, pairs_by_gamma: pd.DataFrame | None, context: Context
+) -> dict[str, Table]:
     """By file stem: mean ratios, with a row for each setting and a column for each algorithm."""
-    labels = Looks(summary).labels
-    victories = set()
+    winners = set()
     if pairs_by_gamma is not None:
-        for pair in with_winners(pairs_by_gamma).dropna(subset="winner").itertuples():
-            victories.add(_Victory(_Setting.of(pair), pair.winner, pair.loser))
-    parts = islice(_parts(summary), _MOST_WIDE_TABLES)
-    return {part.stem: _wide_table(part, labels, victories) for part in parts}
+        entries = summary[[*SETTING, "reference_kind", "algorithm"]]
+        winners = set(clear_winners(entries, summary["mean"], pairs_by_gamma))
+    return {
+        part.stem: _wide_table(part, winners) for part in islice(_parts(summary, context), _MOST_WIDE_TABLES)
+    }
 
 
-def _wide_table(part: _Part, labels: dict[str, str], victories: set[_Victory]) -> Table:
+def _wide_table(part: _Part, winners: set[int]) -> Table:
+    """The wide table of some lines. Those with their index among the `winners` are bold."""
     algorithms = part.algorithms
-    lines_at: dict[_Setting, dict[str, Any]] = defaultdict(dict)
-    for line in part.lines.itertuples():
-        lines_at[_Setting.of(line)][line.algorithm] = line
-
     rows: list[list[str]] = []
     bold = set()
-    for setting, line_of in lines_at.items():
-        winner = _clear_winner(setting, list(line_of.values()), victories)
-        if winner:
-            bold.add((len(rows), algorithms.index(winner)))
-        text_of = {name: mean_text(line.mean, line.ci_high) for name, line in line_of.items()}
-        keys = part.key_texts(setting, list(line_of.values()))
-        rows.append(keys + [text_of.get(name, NO_VALUE) for name in algorithms])
-
-    caption = part.caption(labels)
-    if bold:
-        caption = sentences(caption, bold_explained("in its row"))
-    return Table(caption, part.key_headings, [labels[name] for name in algorithms], rows, frozenset(bold))
-
-
-def _clear_winner(setting: _Setting, lines: list[Any], victories: set[_Victory]) -> str | None:
-    """The algorithm with the lowest mean, if it beats each other one."""
-    ranked = sorted((line for line in lines if line.count), key=lambda line: line.mean)
-    if len(ranked) < 2:
-        return None
-    best, *others = [line.algorithm for line in ranked]
-    beats_all = all(_Victory(setting, best, other) in victories for other in others)
-    return best if beats_all else None
+    for _, of_setting in part.lines.groupby(SETTING, sort=False, dropna=False):
+        lines = list(of_setting.itertuples())
+        bold |= {(len(rows), algorithms.index(line.algorithm)) for line in lines if line.Index in winners}
+        text_of = {line.algorithm: mean_text(line.mean, line.ci_high) for line in lines}
+        rows.append(part.key_texts(lines) + [text_of.get(name, NO_VALUE) for name in algorithms])
+    caption = sentences(part.caption(), bold_explained("in its row") if bold else "")
+    return Table(
+        caption, part.key_headings, [part.labels[name] for name in algorithms], rows, frozenset(bold)
+    )

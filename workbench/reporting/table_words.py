@@ -24,8 +24,12 @@ def mean_text(mean: Any, high: Any = None, digits: int | None = None) -> str:
     if math.isinf(mean):
         return "∞" if mean > 0 else "−∞"
     if digits is not None:
-        ends = [mean] if pd.isna(high) else [mean, high - mean]
-        return "±".join(number_text(end, digits) for end in ends)
+        text = number_text(mean, digits)
+        if pd.isna(high):
+            return text
+        # The interval has the digits of its mean.
+        width = round(high - mean, digits) if round(mean, digits) else high - mean
+        return f"{text}±{number_text(width, digits)}"
     is_of_usual_size = 0.01 <= abs(mean) < 1000 or mean == 0
     spec = ".3f" if is_of_usual_size else ".3g"
     if pd.isna(high):
@@ -34,19 +38,21 @@ def mean_text(mean: Any, high: Any = None, digits: int | None = None) -> str:
 
 
 def number_text(number: float, digits: int) -> str:
-    """With so many digits after the point, and without a negative zero.
+    """A number with so many digits after the point; or with more, if those would make it look like 0.
 
-    >>> number_text(-0.001, 2), number_text(-1.5, 2), number_text(3e20, 2)
-    ('0.00', '−1.50', '3.00e+20')
+    >>> number_text(-1.5, 2), number_text(0.000123, 2), number_text(-0.0, 2), number_text(3e20, 2)
+    ('−1.50', '0.00012', '0.00', '3.00e+20')
     """
     if math.isinf(number):
         return "∞" if number > 0 else "−∞"
-    notation = "f" if abs(number) < _LONGEST_PLAIN else "e"
-    return f"{number:z.{digits}{notation}}".replace("-", "−")
+    spec = f"z.{digits}f" if abs(number) < _LONGEST_PLAIN else f".{digits}e"
+    if number and not round(number, digits):
+        spec = ".2g"
+    return format(number, spec).replace("-", "−")
 
 
 def bold_explained(rivals: str, better: str = "lower", what: str = "") -> str:
-    """For a caption. `rivals` says where the entries stand that compete, such as "in its row"."""
+    """What bold means, for a caption. `rivals` says where the rivals stand, such as "in its row"."""
     best, side = ("highest", "above") if better == "higher" else ("lowest", "below")
     winner = f"{best} {what}" if what else best
     return (

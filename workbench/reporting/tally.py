@@ -1,82 +1,54 @@
-"""What happened in a sweep, gathered in one pass over its rows."""
+"""What happened in a sweep besides its ratios: failures, skipped rows, and tours below a known value."""
 
 from collections import Counter
-from dataclasses import dataclass
+from typing import Any
 
-from workbench.reporting.times import Times
-from workbench.store.current import CurrentRows
-from workbench.store.rows import BEST_KNOWN, FAILED, SKIPPED, TOUR_WEIGHTS, VIOLATION, Run, is_below
+import pandas as pd
+
+from workbench.analysis.context import Context
+from workbench.store.columns import BEST_KNOWN, FAILED, SKIPPED, TOUR_WEIGHTS, VIOLATION, is_below
+from workbench.store.reader import HAS_FAILED_MEASURE, IS_REFERENCE_UNFINISHED
 
 _KEPT_EXAMPLES = 200
-
-
-@dataclass
-class Skipped:
-    """The first row that an algorithm declined, and how many it did."""
-
-    first: Run
-    count: int = 0
+_SAID_EXAMPLES = 8
 
 
 class Tally:
-    """Counts the rows that it is given.
+    """Counts the rows of the frames that it is given, and keeps examples.
 
     Attributes
     ----------
-    planned
-        How many rows the config asks for.
     statuses
-        How many it has of each status.
-    violations, failures
-        The first rows that violated a guarantee, and the first that failed otherwise or lack a measure.
-    skipped
-        By algorithm.
-    below_list
-        By file, the row whose tour is furthest below the value in `best_known`, where there is one.
-    bounded
-        How many rows have a lower bound as their reference, where more was asked for.
+        How many rows it has of each status.
     unmeasured
         How many are solved, and lack a value because a measure failed.
-    times
-        How long the runs took.
     """
 
-    def __init__(self, planned: int) -> None:
-        self.planned = planned
+    def __init__(self, context: Context) -> None:
         self.statuses: Counter[str] = Counter()
-        self.violations: list[Run] = []
-        self.failures: list[Run] = []
-        self.skipped: dict[str, Skipped] = {}
-        self.below_list: dict[str, Run] = {}
-        self.bounded = 0
         self.unmeasured = 0
-        self.times = Times()
+        self._context = context
+        self._skipped: Counter[str] = Counter()
+        self._with_unfinished_reference = 0
+        self._examples: list[pd.DataFrame] = []
 
-    @classmethod
-    def of(cls, rows: CurrentRows) -> "Tally":
-        """The tally of all these rows."""
-        tally = cls(rows.planned)
-        for run in rows:
-            tally.add(run)
-        return tally
+    def add(self, runs: pd.DataFrame) -> None:
+        """Count some rows."""
+        self.statuses.update(runs["status"])
+        self.unmeasured += int(runs[HAS_FAILED_MEASURE].sum())
+        self._skipped.update(runs.loc[runs["status"] == SKIPPED, "algorithm"])
+        self._with_unfinished_reference += int(runs[IS_REFERENCE_UNFINISHED].sum())
+        examples = [
+            _violations(runs),
+            _other_failures(runs),
+            _first_skipped(runs),
+            _lightest_below_list(runs),
+        ]
+        self._examples.append(runs[runs.index.isin([label for rows in examples for label in rows.index])])
 
-    def add(self, run: Run) -> None:
-        """Count one row."""
-        self.statuses[run.status] += 1
-        if run.is_reference_unfinished:
-            self.bounded += 1
-        if run.has_failed_measure:
-            self.unmeasured += 1
-        if run.status in FAILED or run.has_failed_measure:
-            examples = self.violations if run.status == VIOLATION else self.failures
-            if len(examples) < _KEPT_EXAMPLES:
-                examples.append(run)
-        if run.status == SKIPPED:
-            self.skipped.setdefault(run.algorithm, Skipped(run)).count += 1
-        if run.reference_kind in TOUR_WEIGHTS and is_below(run.weight, run.reference):
-            lightest = self.below_list.get(run.family, run)
-            self.below_list[run.family] = min(lightest, run, key=_excess)
-        self.times.add(run)
+    @property
+    def _kept(self) -> pd.DataFrame:
+        return pd.concat([rows for rows in self._examples if len(rows)] or self._examples).sort_index()
 
     @property
     def failed(self) -> int:
@@ -84,52 +56,81 @@ class Tally:
         return sum(self.statuses[status] for status in FAILED)
 
     @property
-    def is_finished(self) -> bool:
-        """Whether every planned row is there."""
-        return self.statuses.total() >= self.planned
-
-    @property
     def is_clean(self) -> bool:
         """Whether every planned row is there, and nothing has failed."""
-        return not self.failed and not self.unmeasured and self.is_finished
+        return not self.failed and not self.unmeasured and not self._context.pending
+
+    def failures(self) -> list[Any]:
+        """The first rows that violated a guarantee, and then the first that failed or lack a measure."""
+        return [*_violations(self._kept).itertuples(), *_other_failures(self._kept).itertuples()]
 
     def discoveries(self) -> list[str]:
-        """A sentence for each file on which a tour is lighter than a value that was known or claimed."""
+        """Sentences on the files where a value that was known or claimed has been beaten or disproved."""
         sentences = []
-        for run in self.below_list.values():
+        for run in _lightest_below_list(self._kept).itertuples():
             found = f"by {run.algorithm} on {place_of(run)}: {run.message}"
             if run.reference_kind == BEST_KNOWN:
                 sentences.append(f"A new best tour was found {found}.")
             else:
                 sentences.append(f"No ratio on {run.family} can be trusted. Its optimum was beaten {found}.")
-        return sentences
+        return [*sentences, self._context.doubts_in_words()] if self._context.doubts else sentences
 
     def remarks(self) -> list[str]:
         """What a reader must know before trusting the means."""
         remarks = self.discoveries()
-        if not self.is_finished:
-            remarks.append(f"The sweep is not finished: {self.statuses.total():,} of {self.planned:,} rows.")
-        for algorithm, skipped in self.skipped.items():
+        if self._context.pending:
+            planned = self.statuses.total() + sum(self._context.pending.values())
+            remarks.append(f"The sweep is not finished: {self.statuses.total():,} of {planned:,} rows.")
+        for run in _first_skipped(self._kept).itertuples():
+            count = self._skipped[run.algorithm]
             remarks.append(
-                f"{algorithm} was skipped in {skipped.count:,} rows, "
-                f"first on {place_of(skipped.first)}: {skipped.first.message}"
+                f"{run.algorithm} was skipped in {count:,} rows, first on {place_of(run)}: {run.message}"
             )
         if self.unmeasured:
             remarks.append(f"In {self.unmeasured:,} rows a measure failed, and its cell is empty.")
-        if self.bounded:
-            remarks.append(
-                f"In {self.bounded:,} rows the reference did not finish, so ratios are to a lower bound."
-            )
+        if count := self._with_unfinished_reference:
+            remarks.append(f"In {count:,} rows the reference did not finish, so ratios are to a lower bound.")
         return remarks
 
+    def as_lines(self) -> list[str]:
+        """The failures and the remarks, for a terminal."""
+        lines = []
+        violations = self.statuses[VIOLATION]
+        if violations:
+            lines.append(f"VIOLATION: {violations:,} runs exceeded their guarantee")
+        if self.failed > violations:
+            lines.append(f"FAILED: {self.failed - violations:,} runs; --retry-failed runs them again")
+        # The first of each kind of failure says more than many of one kind.
+        first_of_kind: dict[tuple[str, str], Any] = {}
+        for run in self.failures():
+            first_of_kind.setdefault((run.status, run.algorithm), run)
+        for run in list(first_of_kind.values())[:_SAID_EXAMPLES]:
+            lines.append(f"  {run.status}: {run.algorithm} on {place_of(run)}: {run.message}")
+        return lines + self.remarks()
 
-def _excess(run: Run) -> float:
-    """Unlike the ratio, a shift leaves it as it is."""
-    assert run.weight is not None and run.reference is not None
-    return run.weight - run.reference
+
+def _violations(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs[runs["status"] == VIOLATION].head(_KEPT_EXAMPLES)
 
 
-def place_of(run: Run) -> str:
+def _other_failures(runs: pd.DataFrame) -> pd.DataFrame:
+    has_failed = runs["status"].isin(FAILED) | runs[HAS_FAILED_MEASURE].astype(bool)
+    return runs[has_failed & (runs["status"] != VIOLATION)].head(_KEPT_EXAMPLES)
+
+
+def _first_skipped(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs[runs["status"] == SKIPPED].drop_duplicates("algorithm")
+
+
+def _lightest_below_list(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each file, the row whose tour is furthest below its reference, if any is below."""
+    below = runs[runs["reference_kind"].isin(TOUR_WEIGHTS) & is_below(runs["weight"], runs["reference"])]
+    # Unlike the ratio, a shift leaves this as it is.
+    excess = below["weight"] - below["reference"]
+    return below.loc[excess.groupby(below["family"], sort=False).idxmin()]
+
+
+def place_of(run: Any) -> str:
     """Which instance a row is on, in words."""
-    sharpening = "" if run.gamma is None else f", gamma {run.gamma:g}, {run.sharpening}"
+    sharpening = "" if pd.isna(run.gamma) else f", gamma {run.gamma:g}, {run.sharpening}"
     return f"{run.family} (n {run.n}{sharpening}, repeat {run.repeat})"

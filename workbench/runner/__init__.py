@@ -2,8 +2,7 @@
 
 `config.py` checks the keys, and `plan.py` resolves the names and multiplies the grid out (`grid.py`).
 Before that, `files.py` finds the files and `size.py` checks the limits. `listed.py` adds known values.
-`freshness.py`, `validity.py` and `errata.py` say which stored rows hold, and `standing.py` which of those
-show. `backlog.py` makes batches of the rest.
+`beginning.py` makes the plan the store's current one, and `backlog.py` makes batches of the missing rows.
 
 `execution.py` or `cluster.py` hands each batch to a sandbox. In there, `worker.py` makes the instances, finds
 their `references.py` and does the `scoring.py`. It reports each step as one of the `events.py`, from which

@@ -74,9 +74,9 @@ def run_on_cluster(
 
 
 class _RowKey(NamedTuple):
-    cell: int
+    setting_id: int
     repeat: int
-    algorithm: int
+    algorithm_id: int
 
 
 @dataclass
@@ -95,7 +95,7 @@ class _Submission:
             jobs = tuple(
                 job
                 for job in task.jobs
-                if _RowKey(task.cell, task.repeat, job.algorithm) not in self.delivered
+                if _RowKey(task.setting_id, task.repeat, job.algorithm_id) not in self.delivered
             )
             if jobs:
                 batch = replace(self.batch, tasks=(task._replace(jobs=jobs),))
@@ -170,7 +170,7 @@ class _Dispatcher:
                 return
             for finished in rows:
                 row = finished.row
-                row_key = _RowKey(row.cell, row.repeat, row.algorithm)
+                row_key = _RowKey(row.setting_id, row.repeat, row.algorithm_id)
                 if row_key not in submission.delivered:
                     submission.delivered.add(row_key)
                     self._deliver(finished)

@@ -15,11 +15,11 @@ from workbench.isolation.sandbox import Pool
 from workbench.measures.measure import Measure
 from workbench.plugins.names import EFFORT, POLISH_EFFORT
 from workbench.plugins.plugin import Plugin
-from workbench.runner.config import Config, Figure, Table
-from workbench.store.rows import GAP, RUN_COLUMNS
+from workbench.runner.config import Config, FigureKeys, TableKeys
+from workbench.store.columns import GAP, PUBLIC_COLUMNS
 
 _TRIAL_SECONDS = 30
-_TEXT_COLUMNS = ("family", "sharpening", "algorithm", "status", "reference_kind", "tour", "message", "digest")
+_TEXT_COLUMNS = [name for name, kind in PUBLIC_COLUMNS.items() if kind is str]
 
 
 def fits_a_row(value: object) -> bool:
@@ -70,7 +70,7 @@ def check_columns(
 ) -> None:
     """Refuse two columns of one name, and a figure or table that names a column which will not exist."""
     columns = _distinct_columns(of_families, of_algorithms, measures)
-    outputs: dict[str, Figure | Table] = {}
+    outputs: dict[str, FigureKeys | TableKeys] = {}
     for number, figure in enumerate(config.figures, 1):
         outputs[f"[[figures]] table {number}"] = figure
     for number, table in enumerate(config.tables, 1):
@@ -87,7 +87,7 @@ def check_columns(
         with located(place):
             if output.y in _TEXT_COLUMNS:
                 raise InputError(f"y must be a column of numbers, and {output.y!r} holds text")
-            for value in output.shown_values if isinstance(output, Table) else []:
+            for value in output.shown_values if isinstance(output, TableKeys) else []:
                 if value.column in _TEXT_COLUMNS and value.statistic != "count":
                     raise InputError(f"values: {value.column!r} holds text, which has no {value.statistic}")
             for column in output.used_columns:
@@ -96,7 +96,7 @@ def check_columns(
 
 
 def _distinct_columns(of_families: set[str], of_algorithms: set[str], measures: list[Measure]) -> list[str]:
-    owner_of = dict.fromkeys(RUN_COLUMNS, "a column that every row has")
+    owner_of = dict.fromkeys(PUBLIC_COLUMNS, "a column that every row has")
 
     def add(names: Iterable[str], owner: str) -> None:
         for name in sorted(names):
@@ -116,7 +116,7 @@ def _distinct_columns(of_families: set[str], of_algorithms: set[str], measures: 
 
 
 def _returned_names(measures: list[Measure]) -> list[str] | None:
-    """Only a trial shows the keys of a dictionary. None if it fails."""
+    """The names of the measures' columns, which only a trial shows; None if that fails."""
     try:
         with Pool() as pool:
             return list(pool.stream(_trial, measures))

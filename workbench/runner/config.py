@@ -23,7 +23,7 @@ from pydantic import (
 from workbench.errors import InputError, notify, unknown_name
 from workbench.generator.sharpening import check_sharpening
 from workbench.support.checks import (
-    MAX_SWEEP_CELLS,
+    MAX_SWEEP_SETTINGS,
     check_bytes,
     check_gamma,
     check_seconds,
@@ -46,8 +46,8 @@ _AS_UTF_8 = "save it with the encoding UTF-8"
 def listed(value: Any) -> list[Any]:
     """One value or several, as a list that is not empty."""
     # `len` overflows on a huge range, so this asks whether anything lies past the limit.
-    if isinstance(value, range) and value[MAX_SWEEP_CELLS:]:
-        raise InputError(f"{value} is past the limit of {MAX_SWEEP_CELLS:,} values")
+    if isinstance(value, range) and value[MAX_SWEEP_SETTINGS:]:
+        raise InputError(f"{value} is past the limit of {MAX_SWEEP_SETTINGS:,} values")
     if hasattr(value, "tolist"):
         value = value.tolist()
     values = list(value) if isinstance(value, list | tuple | range) else [value]
@@ -118,7 +118,7 @@ Better = Literal["lower", "higher"]
 Pattern = Annotated[str, BeforeValidator(_path_as_text), _passing(_check_pattern)]
 
 
-class _Table(BaseModel):
+class _Keys(BaseModel):
     """A TOML table. docs/experiments.md explains its keys, or links to the page that does."""
 
     model_config = ConfigDict(strict=True, frozen=True, extra="forbid")
@@ -137,7 +137,7 @@ class _Table(BaseModel):
         return data
 
 
-class Instances(_Table):
+class Instances(_Keys):
     """An `[[instances]]` table."""
 
     family: Annotated[list[Any], OneOrMore] = []
@@ -175,7 +175,7 @@ class Instances(_Table):
         return self
 
 
-class WorstCases(_Table):
+class WorstCases(_Keys):
     """A `[[worst_cases]]` table."""
 
     algorithm: Annotated[list[Any], OneOrMore]
@@ -198,14 +198,14 @@ class WorstCases(_Table):
         return self
 
 
-class Entry(_Table):
+class PluginEntry(_Keys):
     """An algorithm, family or measure with parameters, whose lists multiply."""
 
     name: Any
     parameters: dict[str, Any] = {}
 
 
-class ProgramEntry(_Table):
+class ProgramEntry(_Keys):
     """An outside program among the algorithms. The keys are arguments of `external`."""
 
     command: Any
@@ -216,29 +216,21 @@ class ProgramEntry(_Table):
     revision: int | None = None
 
 
-class _Output(_Table):
+class _Output(_Keys):
     name: Annotated[str, _passing(_check_stem)]
     y: str = "ratio"
     where: dict[str, Annotated[list[str | bool | int | float], OneOrMore]] = {}
     width: Literal["column", "page"] = "column"
 
 
-class Figure(_Output):
-    """A `[[figures]]` table."""
+class FigureKeys(_Output):
+    """A `[[figures]]` table. Which keys its `kind` takes is for `plotting.rows_figure` to say."""
 
-    kind: Literal["mean", "distribution", "profile", "trade-off"] = "mean"
+    kind: str = "mean"
     x: str | None = None
     panels: str | None = None
     better: Better | None = None
     axes: dict[str, Any] = {}
-
-    @model_validator(mode="after")
-    def _x_for_means(self) -> Self:
-        if self.kind == "mean" and self.x is None:
-            raise InputError("x is missing")
-        if self.kind != "mean" and self.x is not None:
-            raise InputError(f"a {self.kind} takes y alone, and no x")
-        return self
 
     @property
     def used_columns(self) -> list[str]:
@@ -257,7 +249,7 @@ class Value(NamedTuple):
     has_interval: bool
 
 
-class Table(_Output):
+class TableKeys(_Output):
     """A `[[tables]]` table."""
 
     rows: Annotated[list[str], OneOrMore]
@@ -299,7 +291,7 @@ class Table(_Output):
         return [*self.rows, self.columns, *(value.column for value in self.shown_values), *self.where]
 
 
-class Config(_Table):
+class Config(_Keys):
     """A whole config."""
 
     seed: Seed = 0
@@ -308,8 +300,8 @@ class Config(_Table):
     time_limit: Seconds = None
     memory_limit: Annotated[int | None, PlainValidator(check_bytes)] = None
     measures: Annotated[list[Any], BeforeValidator(_listed_or_empty)] = []
-    figures: Annotated[list[Figure], Field(strict=False)] = []
-    tables: Annotated[list[Table], Field(strict=False)] = []
+    figures: Annotated[list[FigureKeys], Field(strict=False)] = []
+    tables: Annotated[list[TableKeys], Field(strict=False)] = []
     instances: Annotated[list[Instances], OneOrMore, Field(strict=False)] = []
     worst_cases: Annotated[list[WorstCases], OneOrMore, Field(strict=False)] = []
 

@@ -13,8 +13,8 @@ from workbench.algorithms.outside.program import Program
 from workbench.errors import InputError, located
 from workbench.plugins.plugin import Plugin
 from workbench.runner.columns import fits_a_row
-from workbench.runner.config import Entry, ProgramEntry, checked, listed
-from workbench.support.checks import MAX_SWEEP_CELLS
+from workbench.runner.config import PluginEntry, ProgramEntry, checked, listed
+from workbench.support.checks import MAX_SWEEP_SETTINGS
 
 Kind = TypeVar("Kind", bound=Plugin)
 
@@ -47,22 +47,22 @@ def count_of(entries: list[Any], shared: Mapping[str, Any] = {}) -> int:
         name = getattr(entry.name, "__name__", entry.name)
         choices = _choices(name, {**shared, **entry.parameters})
         count += math.prod(len(values) for values in choices.values())
-        if count > MAX_SWEEP_CELLS:
-            raise InputError(f"the parameters of {name} multiply past the limit of {MAX_SWEEP_CELLS:,}")
+        if count > MAX_SWEEP_SETTINGS:
+            raise InputError(f"the parameters of {name} multiply past the limit of {MAX_SWEEP_SETTINGS:,}")
     return count
 
 
-def _entry(written: Any, folder: Path = Path()) -> Entry:
+def _entry(written: Any, folder: Path = Path()) -> PluginEntry:
     if not isinstance(written, Mapping):
-        return Entry(name=written)
+        return PluginEntry(name=written)
     if "command" not in written:
-        return checked(Entry, written)
+        return checked(PluginEntry, written)
     keys = checked(ProgramEntry, written)
     command = checked_command(keys.command, keys.files, [folder])
     # Each parameter is set in every row, so it needs no default.
     defaults = dict.fromkeys(keys.parameters)
     program = Program(command, keys.label, keys.symmetric, defaults, {"revision": keys.revision})
-    return Entry(name=program, parameters=keys.parameters)
+    return PluginEntry(name=program, parameters=keys.parameters)
 
 
 def _choices(owner: str, parameters: Mapping[str, Any]) -> dict[str, list[Any]]:

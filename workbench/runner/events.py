@@ -7,7 +7,7 @@ For each task it is one of the first three. After `InstanceMade` comes `Referenc
 from typing import NamedTuple
 
 from workbench.instance import Instance
-from workbench.store.rows import InstanceFacts, Measured, Reference, Result
+from workbench.store.columns import InstanceFacts, Measured, Reference, Result
 
 
 class InstanceMade(NamedTuple):

@@ -34,7 +34,7 @@ class Workers:
 @contextmanager
 def workers_for(plan: Plan, jobs: int, scheduler: str | None) -> Iterator[Workers]:
     """Refuses a plan whose reference the workers have no memory for."""
-    if scheduler and plan.cells:
+    if scheduler and plan.settings:
         with cluster.connect(scheduler) as client:
             count = cluster.thread_count(client)
             needed = bytes_a_worker(plan, cluster.least_memory(client))
@@ -49,11 +49,13 @@ def workers_for(plan: Plan, jobs: int, scheduler: str | None) -> Iterator[Worker
 
 def bytes_a_worker(plan: Plan, memory: int) -> int:
     """The most that one worker needs, if it has `memory` bytes. An algorithm declines what cannot fit."""
-    sizes = {cell.setting.n for cell in plan.cells}
+    sizes = {planned.setting.n for planned in plan.settings}
     algorithms = list(plan.algorithms)
     reference = Algorithm.built_in().get(plan.config.reference)
     if reference:
-        to_solve = {cell.setting.n: cell.setting.family for cell in plan.cells if not cell.listed}
+        to_solve = {
+            planned.setting.n: planned.setting.family for planned in plan.settings if not planned.listed
+        }
         if to_solve:
             algorithms.append(reference)
         for n, family in to_solve.items():

@@ -11,7 +11,7 @@ from workbench.generator.family import FAMILIES
 from workbench.runner.config import Config
 
 
-class Found(NamedTuple):
+class MatchedFiles(NamedTuple):
     """What an entry of `files` stands for.
 
     Attributes
@@ -27,7 +27,7 @@ class Found(NamedTuple):
     left_out: tuple[str, ...] = ()
 
 
-def files_of(config: Config, folder: Path) -> list[list[Found]]:
+def files_of(config: Config, folder: Path) -> list[list[MatchedFiles]]:
     """For each `[[instances]]` table, what its entries stand for. They are looked for from `folder`."""
     found = []
     for number, table in enumerate(config.instances, 1):
@@ -36,28 +36,28 @@ def files_of(config: Config, folder: Path) -> list[list[Found]]:
     return found
 
 
-def _found(pattern: str, folder: Path) -> Found:
+def _found(pattern: str, folder: Path) -> MatchedFiles:
     # The pattern may have been written on Windows.
     for spelling in (pattern, pattern.replace("\\", "/")):
         expanded = Path(spelling).expanduser()
         # A file's own name may hold [ or *.
         if (folder / expanded).is_file():
-            return Found([(folder / expanded).absolute()])
+            return MatchedFiles([(folder / expanded).absolute()])
         if spelling and (folder / expanded).is_dir():
             return _in_folder((folder / expanded).absolute(), pattern)
         matches = sorted(glob.glob(str(expanded), root_dir=folder, recursive=True))
         files = [(folder / match).absolute() for match in matches if (folder / match).is_file()]
         if files:
-            return Found(files)
+            return MatchedFiles(files)
     raise InputError(f"no file matches {pattern!r}, looked for from {str(folder)!r}")
 
 
-def _in_folder(folder: Path, written: str) -> Found:
+def _in_folder(folder: Path, written: str) -> MatchedFiles:
     # Excel keeps a file such as ~$roads.xlsx beside a workbook that is open.
     entries = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
     files = [path for path in entries if path.is_file() and has_instance_suffix(path)]
     left_out = sorted(path.name for path in set(entries) - set(files))
-    return Found(files, written, tuple(left_out))
+    return MatchedFiles(files, written, tuple(left_out))
 
 
 def file_names(paths: list[Path]) -> dict[Path, str]:

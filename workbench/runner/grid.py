@@ -1,4 +1,4 @@
-"""The cells of a config: its `[[instances]]` tables with their files read and their lists multiplied out."""
+"""A config's settings: its `[[instances]]` tables with their files read and their lists multiplied out."""
 
 import pickle
 from collections.abc import Iterator
@@ -15,17 +15,18 @@ from workbench.instance import Instance
 from workbench.runner.columns import parameter_columns
 from workbench.runner.config import FILE_OPTIONS, Config, Instances
 from workbench.runner.entries import plugins_of
-from workbench.runner.files import Found, file_names
+from workbench.runner.files import MatchedFiles, file_names
 from workbench.runner.listed import list_path, listed_references
-from workbench.runner.work import Cell, weights_digest
-from workbench.store.rows import Reference, Setting
+from workbench.runner.work import PlannedSetting, weights_digest
+from workbench.store.columns import Reference, Setting
 from workbench.support.text import some_of
 
 
-class Grid(NamedTuple):
-    """The cells, and notes on what was left out of the folders and lists that the config names."""
+class ConfigGrid(NamedTuple):
+    """The settings, their families, and notes on what was left out of the config's folders and lists."""
 
-    cells: list[Cell]
+    settings: list[PlannedSetting]
+    families: list[Family]
     notes: list[str]
 
 
@@ -40,25 +41,26 @@ class _ResolvedTable(NamedTuple):
     notes: list[str]
 
 
-def grid_of(config: Config, files: list[list[Found]], folder: Path) -> Grid:
-    """`files` are those of `files_of`. Users' families are looked for from `folder`."""
+def grid_of(config: Config, files: list[list[MatchedFiles]], folder: Path) -> ConfigGrid:
+    """The grid of a config, whose `files` are those of `files_of`. Families are looked for from `folder`."""
     tables = [
         _resolved(keys, number, found, folder)
         for number, (keys, found) in enumerate(zip(config.instances, files, strict=True), 1)
     ]
     name_of_file = file_names([file for table in tables for file in table.instances])
-    parameters_of = parameter_columns([family for table in tables for family in table.families])
+    families = [family for table in tables for family in table.families]
+    parameters_of = parameter_columns(families)
 
-    cells: dict[Setting, Cell] = {}
+    settings: dict[Setting, PlannedSetting] = {}
     for table in tables:
         with located(table.place):
-            for cell in (*_family_cells(table, parameters_of), *_file_cells(table, name_of_file)):
-                cells[cell.setting] = _merged(cells.get(cell.setting, cell), cell)
-    return Grid(list(cells.values()), [note for table in tables for note in table.notes])
+            for planned in (*_family_settings(table, parameters_of), *_file_settings(table, name_of_file)):
+                settings[planned.setting] = _merged(settings.get(planned.setting, planned), planned)
+    return ConfigGrid(list(settings.values()), families, [note for table in tables for note in table.notes])
 
 
-def _merged(first: Cell, second: Cell) -> Cell:
-    """Tables may overlap; a row is still run once."""
+def _merged(first: PlannedSetting, second: PlannedSetting) -> PlannedSetting:
+    """One setting for two that overlapping tables ask for, so that a row is run once."""
     name = first.setting.family
     if first.content != second.content:
         what = "readings" if first.is_file else "functions"
@@ -72,7 +74,7 @@ def _merged(first: Cell, second: Cell) -> Cell:
     return replace(first, repeats=max(first.repeats, second.repeats), listed=listed, is_unlisted=is_unlisted)
 
 
-def _resolved(keys: Instances, number: int, files: list[Found], folder: Path) -> _ResolvedTable:
+def _resolved(keys: Instances, number: int, files: list[MatchedFiles], folder: Path) -> _ResolvedTable:
     place = f"[[instances]] table {number}"
     with located(f"{place}: family"):
         families = plugins_of(Family, keys.family, folder, keys.parameters)
@@ -85,15 +87,15 @@ def _resolved(keys: Instances, number: int, files: list[Found], folder: Path) ->
     return table._replace(listed=listed.references, notes=table.notes + listed.notes)
 
 
-def _without(found: Found, list_file: Path | None) -> Found:
-    """A list of known values may lie among its instances."""
+def _without(found: MatchedFiles, list_file: Path | None) -> MatchedFiles:
+    """The files without the list of known values, which may lie among them."""
     if list_file is None or not list_file.exists():
         return found
     return found._replace(files=[file for file in found.files if not file.samefile(list_file)])
 
 
-def _read_into(table: _ResolvedTable, found: Found) -> None:
-    """A folder may hold other files too. An instance with a flaw is an error there as anywhere."""
+def _read_into(table: _ResolvedTable, found: MatchedFiles) -> None:
+    """Read an entry's files. A folder may hold others too, but an instance with a flaw is an error."""
     options = {option: getattr(table.keys, option) for option in FILE_OPTIONS}
     left_out = list(found.left_out)
     refusals = []
@@ -125,7 +127,7 @@ class _Sharpening(NamedTuple):
 
 
 def _sharpenings(keys: Instances, is_sharp: bool) -> list[_Sharpening]:
-    """A family that `is_sharp` builds its instances for each gamma by itself."""
+    """A table's gammas with their sharpenings. A family that `is_sharp` needs none."""
     if not keys.gamma:
         return [_Sharpening(None, UNSHARPENED)]
     return [
@@ -134,23 +136,24 @@ def _sharpenings(keys: Instances, is_sharp: bool) -> list[_Sharpening]:
     ]
 
 
-def _family_cells(table: _ResolvedTable, parameters_of: dict[str, dict[str, Any]]) -> Iterator[Cell]:
+def _family_settings(
+    table: _ResolvedTable, parameters_of: dict[str, dict[str, Any]]
+) -> Iterator[PlannedSetting]:
     for family in table.families:
         pickled = pickle.dumps(family)
         for n, sharpening in product(table.keys.n, _sharpenings(table.keys, family.facts.sharp)):
             family.check_gamma_given(sharpening.gamma)
-            yield Cell(
+            yield PlannedSetting(
                 setting=Setting(family.name, n, sharpening.gamma, sharpening.name),
                 repeats=table.keys.repeats,
                 source=pickled,
                 content=family.fingerprint,
                 base=family.base,
                 parameters=parameters_of[family.name],
-                watched_by=family.watched_by,
             )
 
 
-def _file_cells(table: _ResolvedTable, name_of_file: dict[Path, str]) -> Iterator[Cell]:
+def _file_settings(table: _ResolvedTable, name_of_file: dict[Path, str]) -> Iterator[PlannedSetting]:
     # Two paths may lead to one file.
     file_of_name = {name_of_file[file]: file for file in table.instances}
     for name, file in file_of_name.items():
@@ -158,7 +161,7 @@ def _file_cells(table: _ResolvedTable, name_of_file: dict[Path, str]) -> Iterato
         content = weights_digest(instance)
         listed = table.listed.get(file)
         for sharpening in _sharpenings(table.keys, is_sharp=False):
-            yield Cell(
+            yield PlannedSetting(
                 setting=Setting(name, instance.n, sharpening.gamma, sharpening.name),
                 repeats=table.keys.repeats,
                 source=instance,

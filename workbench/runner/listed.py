@@ -10,7 +10,7 @@ from workbench.formats.known_values import KnownValue, read_known_values
 from workbench.guarantees import exceeds
 from workbench.instance import Instance
 from workbench.runner.config import Instances
-from workbench.store.rows import BEST_KNOWN, OPTIMUM, Reference
+from workbench.store.columns import BEST_KNOWN, OPTIMUM, Reference
 from workbench.support.text import some_of
 
 

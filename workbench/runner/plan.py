@@ -9,15 +9,17 @@ from typing import Any
 
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.errors import located
+from workbench.generator.family import Family
 from workbench.instance import Instance
 from workbench.measures.measure import Measure
+from workbench.plugins.plugin import Plugin
 from workbench.runner.columns import algorithm_columns, check_columns
 from workbench.runner.config import Config, checked, read_config
 from workbench.runner.entries import plugins_of
 from workbench.runner.files import files_of
 from workbench.runner.grid import grid_of
 from workbench.runner.size import check_size_of
-from workbench.runner.work import Cell
+from workbench.runner.work import PlannedSetting
 from workbench.support.text import FileName
 
 ConfigLike = FileName | Mapping[str, Any]
@@ -25,14 +27,15 @@ ConfigLike = FileName | Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Plan:
-    """`path` is the config's file, or None for a dictionary. `text` is the config as the report shows it."""
+    """What a sweep is to do. `path` is None for a dictionary, and `text` is what the report shows."""
 
     path: Path | None
     text: str
     config: Config
     algorithms: list[Algorithm]
     measures: list[Measure]
-    cells: list[Cell]
+    settings: list[PlannedSetting]
+    families: list[Family]
     folder_notes: list[str]
 
     @property
@@ -52,8 +55,14 @@ class Plan:
 
     @cached_property
     def rows(self) -> int:
-        """How many it asks for."""
-        return len(self.algorithms) * sum(cell.repeats for cell in self.cells)
+        """How many rows it asks for."""
+        return len(self.algorithms) * sum(planned.repeats for planned in self.settings)
+
+    @property
+    def revised(self) -> list[Plugin]:
+        """The user's plug-ins that declare a revision."""
+        plugins: list[Plugin] = [*self.algorithms, *self.families, *self.measures]
+        return [each for each in plugins if not each.is_built_in and each.facts.revision is not None]
 
     @property
     def styles(self) -> dict[str, Any]:
@@ -69,14 +78,14 @@ class Plan:
     def notes(self) -> list[str]:
         """What had to be assumed about its files, and what was left out of its folders and lists."""
         notes = list(self.folder_notes)
-        for cell in self.cells:
-            if isinstance(cell.source, Instance):
-                notes += [f"{cell.setting.family}: {note}" for note in cell.source.notes]
+        for planned in self.settings:
+            if isinstance(planned.source, Instance):
+                notes += [f"{planned.setting.family}: {note}" for note in planned.source.notes]
         return list(dict.fromkeys(notes))
 
 
 def make_plan(source: ConfigLike, algorithms: Sequence[AlgorithmLike] | None = None) -> Plan:
-    """Everything that can be wrong with a sweep's config is found here, before any work.
+    """The plan of a config. Everything that can be wrong with its sweep is found here, before any work.
 
     `algorithms` replace the config's own.
     """
@@ -97,8 +106,8 @@ def make_plan(source: ConfigLike, algorithms: Sequence[AlgorithmLike] | None = N
             resolved = plugins_of(Algorithm, config.algorithms, folder)
         with located("measures"):
             measures = plugins_of(Measure, config.measures, folder)
-        cells, folder_notes = grid_of(config, files, folder)
-        of_families = {name for cell in cells for name in cell.parameters}
+        settings, families, folder_notes = grid_of(config, files, folder)
+        of_families = {name for planned in settings for name in planned.parameters}
         of_algorithms = {name for values in algorithm_columns(resolved).values() for name in values}
         check_columns(config, of_families, of_algorithms, measures)
 
@@ -107,14 +116,14 @@ def make_plan(source: ConfigLike, algorithms: Sequence[AlgorithmLike] | None = N
         text = json.dumps({**keys, "algorithms": names}, indent=2, default=_as_text)
     elif algorithms is not None:
         text += f"\n# Run with algorithms = {json.dumps(names)}\n"
-    return Plan(path, text, config, resolved, measures, cells, folder_notes)
+    return Plan(path, text, config, resolved, measures, settings, families, folder_notes)
 
 
 def _as_text(value: object) -> str:
-    """For what JSON cannot hold, such as a function."""
+    """A text for what JSON cannot hold, such as a function."""
     return getattr(value, "__name__", str(value))
 
 
 def _as_list_or_text(value: Any) -> Any:
-    """For what JSON cannot hold, such as a colour in an array."""
+    """A list or a text for what JSON cannot hold, such as a colour in an array."""
     return value.tolist() if hasattr(value, "tolist") else str(value)

@@ -11,7 +11,7 @@ from workbench.isolation.messages import Limit
 from workbench.numerics.covers import assignment_bound
 from workbench.runner.work import Batch, Task
 from workbench.solution import Outcome
-from workbench.store.rows import OPTIMUM, Reference, Setting
+from workbench.store.columns import OPTIMUM, Reference, Setting
 from workbench.tours import tour_arcs, tour_weight
 
 # Up to this size Held–Karp takes a moment, so a first small sweep need not wait for branch and cut to
@@ -39,11 +39,11 @@ def find_reference(instance: Instance, draw: Draw, task: Task, batch: Batch) -> 
     """The reference of an instance that was sharpened from `draw`."""
     if task.reference:
         return task.reference
-    cell = batch.cells[task.cell]
-    if cell.listed:
-        return _carried_over(cell.listed, draw.instance, instance, cell.setting)
+    planned = batch.settings[task.setting_id]
+    if planned.listed:
+        return _carried_over(planned.listed, draw.instance, instance, planned.setting)
     reference = yield from _computed(instance, draw, task, batch)
-    if not cell.is_unlisted:
+    if not planned.is_unlisted:
         return reference
     notes = [f"best_known has no value for this file, so the reference is {batch.reference}", reference.note]
     return reference._replace(note="; ".join(filter(None, notes)))
@@ -73,7 +73,7 @@ def _computed(instance: Instance, draw: Draw, task: Task, batch: Batch) -> Limit
         if batch.limits.seconds:
             yield Limit(time.monotonic() + batch.limits.seconds)
         return Reference(subtour_bound(instance.weights), "subtour-bound")
-    return (yield from _optimum(instance, draw, batch.cells[task.cell].setting, batch))
+    return (yield from _optimum(instance, draw, batch.settings[task.setting_id].setting, batch))
 
 
 def _optimum(instance: Instance, draw: Draw, setting: Setting, batch: Batch) -> Limited[Reference]:

@@ -14,7 +14,7 @@ from workbench.isolation.limits import Limits
 from workbench.numerics.covers import assignment_bound
 from workbench.plugins.imports import is_installed
 from workbench.solution import Outcome, ratio_of
-from workbench.store.rows import (
+from workbench.store.columns import (
     BEST_KNOWN,
     ERROR,
     OK,
@@ -31,15 +31,15 @@ from workbench.tours import tour_weight
 _LONGEST_MESSAGE = 1000
 
 
-class _Verdict(NamedTuple):
-    """`limited_at` is the time limit that the run ran into, if it did."""
+class _Status(NamedTuple):
+    """How a run ended. `limited_at` is the time limit that it ran into, if it did."""
 
-    status: str = OK
+    word: str = OK
     message: str = ""
     limited_at: float | None = None
 
 
-_SOUND = _Verdict()
+_SOUND = _Status()
 
 
 def score(
@@ -58,39 +58,39 @@ def score(
     bounds = algorithm.bounds(instance.gamma, instance.n, outcome.optimal)
 
     if is_listed and (contradiction := _against_the_list(outcome, weight, reference)):
-        verdict = _Verdict(ERROR, contradiction)
+        status = _Status(ERROR, contradiction)
         ratio = None
     elif is_below(weight, reference.value) and reference.kind != BEST_KNOWN:
-        verdict = _Verdict(ERROR, "the tour beats its reference, which is a bug")
+        status = _Status(ERROR, "the tour beats its reference, which is a bug")
         ratio = None
     elif false_claim := _false_claim(instance, outcome, weight, bounds, reference.optimum):
-        verdict = _Verdict(VIOLATION, false_claim)
+        status = _Status(VIOLATION, false_claim)
     elif limits.seconds and (cut_short := _cut_short(algorithm, timed, limits.seconds)):
-        verdict = _Verdict(OK, cut_short, limited_at=limits.seconds)
+        status = _Status(OK, cut_short, limited_at=limits.seconds)
     elif ratio is None:
-        verdict = _Verdict(OK, "the reference is 0, so there is no ratio")
+        status = _Status(OK, "the reference is 0, so there is no ratio")
     else:
-        verdict = _SOUND
+        status = _SOUND
 
-    remarks = [verdict.message]
+    remarks = [status.message]
     if reference.kind == BEST_KNOWN and is_below(weight, reference.value):
         remarks.append(f"the tour weighs {weight:.12g}, less than the best known {reference.value:.12g}")
 
     return Result(
-        status=verdict.status,
+        status=status.word,
         message="; ".join(filter(None, remarks)),
         weight=weight,
         ratio=ratio,
         guarantee=bounds.guarantee,
         seconds=timed.seconds,
         tour=" ".join(map(str, outcome.tour)),
-        limited_at=verdict.limited_at,
+        limited_at=status.limited_at,
         refined_guarantee=bounds.refined,
         optimal=outcome.optimal,
         proved_bound=outcome.lower_bound,
         depth=outcome.depth,
         memory_limit=limits.memory,
-        watched_files=algorithm.watched_files,
+        loaded_files=algorithm.loaded_files,
     )
 
 
@@ -160,7 +160,7 @@ def measure_failure(failure: Result) -> Measured:
 
 
 def _storable(message: str) -> str:
-    """SQLite takes no lone surrogates, and other readers stop at a zero byte."""
+    """A message without lone surrogates, which SQLite refuses, and zero bytes, at which readers stop."""
     text = message[:_LONGEST_MESSAGE].encode(errors="backslashreplace").decode()
     return text.replace("\0", " ")
 

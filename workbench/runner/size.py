@@ -3,7 +3,7 @@
 from workbench.errors import InputError, located
 from workbench.runner.config import Config, Instances, WorstCases
 from workbench.runner.entries import count_of
-from workbench.support.checks import MAX_SWEEP_CELLS, MAX_SWEEP_ROWS
+from workbench.support.checks import MAX_SWEEP_ROWS, MAX_SWEEP_SETTINGS
 
 
 def check_size_of(config: Config, file_counts: list[int]) -> None:
@@ -27,8 +27,8 @@ def check_size_of(config: Config, file_counts: list[int]) -> None:
 
     if rows > MAX_SWEEP_ROWS:
         raise InputError(f"the grid has {rows:,} rows, past the limit of {MAX_SWEEP_ROWS:,}")
-    if settings > MAX_SWEEP_CELLS:
-        raise InputError(f"the grid has {settings:,} settings, past the limit of {MAX_SWEEP_CELLS:,}")
+    if settings > MAX_SWEEP_SETTINGS:
+        raise InputError(f"the grid has {settings:,} settings, past the limit of {MAX_SWEEP_SETTINGS:,}")
 
 
 def _settings(table: Instances, files: int) -> int:

@@ -25,7 +25,7 @@ from workbench.runner.references import unfinished
 from workbench.runner.scoring import failure_of, measure_failure
 from workbench.runner.work import Batch, Finished, Job, Task
 from workbench.runner.worker import work_through
-from workbench.store.rows import ERROR, InstanceFacts, Measured, Reference, Result, Row
+from workbench.store.columns import ERROR, InstanceFacts, Measured, Reference, Result, StoredRow
 
 
 def supervise(batch: Batch, sandbox: Sandbox, stop: Callable[[], bool]) -> Iterator[Finished]:
@@ -127,10 +127,10 @@ class _Supervisor:
         task = self._task
         reference = task.reference or Reference()
         attempt = task.attempt if job.attempt is None else job.attempt
-        row = Row(
-            task.cell,
+        row = StoredRow(
+            task.setting_id,
             task.repeat,
-            job.algorithm,
+            job.algorithm_id,
             attempt,
             task.seed,
             self._instance,
@@ -145,11 +145,11 @@ class _Supervisor:
             self._begin_next_task()
 
     def _begin_task_afresh(self) -> None:
-        """Nothing that is stored of the task holds, so every algorithm runs again."""
+        """Run every algorithm again, since nothing that is stored of the task is valid."""
         old = self._task
         all_measures = tuple(self._batch.measures)
         jobs = tuple(Job(algorithm, all_measures) for algorithm in self._batch.algorithms)
-        self._begin(Task(old.cell, old.repeat, old.seed, jobs, old.attempt + 1))
+        self._begin(Task(old.setting_id, old.repeat, old.seed, jobs, old.attempt + 1))
         self._outdates = old.stored_rows
 
     # Steps that never ended

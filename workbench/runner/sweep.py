@@ -10,13 +10,13 @@ from functools import partial
 from workbench.errors import notify
 from workbench.isolation.sandbox import Pool
 from workbench.runner.backlog import Backlog
+from workbench.runner.beginning import note_running_code
 from workbench.runner.evidence import with_evidence_saved
 from workbench.runner.execution import Workers
-from workbench.runner.freshness import begin
 from workbench.runner.plan import Plan
-from workbench.runner.work import Cell, Finished
-from workbench.store.rows import OTHER_WEIGHTS, Row
-from workbench.store.store import Store
+from workbench.runner.work import Finished
+from workbench.store.columns import StoredRow
+from workbench.store.store import OTHER_WEIGHTS, Store
 
 # Gets how much is done, of how much, and a remark.
 Progress = Callable[[int, int, str], None]
@@ -25,17 +25,28 @@ _SECONDS_BETWEEN_SAVES = 0.5
 
 
 def sweep(
-    plan: Plan, store: Store, workers: Workers, pool: Pool, retry_failed: bool, progress: Progress
-) -> None:
-    """Compute the rows that are missing, and store them as they come."""
-    outdated = begin(plan, store)
+    plan: Plan,
+    store: Store,
+    outdated: Counter[str],
+    workers: Workers,
+    pool: Pool,
+    retry_failed: bool,
+    progress: Progress,
+) -> bool:
+    """Compute and store the missing rows of a plan. `outdated` is what `begin` has returned for it.
+
+    Returns whether another sweep would find nothing to do. It would try again a reference that crashed.
+    """
     backlog = Backlog(plan, store, retry_failed)
     missing = backlog.survey()
     _announce(outdated + backlog.outdated)
     if backlog.restored:
         notify(f"{backlog.restored:,} stored rows of an earlier run hold again, and are not computed anew")
 
-    inbox = _Inbox(store, backlog.cells)
+    if missing.rows:
+        note_running_code(plan, store)
+
+    inbox = _Inbox(store, backlog)
 
     def save_and_report() -> None:
         inbox.save()
@@ -48,6 +59,7 @@ def sweep(
         _work_and_save(work, save_and_report, stop=pool.closing)
     if inbox.replaced_rows:
         _announce(Counter({OTHER_WEIGHTS: inbox.replaced_rows}))
+    return inbox.are_all_valid and inbox.saved_rows >= missing.rows
 
 
 def _announce(outdated: Counter[str]) -> None:
@@ -56,7 +68,7 @@ def _announce(outdated: Counter[str]) -> None:
 
 
 def _work_and_save(work: Callable[[], None], save: Callable[[], None], stop: threading.Event) -> None:
-    """The work runs in another thread, so that this one can store rows on time and take Ctrl-C."""
+    """Do the work in another thread, so that this one can store rows on time and take Ctrl-C."""
     with ThreadPoolExecutor(1) as executor:
         working = executor.submit(work)
         try:
@@ -76,11 +88,12 @@ class _Inbox:
     `replaced_rows` counts the stored rows whose seeds turned out to give other weights.
     """
 
-    def __init__(self, store: Store, cells: dict[int, Cell]) -> None:
+    def __init__(self, store: Store, backlog: Backlog) -> None:
         self.saved_rows = 0
         self.replaced_rows = 0
+        self.are_all_valid = True
         self._store = store
-        self._cells = cells
+        self._backlog = backlog
         self._arriving: queue.SimpleQueue[Finished] = queue.SimpleQueue()
         # These outlast a save that was interrupted.
         self._unsaved: list[Finished] = []
@@ -91,13 +104,17 @@ class _Inbox:
     def save(self) -> None:
         for _ in range(self._arriving.qsize()):
             self._unsaved.append(self._arriving.get())
-        self._store.add([self._with_evidence_saved(finished) for finished in self._unsaved])
+        rows = [self._with_evidence_saved(finished) for finished in self._unsaved]
+        self._store.add(rows)
+        self.are_all_valid &= all(map(self._backlog.validity.stays_valid, rows))
         self.saved_rows += len(self._unsaved)
         self.replaced_rows += sum(finished.outdates for finished in self._unsaved)
         self._unsaved.clear()
 
-    def _with_evidence_saved(self, finished: Finished) -> Row:
+    def _with_evidence_saved(self, finished: Finished) -> StoredRow:
         row = finished.row
         if finished.evidence is None:
             return row
-        return with_evidence_saved(row, finished.evidence, self._cells[row.cell], self._store.path.parent)
+        return with_evidence_saved(
+            row, finished.evidence, self._backlog.settings[row.setting_id], self._store.path.parent
+        )

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from workbench.instance import Instance
 from workbench.isolation.limits import Limits
-from workbench.store.rows import InstanceFacts, Measured, Reference, Result, Row, Setting
+from workbench.store.columns import InstanceFacts, Measured, Reference, Result, Setting, StoredRow
 
 
 @dataclass(frozen=True)
-class Cell:
-    """One setting of the grid.
+class PlannedSetting:
+    """One setting of the grid, with all that its instances are made from.
 
     Attributes
     ----------
@@ -28,8 +28,6 @@ class Cell:
         The file's name, or the family's without its parameters.
     parameters
         The values that its rows have in the columns of the family's parameters.
-    watched_by
-        The family's `Plugin.watched_by`.
     listed
         The reference that a `best_known` list gives the file, before any sharpening.
     is_unlisted
@@ -42,17 +40,16 @@ class Cell:
     content: str
     base: str
     parameters: dict[str, Any] = field(default_factory=dict)
-    watched_by: str = ""
     listed: Reference | None = None
     is_unlisted: bool = False
 
     @property
     def is_file(self) -> bool:
-        """If so, every repeat is the same instance."""
+        """Whether it is a file's, so that every repeat is the same instance."""
         return isinstance(self.source, Instance)
 
     def seed(self, config_seed: int, repeat: int) -> int:
-        """48 bits, which a spreadsheet keeps exactly. One draw serves every gamma and parameter."""
+        """A repeat's seed, at every gamma and parameter. It has 48 bits, which a spreadsheet keeps."""
         text = f"{config_seed}|{self.base}|{self.setting.n}|{repeat}"
         return int.from_bytes(hashlib.sha256(text.encode(errors="replace")).digest()[:6])
 
@@ -66,11 +63,11 @@ def weights_digest(instance: Instance) -> str:
 class Job(NamedTuple):
     """What one row still needs: its `result` unless that is known, and then the `missing_measures`.
 
-    Algorithms and measures are given by their numbers in the store. `measured` has what is known already.
+    Algorithms and measures are given by their ids in the store. `measured` has what is known already.
     `attempt` is that of a stored row which only lacks measures, and None for a new row.
     """
 
-    algorithm: int
+    algorithm_id: int
     missing_measures: tuple[int, ...]
     result: Result | None = None
     measured: Mapping[int, Measured] = {}
@@ -82,8 +79,8 @@ class Task(NamedTuple):
 
     Attributes
     ----------
-    cell, repeat, seed
-        Which instance it is. `cell` is a number in the store.
+    setting_id, repeat, seed
+        Which instance it is.
     jobs
         At least one.
     attempt
@@ -96,7 +93,7 @@ class Task(NamedTuple):
         How many rows the instance has in the store. Other weights would outdate them.
     """
 
-    cell: int
+    setting_id: int
     repeat: int
     seed: int
     jobs: tuple[Job, ...]
@@ -115,8 +112,8 @@ class Batch:
     ----------
     tasks
         Those that share a draw stand side by side.
-    cells, algorithms, measures
-        By their numbers in the store. Plug-ins are pickles.
+    settings, algorithms, measures
+        By their ids in the store. Plug-ins are pickles.
     reference
         The config's.
     is_reference_also_run
@@ -126,7 +123,7 @@ class Batch:
     """
 
     tasks: tuple[Task, ...]
-    cells: dict[int, Cell]
+    settings: dict[int, PlannedSetting]
     algorithms: dict[int, bytes]
     measures: dict[int, bytes]
     reference: str
@@ -137,7 +134,7 @@ class Batch:
 class Finished(NamedTuple):
     """A row. `evidence` is as in `AlgorithmRan`, and `outdates` counts stored rows with other weights."""
 
-    row: Row
+    row: StoredRow
     evidence: Instance | None = None
     outdates: int = 0
 

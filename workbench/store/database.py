@@ -12,17 +12,66 @@ from pathlib import Path
 from typing import Any, Self
 
 from workbench.errors import InputError, RunFailed
-from workbench.store.migrations import FORMAT, migrate
+from workbench.legacy.migrations import FIRST_VIEW_COLUMNS, migration
+from workbench.store.columns import PUBLIC_COLUMNS, STORED_COLUMNS, Column
 
+FORMAT = 3
 FILE = "runs.sqlite"
 LOG = f"{FILE}-wal"
 NO_LOCKS = "this disk does not support file locks; write the results to another, or mount it with locks"
 
 _LOCK_ERRORS = ("SQLITE_IOERR_LOCK", "SQLITE_IOERR_RDLOCK", "SQLITE_IOERR_UNLOCK", "SQLITE_IOERR_CHECKRES")
 
+_SQL_TYPES = {int: "INTEGER", bool: "INTEGER", float: "REAL"}
+
+
+def _definition(column: Column) -> str:
+    return f"{column.name} {_SQL_TYPES.get(column.type, 'TEXT')}"
+
+
+_PLUGIN_COLUMNS = """
+    id INTEGER PRIMARY KEY, name TEXT NOT NULL, fingerprint TEXT NOT NULL, position INTEGER,
+    label TEXT NOT NULL, parameters TEXT NOT NULL, keys TEXT NOT NULL, UNIQUE (name, fingerprint)
+"""
+# A setting is called a cell here, since the names in a released format stay.
+_TABLES = f"""
+    CREATE TABLE sweeps (
+        id INTEGER PRIMARY KEY, config TEXT NOT NULL, versions TEXT NOT NULL, outputs TEXT NOT NULL
+    );
+    CREATE TABLE cells (
+        id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE,
+        family TEXT NOT NULL, n INTEGER NOT NULL, gamma REAL, sharpening TEXT NOT NULL,
+        is_file INTEGER NOT NULL, repeats INTEGER, position INTEGER,
+        parameters TEXT NOT NULL, sources TEXT NOT NULL
+    );
+    CREATE TABLE algorithms ({_PLUGIN_COLUMNS});
+    CREATE TABLE measures ({_PLUGIN_COLUMNS});
+    CREATE TABLE results (
+        {", ".join(map(_definition, STORED_COLUMNS))}, PRIMARY KEY (cell, repeat, algorithm, attempt)
+    ) WITHOUT ROWID;
+"""
+_COMPUTED_IN_VIEW = {
+    "algorithm": "name",
+    "algorithm_position": "algorithms.position",
+    "message": """message || CASE WHEN message != '' AND reference_note != '' THEN '; ' ELSE '' END
+        || reference_note""",
+}
+_VIEW_COLUMNS = dict.fromkeys([*FIRST_VIEW_COLUMNS, *PUBLIC_COLUMNS])
+# What follows FROM in a query of the current rows.
+CURRENT_ROWS = """
+    cells CROSS JOIN results ON cell = cells.id CROSS JOIN algorithms ON results.algorithm = algorithms.id
+    WHERE cells.position IS NOT NULL AND algorithms.position IS NOT NULL AND repeat < repeats
+        AND outdated IS NULL
+"""
+_VIEW = f"""
+    CREATE VIEW runs AS
+    SELECT {", ".join(f"{_COMPUTED_IN_VIEW.get(name, name)} AS {name}" for name in _VIEW_COLUMNS)}
+    FROM {CURRENT_ROWS}
+"""
+
 
 class Database:
-    """Use it in a `with` block. Any thread may call it. Unless `writing`, the file is never changed."""
+    """An open store, for a `with` block. Any thread may call it. Unless `writing`, the file never changes."""
 
     def __init__(self, folder: Path, writing: bool = False) -> None:
         self.path = folder / FILE
@@ -60,7 +109,7 @@ class Database:
         return max(version, 0)
 
     def _bring_up_to_date(self, version: int, writing: bool) -> None:
-        if version == FORMAT:
+        if version == FORMAT and not self._missing_columns():
             return
         if not writing:
             # A temporary copy is migrated in its place.
@@ -68,7 +117,18 @@ class Database:
                 self._db = sqlite3.connect("", check_same_thread=False)
                 if version > 0:
                     original.backup(self._db)
-        migrate(self._db, version)
+        tables = migration(self._db, version) if version else _TABLES
+        with self._db as db:
+            db.executescript(f"BEGIN; DROP VIEW IF EXISTS runs; {tables}")
+            for column in self._missing_columns():
+                db.execute(f"ALTER TABLE results ADD {_definition(column)}")
+            db.execute(_VIEW)
+            db.execute(f"PRAGMA user_version = {FORMAT}")
+
+    def _missing_columns(self) -> list[Column]:
+        """The columns that were declared after this store was made."""
+        present = {name for (name,) in self._db.execute("SELECT name FROM pragma_table_info('results')")}
+        return [column for column in STORED_COLUMNS if column.name not in present]
 
     def damaged(self, cause: str) -> InputError:
         """The error for a file that cannot be trusted."""
@@ -102,7 +162,7 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        """What is done inside is written whole, or not at all."""
+        """A connection whose changes are written whole, or not at all."""
         with self._translated(), self._db as db:
             yield db
 

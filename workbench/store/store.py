@@ -1,53 +1,48 @@
-"""Every row ever computed in a folder, and which cells, algorithms and measures are the current ones.
+"""Every row ever computed in a folder, and which settings, algorithms and measures are the current ones.
 
-A row is filed under its cell's key and its algorithm's fingerprint. A change to either makes a new place, so
-outdated rows stay in the file and never show. What is current has a `position`, which is the config's order.
+A row is filed under its setting's key and its algorithm's fingerprint. A change to either makes a new place,
+so outdated rows stay in the file. What is current has a `position`, which is the config's order.
 
 A row that is computed again in the same place, as under another time limit, is a further *attempt*. At most
-one attempt shows, and the others say in `outdated` why they do not. No row is ever deleted.
+one attempt is current, and the others say in `outdated` why they are not. No row is ever deleted.
 """
 
 import json
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import islice
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from workbench.store.database import FILE, Database
-from workbench.store.rows import (
-    OTHER_WEIGHTS,
-    InstanceFacts,
-    Measured,
-    Provenance,
-    Reference,
-    Result,
-    Row,
-    StoredCell,
-    StoredPlugin,
-)
+from workbench.store.columns import ERROR, STORED_COLUMNS, Measured, StoredRow
+from workbench.store.database import CURRENT_ROWS, FILE, Database
+from workbench.store.records import Provenance, StoredPlugin, StoredSetting
 
 # Reads are short, so that a running sweep never waits long to write.
 REPEATS_A_READ = 500
+# Why a row is out of date that a new one has displaced.
+OTHER_WEIGHTS = "the same seed now gives other weights"
 
-# A line for each part of a `Row`, in the order of that part's fields.
-_ROW_COLUMNS = """
-    cell, repeat, algorithm, attempt, seed,
-    gamma_measured, digest, family_loaded,
-    reference, reference_kind, reference_note, cut_at,
-    status, message, weight, ratio, guarantee, seconds, tour, limited_at,
-        refined_guarantee, optimal, proved_bound, depth, memory_limit, loaded,
-    measured, outdated, is_retried
+_COLUMN_NAMES = [column.name for column in STORED_COLUMNS]
+_MEASURED_AT = _COLUMN_NAMES.index("measured")
+_values_of = attrgetter(*(column.path for column in STORED_COLUMNS))
+# For each field of a row, its class if it is a record of several columns, and otherwise None.
+_PARTS = [hint if hasattr(hint, "_fields") else None for hint in StoredRow.__annotations__.values()]
+
+_INSERT = f"""
+    INSERT OR REPLACE INTO results ({", ".join(_COLUMN_NAMES)}) VALUES ({", ".join("?" * len(_COLUMN_NAMES))})
 """
-_HIDE_DISPLACED = """
+_OUTDATE_DISPLACED = """
     UPDATE results SET outdated = ?
     WHERE cell = ? AND repeat = ? AND attempt < ? AND outdated IS NULL AND (algorithm = ? OR digest != ?)
 """
 _JSON_FIELDS = ("parameters", "sources", "keys")
 
 
-class _Table(NamedTuple):
-    """A table of cells or plug-ins.
+class _KeyedTable(NamedTuple):
+    """A table of settings or plug-ins.
 
     An entry with the same `identity` is reused, with new values of `renewed`.
     """
@@ -58,16 +53,16 @@ class _Table(NamedTuple):
     renewed: tuple[str, ...]
 
 
-_CELLS = _Table("cells", StoredCell, ("key",), ("parameters", "repeats"))
-_ALGORITHMS = _Table("algorithms", StoredPlugin, ("name", "fingerprint"), ("parameters", "label"))
-_MEASURES = _Table("measures", StoredPlugin, ("name", "fingerprint"), ("parameters", "label"))
+_SETTINGS = _KeyedTable("cells", StoredSetting, ("key",), ("parameters", "repeats"))
+_ALGORITHMS = _KeyedTable("algorithms", StoredPlugin, ("name", "fingerprint"), ("parameters", "label"))
+_MEASURES = _KeyedTable("measures", StoredPlugin, ("name", "fingerprint"), ("parameters", "label"))
 
 
 class RowCount(NamedTuple):
-    """How many current rows a cell, by its number, has of an algorithm, by its name."""
+    """How many current rows a setting has of an algorithm."""
 
-    cell: int
-    algorithm: str
+    setting_id: int
+    algorithm_id: int
     rows: int
 
 
@@ -78,29 +73,42 @@ class Store(Database):
 
     def begin(
         self,
-        provenance: Provenance,
-        cells: Sequence[StoredCell],
+        settings: Sequence[StoredSetting],
         algorithms: Sequence[StoredPlugin],
         measures: Sequence[StoredPlugin],
-    ) -> None:
-        """Make these the current cells, algorithms and measures. If they are, the file stays as it is."""
-        entries = {_CELLS: cells, _ALGORITHMS: algorithms, _MEASURES: measures}
-        sweep = (provenance.config, json.dumps(provenance.outputs), json.dumps(provenance.versions[0]))
-        latest = self.query("SELECT config, outputs, versions FROM sweeps ORDER BY id DESC LIMIT 1")
-        if latest == [sweep] and all(self._are_current(table, entries[table]) for table in entries):
-            return
+        provenance: Provenance,
+    ) -> list[RowCount]:
+        """Make these the current ones, and return the `counts` before. If they are, nothing is counted."""
+        entries = {_SETTINGS: settings, _ALGORITHMS: algorithms, _MEASURES: measures}
+        if all(self._are_current(table, entries[table]) for table in entries):
+            self.record(provenance)
+            return []
+        counts = self.counts()
         with self.transaction() as db:
-            db.execute("INSERT INTO sweeps (config, outputs, versions) VALUES (?, ?, ?)", sweep)
+            _record(db, provenance)
             for table in entries:
                 _make_current(db, table, entries[table])
+        return counts
 
-    def _are_current(self, table: _Table, entries: Sequence[Any]) -> bool:
+    def record(self, provenance: Provenance) -> None:
+        """Make this the latest provenance. If it is, the file stays as it is."""
+        with self.transaction() as db:
+            _record(db, provenance)
+
+    def refile(self, algorithm_id: int, fingerprint: str) -> None:
+        """Give an algorithm's rows another fingerprint, unless that has rows of its own."""
+        with self.transaction() as db:
+            db.execute(
+                "UPDATE OR IGNORE algorithms SET fingerprint = ? WHERE id = ?", (fingerprint, algorithm_id)
+            )
+
+    def _are_current(self, table: _KeyedTable, entries: Sequence[Any]) -> bool:
         def compared(entry: Any) -> list[Any]:
             return [getattr(entry, name) for name in (*table.identity, *table.renewed)]
 
         return list(map(compared, self._entries(table))) == list(map(compared, entries))
 
-    def _entries(self, table: _Table, current: bool = True) -> list[Any]:
+    def _entries(self, table: _KeyedTable, current: bool = True) -> list[Any]:
         names = table.record._fields
         which = "position IS NOT NULL ORDER BY position" if current else "position IS NULL ORDER BY id DESC"
         found = self.query(f"SELECT {', '.join(names)} FROM {table.name} WHERE {which}")
@@ -109,85 +117,126 @@ class Store(Database):
         except (ValueError, TypeError):
             raise self.damaged(f"the table {table.name} cannot be read") from None
 
-    def cells(self, current: bool = True) -> list[StoredCell]:
-        """The current cells, in the config's order; or the others, the newest first."""
-        return self._entries(_CELLS, current)
+    def settings(self, current: bool = True) -> list[StoredSetting]:
+        """The current settings, in the config's order; or the others, the newest first."""
+        return self._entries(_SETTINGS, current)
 
     def algorithms(self, current: bool = True) -> list[StoredPlugin]:
-        """The algorithms, as for `cells`."""
+        """The current algorithms, in the config's order; or the others, the newest first."""
         return self._entries(_ALGORITHMS, current)
 
     def measures(self, current: bool = True) -> list[StoredPlugin]:
-        """The measures, as for `cells`."""
+        """The current measures, in the config's order; or the others, the newest first."""
         return self._entries(_MEASURES, current)
-
-    def counts(self) -> list[RowCount]:
-        """How many current rows each cell has of each algorithm."""
-        found = self.query("SELECT cell, algorithm, count(*) FROM runs GROUP BY cell, algorithm")
-        return [RowCount(*values) for values in found]
 
     def provenance(self) -> Provenance:
         """The latest config, and the versions that have run here."""
         latest = self.query("SELECT config, outputs FROM sweeps ORDER BY id DESC LIMIT 1")
         config, outputs = latest[0] if latest else ("", "{}")
         versions = self.query("SELECT versions FROM sweeps GROUP BY versions ORDER BY max(id) DESC")
-        return Provenance(config, json.loads(outputs), [json.loads(text) for (text,) in versions])
+        others = {name: value for name, value in json.loads(outputs).items() if name in Provenance._fields}
+        return Provenance(config, [json.loads(text) for (text,) in versions], **others)
+
+    def configs(self) -> list[str]:
+        """The text of each config that has run here."""
+        return [text for (text,) in self.query("SELECT DISTINCT config FROM sweeps")]
 
     # Rows
 
-    def add(self, rows: Sequence[Row]) -> None:
+    def counts(self) -> list[RowCount]:
+        """How many current rows each setting has of each algorithm."""
+        found = self.query(f"SELECT cell, algorithm, count(*) FROM {CURRENT_ROWS} GROUP BY cell, algorithm")
+        return [RowCount(*values) for values in found]
+
+    def repeats_ever(self, setting_id: int) -> int:
+        """The most repeats that a setting has had rows for."""
+        return self.query("SELECT ifnull(max(repeat) + 1, 0) FROM results WHERE cell = ?", setting_id)[0][0]
+
+    def digest_of(self, setting_id: int) -> str | None:
+        """The digest of the one instance in a file's setting, once a row has it."""
+        found = self.query(
+            "SELECT digest FROM results WHERE cell = ? AND digest NOT NULL LIMIT 1", setting_id
+        )
+        return found[0][0] if found else None
+
+    def contradicting(self, columns: Sequence[str]) -> list[Any]:
+        """Some columns of the rows that contradict the reference of a current setting.
+
+        A tour below it stays a proof, also when its row is no longer current.
+        """
+        return self.query(f"""
+            SELECT DISTINCT {", ".join(columns)}
+            FROM cells CROSS JOIN results ON cell = cells.id
+                CROSS JOIN algorithms ON algorithm = algorithms.id
+            WHERE cells.position NOT NULL AND status = '{ERROR}' AND weight NOT NULL
+                AND (weight < reference OR outdated IS NULL AND algorithms.position NOT NULL)
+        """)
+
+    def loaded_files(self) -> dict[tuple[str, int], set[str]]:
+        """The distinct `loaded_files` of the current rows, by kind of plug-in and id.
+
+        A family goes by the id of its setting.
+        """
+        # A measure's files are JSON within JSON, and so have a backslash.
+        found = self.query(f"""
+            SELECT DISTINCT cell, family_loaded, algorithm, loaded,
+                CASE WHEN instr(measured, char(92)) THEN measured END AS with_files
+            FROM {CURRENT_ROWS} AND coalesce(family_loaded, loaded, with_files) NOT NULL
+        """)
+        loaded = defaultdict(set)
+        for setting_id, of_family, algorithm_id, of_algorithm, measured in found:
+            texts = {("family", setting_id): of_family, ("algorithm", algorithm_id): of_algorithm}
+            texts |= {
+                ("measure", number): each.loaded_files for number, each in self.measured(measured).items()
+            }
+            for plugin, text in texts.items():
+                if text:
+                    loaded[plugin].add(text)
+        return loaded
+
+    def add(self, rows: Sequence[StoredRow]) -> None:
         """Store rows, all or none.
 
-        A row that is stored already gets its further measures. A new attempt hides the earlier ones that
-        still show, which happens only where the instance has turned out to have other weights.
+        A row that is stored already gets its further measures. A new attempt outdates the earlier ones that
+        are still current, which happens only where the instance has turned out to have other weights.
         """
         if not rows:
             return
-        records = [_as_record(row) for row in rows]
         displacing = [
-            (OTHER_WEIGHTS, row.cell, row.repeat, row.attempt, row.algorithm, row.instance.digest)
+            (OTHER_WEIGHTS, row.setting_id, row.repeat, row.attempt, row.algorithm_id, row.instance.digest)
             for row in rows
         ]
         with self.transaction() as db:
-            db.executemany(_HIDE_DISPLACED, displacing)
-            db.executemany(
-                f"INSERT OR REPLACE INTO results ({_ROW_COLUMNS}) VALUES ({_slots(len(records[0]))})", records
-            )
+            db.executemany(_OUTDATE_DISPLACED, displacing)
+            db.executemany(_INSERT, map(_as_record, rows))
             _note_returned_names(db, rows)
 
-    def mark(self, rows: Iterable[Row]) -> None:
+    def update(self, rows: Iterable[StoredRow]) -> None:
         """Write down the `outdated` and `is_retried` of stored rows."""
+        values_of = attrgetter("outdated", "is_retried", "setting_id", "repeat", "algorithm_id", "attempt")
         with self.transaction() as db:
             db.executemany(
                 "UPDATE results SET outdated = ?, is_retried = ? "
                 "WHERE cell = ? AND repeat = ? AND algorithm = ? AND attempt = ?",
-                (
-                    (row.outdated, row.is_retried, row.cell, row.repeat, row.algorithm, row.attempt)
-                    for row in rows
-                ),
+                map(values_of, rows),
             )
 
-    def stored(self, cell: int, repeats: range) -> list[Row]:
-        """The rows of some repeats of a cell, the outdated ones included."""
-        found = self.query(
-            f"SELECT {_ROW_COLUMNS} FROM results WHERE cell = ? AND repeat >= ? AND repeat < ?",
-            cell,
-            repeats.start,
-            repeats.stop,
+    def stored(self, setting_id: int, repeats: range) -> list[StoredRow]:
+        """The rows of some repeats of a setting, the outdated ones included."""
+        query = (
+            f"SELECT {', '.join(_COLUMN_NAMES)} FROM results WHERE cell = ? AND repeat >= ? AND repeat < ?"
         )
-        return [self._as_row(record) for record in found]
+        return [
+            self._as_row(list(record))
+            for record in self.query(query, setting_id, repeats.start, repeats.stop)
+        ]
 
-    def _as_row(self, record: tuple[Any, ...]) -> Row:
-        (
-            cell, repeat, algorithm, attempt, seed, gamma, digest, files, value, kind, note, cut_at,
-            *result, measured, outdated, is_retried,
-        ) = record  # fmt: skip
-        instance = InstanceFacts(gamma, digest, files)
-        reference = Reference(value, kind, note, cut_at)
-        return Row(
-            cell, repeat, algorithm, attempt, seed, instance, reference,
-            Result(*result), self.measured(measured), outdated, bool(is_retried),
-        )  # fmt: skip
+    def _as_row(self, record: list[Any]) -> StoredRow:
+        record[_MEASURED_AT] = self.measured(record[_MEASURED_AT])
+        values = iter(record)
+        return StoredRow._make(
+            [part._make(islice(values, len(part._fields))) if part else next(values) for part in _PARTS]
+        )
 
     def measured(self, text: str | None) -> dict[int, Measured]:
         """The measures of a row, from its column `measured`."""
@@ -199,25 +248,20 @@ class Store(Database):
             raise self.damaged("the measures of a row cannot be read") from None
 
 
-def _as_record(row: Row) -> tuple[Any, ...]:
-    measured = json.dumps(row.measured) if row.measured else None
-    return (
-        row.cell,
-        row.repeat,
-        row.algorithm,
-        row.attempt,
-        row.seed,
-        *row.instance,
-        *row.reference,
-        *row.result,
-        measured,
-        row.outdated,
-        row.is_retried,
-    )
+def _as_record(row: StoredRow) -> list[Any]:
+    record = list(_values_of(row))
+    record[_MEASURED_AT] = json.dumps(row.measured) if row.measured else None
+    return record
 
 
-def _slots(count: int) -> str:
-    return ", ".join(["?"] * count)
+def _record(db: sqlite3.Connection, provenance: Provenance) -> None:
+    others = provenance._asdict()
+    sweep = (others.pop("config"), json.dumps(others.pop("versions")[0]), json.dumps(others))
+    if (
+        db.execute("SELECT config, versions, outputs FROM sweeps ORDER BY id DESC LIMIT 1").fetchone()
+        != sweep
+    ):
+        db.execute("INSERT INTO sweeps (config, versions, outputs) VALUES (?, ?, ?)", sweep)
 
 
 def _encoded(name: str, value: Any) -> Any:
@@ -228,11 +272,11 @@ def _decoded(name: str, value: Any) -> Any:
     return json.loads(value) if name in _JSON_FIELDS else value
 
 
-def _make_current(db: sqlite3.Connection, table: _Table, entries: Sequence[Any]) -> None:
+def _make_current(db: sqlite3.Connection, table: _KeyedTable, entries: Sequence[Any]) -> None:
     names = [name for name in table.record._fields if name != "id"]
     updates = ", ".join(f"{name} = excluded.{name}" for name in ("position", *table.renewed))
     statement = (
-        f"INSERT INTO {table.name} (position, {', '.join(names)}) VALUES (?, {_slots(len(names))}) "
+        f"INSERT INTO {table.name} (position, {', '.join(names)}) VALUES (?{', ?' * len(names)}) "
         f"ON CONFLICT ({', '.join(table.identity)}) DO UPDATE SET {updates}"
     )
     db.execute(f"UPDATE {table.name} SET position = NULL")
@@ -240,8 +284,8 @@ def _make_current(db: sqlite3.Connection, table: _Table, entries: Sequence[Any])
         db.execute(statement, [position, *(_encoded(name, getattr(entry, name)) for name in names)])
 
 
-def _note_returned_names(db: sqlite3.Connection, rows: Sequence[Row]) -> None:
-    """Each measure's entry lists the names that it has returned, since those become columns."""
+def _note_returned_names(db: sqlite3.Connection, rows: Sequence[StoredRow]) -> None:
+    """List in each measure's entry the names that it has returned, since those become columns."""
     returned: dict[int, set[str]] = defaultdict(set)
     for row in rows:
         for measure, measured in row.measured.items():

@@ -10,7 +10,7 @@ from workbench.plugins.declaration import algorithm
 from workbench.tours import Weights
 
 # Beside 1, a weight of this size keeps eleven digits. That is more than any guarantee is checked to.
-TINY_WEIGHT = 1e-5
+_TINY_WEIGHT = 1e-5
 
 
 @algorithm(
@@ -55,7 +55,7 @@ def _not_tiny(weights: Weights) -> Weights:
     networkx matches on 1 + max − w, where tiny weights all tie. A power of two changes none of their digits.
     """
     heaviest = weights.max()
-    if heaviest >= TINY_WEIGHT:
+    if heaviest >= _TINY_WEIGHT:
         return weights
     _, exponent = math.frexp(heaviest)
     return np.ldexp(weights, -exponent)

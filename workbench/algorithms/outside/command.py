@@ -89,19 +89,28 @@ class Command:
         return words, files
 
     def fingerprint(self) -> str:
-        """A hash of the command, in which each watched file stands for its content and not for its place.
+        """A hash of the command, and of the content of its watched files.
+
+        A file's place counts too, since a script may load others that lie beside it. Only the place of the
+        study's own folder does not.
+        """
+        words = [word.removeprefix(f"{self.folders[0]}{os.sep}") for word in self.words]
+        return digest(words, self.contents(), sorted(self.files.items()))
+
+    def contents(self) -> list[str]:
+        """The words, with its checksum in place of each watched file.
 
         Watched are the program, its first argument other than an option, and files with a relative path. A
         further absolute path may well be a log, which each run changes.
         """
         program, *arguments = self.words
-        marks = [program if program == "{python}" else file_checksum(self.program())]
+        contents = [program if program == "{python}" else file_checksum(self.program())]
         script = next((word for word in arguments if not word.startswith("-")), None)
         for word in arguments:
             is_watched = word == script or not os.path.isabs(word)
             file = self._file(word) if is_watched else None
-            marks.append(file_checksum(file) if file else word)
-        return digest(marks, sorted(self.files.items()))
+            contents.append(file_checksum(file) if file else word)
+        return contents
 
 
 def checked_command(words: Any, files: Any, folders: Sequence[Path]) -> Command:

@@ -20,8 +20,9 @@ from workbench.formats.tours import numbered_tour
 from workbench.formats.tsplib import format_tsplib
 from workbench.formats.whole_numbers import LARGEST_32_BIT
 from workbench.instance import Instance
+from workbench.legacy.fingerprints import former_program_fingerprint
 from workbench.plugins.declaration import algorithm, facts_of
-from workbench.plugins.description import Describer
+from workbench.plugins.functions import fingerprint_of
 from workbench.support.checks import check_flag
 from workbench.support.compiling import off_the_clock
 from workbench.support.digests import digest
@@ -129,12 +130,24 @@ class Program:
             arguments.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default))
         return inspect.Signature(arguments)
 
-    def fingerprint(self) -> str:
-        """A hash of all that its tours depend on, as far as that is known."""
-        # Its rows also hold what it claims. `algorithm` has set these attributes.
-        declared = vars(self)
-        claims = Describer().describe((declared["guarantee"], declared["against"], facts_of(self).refined))
+    @property
+    def code_fingerprint(self) -> str:
+        """A hash of all that its rows depend on, as far as that is known."""
+        claims = fingerprint_of(self._claims)
         return digest(self.command.fingerprint(), self._symmetric, self._defaults, claims, _PROBLEM_REVISION)
+
+    @property
+    def former_fingerprint(self) -> str:
+        """What release 2b066b2 had in place of `code_fingerprint`."""
+        files = dict(self.command.files)
+        contents = self.command.contents()
+        return former_program_fingerprint(contents, files, self._symmetric, self._defaults, self._claims)
+
+    @property
+    def _claims(self) -> tuple[Any, ...]:
+        # `algorithm` has set these attributes.
+        declared = vars(self)
+        return declared["guarantee"], declared["against"], facts_of(self).refined
 
     def __repr__(self) -> str:
         return f"external({list(self.command.words)!r:.200})"

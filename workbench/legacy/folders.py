@@ -1,9 +1,13 @@
-"""Our files in a folder that has no list of them: one of the first release, or a copy."""
+"""The results folders of the first release, which have no list of our files, and fewer columns."""
 
 import re
 from pathlib import Path
 
-from workbench.store.store import Store, has_rows
+# The tables of the first release lack these.
+COLUMNS_ADDED_LATER = {
+    "refined_guarantee", "gamma_measured", "already_sharper", "label", "first_label", "second_label",
+    "p_value", "p_holm", "wins", "ties", "losses", "period", "ratio_to", "weights", "algorithm_seed",
+}  # fmt: skip
 
 # Without a store, a folder is known by the header of a table.
 _HEADERS = {
@@ -32,16 +36,17 @@ def unlisted_theory(folder: Path) -> list[str]:
     return [path.name for path in folder.iterdir() if _figure_stem(path.name) in _THEORY]
 
 
-def unlisted_results(folder: Path) -> list[str]:
-    """The files of the command `run`, if it has run here."""
-    outputs = {}
-    if has_rows(folder):
-        with Store(folder) as store:
-            outputs = store.provenance().outputs
-    elif not any(_starts_with(folder / name, header) for name, header in _HEADERS.items()):
+def unlisted_results(folder: Path, own_names: tuple[list[str], list[str]] | None) -> list[str]:
+    """The files of the command `run`, if it has run here.
+
+    `own_names` are those of the config's figures and of its tables; None if the folder has no store.
+    """
+    if own_names is None and not any(
+        _starts_with(folder / name, header) for name, header in _HEADERS.items()
+    ):
         return []
-    own_figures = {figure["name"] for figure in outputs.get("figures", [])}
-    own_tables = {f"{table['name']}.tex" for table in outputs.get("tables", [])}
+    own_figures, table_names = own_names or ([], [])
+    own_tables = [f"{name}.tex" for name in table_names]
 
     names = []
     for path in folder.iterdir():

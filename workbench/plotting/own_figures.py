@@ -8,41 +8,31 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from workbench.analysis.common import comparable
-from workbench.analysis.selection import (
-    DRAW,
-    check_better,
-    is_baseline,
-    is_relative,
-    is_sharper,
-    scope,
-    selected,
-    solved,
-    value_text,
-)
-from workbench.errors import InputError, unknown_name
+from workbench.analysis.frames import rows_of
+from workbench.analysis.selection import is_baseline, is_of_algorithm, is_relative, is_sharper, solved
+from workbench.errors import InputError, notify, unknown_name
 from workbench.plotting.axes import check_axes, cut_off, set_axes
-from workbench.plotting.looks import Looks
-from workbench.plotting.means import can_share_x_axis, draw_means, is_dense
-from workbench.plotting.omissions import omitted_rows
-from workbench.plotting.series import SERIES, TIME, only_placed, series_of
-from workbench.plotting.staircases import draw_distribution, draw_profile
-from workbench.plotting.style import INCHES, captioned, new_figure, plain
-from workbench.plotting.trade_off import draw_trade_off, joined_parameters, trade_off_series
-from workbench.plotting.words import (
+from workbench.plotting.captions import (
     SHIFT,
     bound_warning,
     machines_warning,
     marks_explained,
-    quantity_in,
     quantity_name,
     reference_name,
+    scope,
     sentences,
-    span,
+    value_text,
 )
-from workbench.store.rows import GAP
+from workbench.plotting.kind import Kind, Request, request_of
+from workbench.plotting.means import MEANS, can_share_x_axis
+from workbench.plotting.staircases import DISTRIBUTION, PROFILE
+from workbench.plotting.style import INCHES, captioned, new_figure, plain
+from workbench.plotting.trade_off import TRADE_OFF
+from workbench.store.columns import GAP
 
-_KINDS = ("mean", "distribution", "profile", "trade-off")
+# By the value of the key `kind`. docs/figures.md describes each.
+KINDS = {"mean": MEANS, "distribution": DISTRIBUTION, "profile": PROFILE, "trade-off": TRADE_OFF}
+
 _MOST_PANELS = 24
 # Two panels share the width of a column only if their titles are no longer.
 _LONGEST_NARROW_TITLE = 20
@@ -91,8 +81,8 @@ def rows_figure(
     Raises
     ------
     InputError
-        If a name is unknown, no row has a value to show, matplotlib refuses `axes`, or there would be more
-        than 24 panels.
+        If a name is unknown, `x` does not suit the kind, no row has a value to show, matplotlib refuses
+        `axes`, or there would be more than 24 panels.
 
     Examples
     --------
@@ -105,77 +95,61 @@ def rows_figure(
     """
     if width not in INCHES:
         raise unknown_name("width", width, INCHES)
-    if kind not in _KINDS:
-        raise unknown_name("kind", kind, _KINDS)
-    if kind == "mean" and x is None:
-        raise InputError("a figure of means needs x")
-    check_better(better)
+    chosen = _kind_named(kind)
     settings = dict(axes or {})
-    check_axes(settings)
+    rows = rows_of(runs, [column for column in (x, y, panels, *chosen.further_columns) if column], where)
+    # Earlier releases let such an x pass. Only with a parameter were their figures wrong.
+    if x and not chosen.takes_x and (x == "algorithm" or not is_of_algorithm(rows.frame, x)):
+        notify(f"a {kind} takes y alone, so x is ignored")
+        x = None
+    check_figure(kind, x, settings)
 
-    apart = [column for column in (x, panels) if column]
-    runs = _with_series(selected(runs, [y, *apart], where), y, kind, apart)
-    has_relative_axis = any(is_relative(runs, column) for column in (x, y) if column)
-    has_several_references = has_relative_axis and runs["reference_kind"].nunique() > 1
-    # A distribution or a profile counts the rows without a value too.
-    averaged = None
-    if kind in ("mean", "trade-off"):
-        averaged = comparable(runs, y, [*apart, "reference_kind"] if has_several_references else apart)
-    shown = runs if averaged is None else averaged.rows
-    looks = Looks(runs, solved(shown, y)[SERIES].unique())
-    if kind != "mean":
-        looks = looks.with_clear_markers()
-
-    rows_of_panel = _by_value(shown, panels, y) if panels else {"": shown}
-    if has_several_references:
+    request = request_of(rows, x, y, panels, better)
+    plot = chosen.prepare(request)
+    rows_of_panel = _by_value(plot.rows, panels, y) if panels else {"": plot.rows}
+    if request.has_several_references:
         rows_of_panel = _also_by_reference(rows_of_panel, y)
     if len(rows_of_panel) > _MOST_PANELS:
         raise InputError(f"{panels} has {len(rows_of_panel)} values, past the limit of {_MOST_PANELS} panels")
+    plots = [plot._replace(rows=own) for own in rows_of_panel.values()]
 
     shares_x = x is None or can_share_x_axis(list(rows_of_panel.values()), x)
     figure, all_axes, columns = _layout(list(rows_of_panel), width, shares_x)
-    for ax, (title, rows) in zip(all_axes, rows_of_panel.items(), strict=True):
-        if kind == "mean":
-            assert x is not None
-            draw_means(ax, rows, x, y, looks)
-        elif kind == "distribution":
-            draw_distribution(ax, rows, y, looks)
-        elif kind == "profile":
-            draw_profile(ax, rows, y, looks, better=better)
-        else:
-            draw_trade_off(ax, rows, y, looks)
+    for ax, title, panel in zip(all_axes, rows_of_panel, plots, strict=True):
+        chosen.draw(ax, panel)
         ax.set_title(title)
     if shares_x:
         _number_lowest_panels(all_axes, columns)
     _finish_axes(figure, all_axes, settings)
-    if x == TIME or kind == "trade-off":
-        algorithms = shown.groupby(SERIES)["algorithm"].nunique()
-        looks.drop_lines(name for name in looks.names if x == TIME or algorithms[name] == 1)
     if x != "algorithm":
-        looks.legend_above(figure)
+        plot.looks.legend_above(figure)
 
     caption = sentences(
-        _opening(runs, x, y, kind, list(rows_of_panel.values())),
-        _on_lines(shown, apart, looks) if kind == "trade-off" else "",
+        chosen.caption(plot, plots),
         "Higher values are better." if better == "higher" else "",
-        scope(runs, apart),
-        omitted_rows(runs, y, averaged),
+        scope(request.runs, request.apart),
+        plot.omitted(),
         cut_off(all_axes) if settings else "",
-        *_remarks(runs, x, y, kind, apart),
-        marks_explained(looks.labels.values()),
+        *_remarks(request, chosen),
+        marks_explained(plot.looks.labels.values()),
     )
     return captioned(figure, caption)
 
 
-def _with_series(runs: pd.DataFrame, y: str, kind: str, apart: list[str]) -> pd.DataFrame:
-    """The rows with the column `SERIES`. One that has no place in the figure loses its value of `y`."""
-    for column in apart:
-        if runs[column].isna().all():
-            raise InputError(f"no row has a value of {column}")
-    series = series_of(runs, apart)
-    if kind == "trade-off":
-        series = trade_off_series(runs, series, apart)
-    return only_placed(runs.assign(**{SERIES: series}), y, apart)
+def check_figure(kind: str, x: str | None, axes: Mapping[str, Any]) -> None:
+    """Raise `InputError` unless a figure can be drawn with these keys."""
+    takes_x = _kind_named(kind).takes_x
+    if takes_x and x is None:
+        raise InputError(f"x is missing, which a figure of the kind {kind} needs")
+    if x is not None and not takes_x:
+        raise InputError(f"a {kind} takes y alone, and no x")
+    check_axes(axes)
+
+
+def _kind_named(name: str) -> Kind:
+    if name not in KINDS:
+        raise unknown_name("kind", name, KINDS)
+    return KINDS[name]
 
 
 def _by_value(runs: pd.DataFrame, column: str, y: str) -> dict[str, pd.DataFrame]:
@@ -189,7 +163,7 @@ def _by_value(runs: pd.DataFrame, column: str, y: str) -> dict[str, pd.DataFrame
 
 
 def _also_by_reference(rows_of_panel: dict[str, pd.DataFrame], y: str) -> dict[str, pd.DataFrame]:
-    """Ratios to different references never share a panel."""
+    """The panels, split so that ratios to different references never share one."""
     split = {}
     for title, rows in rows_of_panel.items():
         quantity = GAP if y == GAP and is_relative(rows, y) else "ratio"
@@ -232,14 +206,14 @@ def _finish_axes(figure: Figure, axes: list[Axes], settings: dict[str, Any]) -> 
 
 
 def _number_lowest_panels(axes: list[Axes], columns: int) -> None:
-    """Only the lowest panel of each column shows the values along x."""
+    """Show the values along x under the lowest panel of each column alone."""
     for number, ax in enumerate(axes):
         has_panel_below = number + columns < len(axes)
         ax.tick_params(labelbottom=not has_panel_below)
 
 
 def _label_once(figure: Figure, axes: list[Axes]) -> None:
-    """The figure gets the labels of the axes."""
+    """Move the labels of the axes to the figure."""
     figure.supxlabel(_common_label([ax.get_xlabel() for ax in axes]))
     figure.supylabel(_common_label([ax.get_ylabel() for ax in axes]))
     for ax in axes:
@@ -247,62 +221,23 @@ def _label_once(figure: Figure, axes: list[Axes]) -> None:
 
 
 def _common_label(labels: list[str]) -> str:
-    """They differ only where the panels have different references."""
+    """One label for those of all panels, which differ only by their references."""
     if len(set(labels)) == 1:
         return labels[0]
     return quantity_name(GAP if labels[0].startswith(GAP) else "ratio", "reference")
 
 
-def _opening(runs: pd.DataFrame, x: str | None, y: str, kind: str, panels: list[pd.DataFrame]) -> str:
-    """The caption's first sentence."""
-    if kind == "profile":
-        return (
-            "Performance profile (Dolan and Moré): "
-            "the share of instances within a factor τ of the best algorithm shown."
-        )
-    quantity = quantity_in(runs, y)
-    if kind == "distribution":
-        return f"The share of instances with at most each {quantity}."
-    # A trade-off has no x of its own.
-    x = x or TIME
-    averaged_panels = [rows for rows in panels if not is_dense(rows, x)]
-    if not averaged_panels:
-        return f"Each point is one row's {quantity}."
-    point = ["algorithm"] if x == TIME else [SERIES, x]
-    draws = [count for rows in averaged_panels for count in rows.groupby(point, dropna=False)[DRAW].nunique()]
-    if x == TIME:
-        quantity += " against mean seconds"
-    opening = f"Each point is the {quantity} of one draw."
-    if max(draws) > 1:
-        intervals = "95% intervals of the former" if kind == "trade-off" else "95% intervals"
-        opening = f"Mean {quantity}, with {intervals}, over {span(draws)} independent draws a point."
-    if min(draws) == 1 and max(draws) > 1:
-        opening += " A point of one draw has no interval."
-    if len(averaged_panels) < len(panels):
-        opening += " In the panels without lines, each point is one row."
-    return opening
-
-
-def _on_lines(runs: pd.DataFrame, apart: list[str], looks: Looks) -> str:
-    """What the lines of a trade-off join."""
-    series_of_algorithm = runs.groupby("algorithm")[SERIES].first()
-    parameter_of = {series_of_algorithm[name]: each for name, each in joined_parameters(runs, apart).items()}
-    return sentences(
-        *(
-            f"The line of {looks.labels[series]} joins the values of {parameter}, which stand beside it."
-            for series, parameter in parameter_of.items()
-        )
-    )
-
-
-def _remarks(runs: pd.DataFrame, x: str | None, y: str, kind: str, apart: list[str]) -> list[str]:
+def _remarks(request: Request, kind: Kind) -> list[str]:
+    runs = request.runs
     remarks = []
-    if x == "gamma" and is_sharper(runs).any():
+    if request.x == "gamma" and is_sharper(runs).any():
         remarks.append("Points stand at the mean measured γ.")
-    remarks.append(machines_warning(runs, [x, y, TIME if kind == "trade-off" else None]))
-    if is_relative(runs, y) and kind != "profile":
+    remarks.append(machines_warning(request.context, [request.x, request.y, *kind.further_columns]))
+    if is_relative(runs, request.y) and kind.shows_y:
         remarks.append(bound_warning(runs["reference_kind"].dropna().unique()))
-    shows_gamma = "gamma" in apart or "gamma_measured" in apart
+    if request.x and is_relative(runs, request.x) and not is_relative(runs, request.y):
+        remarks.append(request.context.doubts_in_words(runs))
+    shows_gamma = "gamma" in request.apart or "gamma_measured" in request.apart
     if shows_gamma and (runs["sharpening"] == "shift").any():
         remarks.append(SHIFT)
     return remarks

@@ -1,4 +1,4 @@
-"""Which figures of ratios a summary calls for.
+"""Which figures of ratios and of times a sweep gets.
 
 A family with several values of gamma gets curves over gamma, and one with several n curves over n. The other
 families share a dot plot.
@@ -9,18 +9,20 @@ from functools import partial
 
 import pandas as pd
 
-from workbench.analysis.common import with_empty_lines
+from workbench.analysis.context import Context
+from workbench.analysis.summary import with_empty_lines
 from workbench.plotting.dots import dot_figure
-from workbench.plotting.ratios import ratio_figure
+from workbench.plotting.ratios import curves_figure
 from workbench.plotting.style import Drawing
-from workbench.store.rows import OPTIMUM
+from workbench.plotting.timing import time_figure
+from workbench.store.columns import OPTIMUM
 
 _PANELS_A_PAGE = 11
 _SETTINGS_A_PAGE = 24
 _MOST_PAGES = 10
 
 
-def ratio_drawings(summary: pd.DataFrame) -> Iterator[tuple[str, Drawing]]:
+def ratio_drawings(summary: pd.DataFrame, context: Context) -> Iterator[tuple[str, Drawing]]:
     """File stems and drawings. Sharpenings and kinds of reference never share a figure."""
     with_ratios = summary[summary["max"].notna()]
     for (sharpening, kind), lines in with_ratios.groupby(["sharpening", "reference_kind"]):
@@ -30,11 +32,29 @@ def ratio_drawings(summary: pd.DataFrame) -> Iterator[tuple[str, Drawing]]:
             curves = _longest_curves(lines, x, fixed)
             families_with_curves.update(curves["family"])
             for page_suffix, page in _pages(curves, ["family"], _PANELS_A_PAGE):
-                drawing = partial(ratio_figure, with_empty_lines(page, summary, fixed), x)
+                drawing = partial(curves_figure, with_empty_lines(page, summary, fixed), context, x)
                 yield f"ratio_vs_{x}_{suffix}{page_suffix}", drawing
         others = lines[~lines["family"].isin(families_with_curves)]
         for page_suffix, page in _pages(others, ["family", "n", "gamma"], _SETTINGS_A_PAGE):
-            yield f"ratios_{suffix}{page_suffix}", partial(dot_figure, with_empty_lines(page, summary))
+            yield (
+                f"ratios_{suffix}{page_suffix}",
+                partial(dot_figure, with_empty_lines(page, summary), context),
+            )
+
+
+def time_drawings(
+    times: pd.DataFrame, summary: pd.DataFrame, context: Context
+) -> Iterator[tuple[str, Drawing]]:
+    """File stems and drawings of mean `seconds` by `family`, `n` and `algorithm`.
+
+    A family with several n has a panel, and the others share the last.
+    """
+    has_one_size = times.groupby("family")["n"].transform("nunique") == 1
+    times = times.assign(panel=times["family"].mask(has_one_size))
+    for page_suffix, page in _pages(
+        pd.concat([times[~has_one_size], times[has_one_size]]), ["panel"], _PANELS_A_PAGE
+    ):
+        yield f"time_vs_n{page_suffix}", partial(time_figure, page, summary, context)
 
 
 def _longest_curves(lines: pd.DataFrame, x: str, fixed: str) -> pd.DataFrame:

@@ -1,0 +1,129 @@
+"""What must be known of some rows, and stands in none of their columns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from pathlib import PurePath
+from typing import Any, NamedTuple, Self
+
+import pandas as pd
+
+from workbench.algorithms.labels import label_of
+from workbench.formats.files import has_instance_suffix
+from workbench.store.columns import ERROR, OPTIMUM, TOUR_WEIGHTS, is_below
+
+# The column that names a row's folder, in rows that are joined. In others it is a user's.
+SOURCE = "source"
+
+
+class Doubt(NamedTuple):
+    """A run has shown that the reference of an instance is wrong: too high, or else too low."""
+
+    family: str
+    digest: str | None
+    reference_kind: str
+    is_too_high: bool
+
+
+@dataclass(frozen=True)
+class Context:
+    """What goes with a frame of rows, or with its summary.
+
+    Users' frames carry it in `attrs`. pandas drops those in a `concat`, so the package reads them once, and
+    passes this record on.
+
+    Attributes
+    ----------
+    labels, styles
+        By algorithm, its name in figures, and the style that it declares. The labels are in the rows' order.
+    pending
+        By label, how many rows are still to be computed.
+    files
+        The names of the files that do not look like one.
+    file_digests
+        By the digest of a sharpened file, that of the file as it is.
+    fixed_sizes
+        By family, each n at which its seeds all give the same instance.
+    is_joined, has_several_sources
+        Whether the column `SOURCE` is ours, and whether it names several folders.
+    doubts
+        The references that are known to be wrong.
+    """
+
+    labels: Mapping[str, str] = field(default_factory=dict)
+    styles: Mapping[str, Any] = field(default_factory=dict)
+    pending: Mapping[str, int] = field(default_factory=dict)
+    files: Sequence[str] = ()
+    file_digests: Mapping[str, str] = field(default_factory=dict)
+    fixed_sizes: Mapping[str, list[int]] = field(default_factory=dict)
+    is_joined: bool = False
+    has_several_sources: bool = False
+    doubts: Sequence[Doubt] = ()
+
+    @classmethod
+    def of(cls, attrs: Mapping[str, Any]) -> Self:
+        """The context that `as_attrs` gave. Other keys are the user's."""
+        known = {each.name: attrs[each.name] for each in fields(cls) if each.name in attrs}
+        known["doubts"] = [Doubt(*doubt) for doubt in attrs.get("doubts", [])]
+        return cls(**known)
+
+    def as_attrs(self, *names: str) -> dict[str, Any]:
+        """These fields, or by default all, as far as they are not empty. JSON can hold them."""
+        values = vars(self) | {"doubts": [list(doubt) for doubt in self.doubts]}
+        return {name: values[name] for name in names or values if values[name]}
+
+    def label_of(self, algorithm: str) -> str:
+        """An algorithm's name in figures and tables."""
+        return self.labels.get(algorithm) or label_of(algorithm)
+
+    def is_file(self, family: str) -> bool:
+        """Whether a value of the column `family` names a file."""
+        return family in self.files or has_instance_suffix(PurePath(str(family)))
+
+    def with_doubts_of(self, runs: pd.DataFrame) -> Self:
+        """With the doubts that these rows raise too, and each under the name that its instance has there."""
+        has_doubt = runs["digest"].isin([doubt.digest for doubt in self.doubts if doubt.digest])
+        family_of = dict(zip(runs.loc[has_doubt, "digest"], runs.loc[has_doubt, "family"], strict=True))
+        doubts = [doubt._replace(family=family_of.get(doubt.digest, doubt.family)) for doubt in self.doubts]
+
+        lightest = runs["weight"].groupby(runs["digest"]).transform("min").fillna(runs["weight"])
+        is_too_high = (runs["reference_kind"] == OPTIMUM) & is_below(lightest, runs["reference"])
+        # A tour is an error only if its run contradicts the reference.
+        contradicts = (
+            (runs["status"] == ERROR) & runs["weight"].notna() & runs["reference_kind"].isin(TOUR_WEIGHTS)
+        )
+        found = runs[["family", "digest", "reference_kind"]].assign(is_too_high=is_too_high)
+        found = found[is_too_high | contradicts].drop_duplicates()
+        doubts += [Doubt(*values) for values in records(found)]
+        return replace(self, doubts=list(dict.fromkeys(doubts)))
+
+    def doubts_in_words(self, table: pd.DataFrame | None = None) -> str:
+        """Sentences on the wrong references: all, or those behind some rows or lines of a summary."""
+        doubts = self.doubts
+        if doubts and table is not None:
+            shown = set(zip(table["family"], table["reference_kind"], strict=True))
+            doubts = [doubt for doubt in doubts if (doubt.family, doubt.reference_kind) in shown]
+        too_high = ", ".join(dict.fromkeys(doubt.family for doubt in doubts if doubt.is_too_high))
+        too_low = ", ".join(dict.fromkeys(doubt.family for doubt in doubts if not doubt.is_too_high))
+        sentences = []
+        if too_high:
+            sentences.append(
+                f"A tour is lighter than the claimed optimum of {too_high}, so the values there are wrong."
+            )
+        if too_low:
+            sentences.append(
+                f"By a run's proof, no tour reaches the listed value of {too_low}, "
+                "so the values there are in doubt."
+            )
+        return " ".join(sentences)
+
+
+class Rows(NamedTuple):
+    """A frame of rows with its context."""
+
+    frame: pd.DataFrame
+    context: Context
+
+
+def records(table: pd.DataFrame) -> list[list[Any]]:
+    """The lines of a table, with Python's own values, and with None for a missing one."""
+    return table.astype(object).to_numpy(na_value=None).tolist()

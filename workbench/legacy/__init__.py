@@ -1,0 +1,7 @@
+"""What exists only for the files of earlier releases. Open `migrations.py` first: it updates their stores.
+
+`fingerprints.py` has the hashes under which they filed their rows, and `errata.py` the rows that they may
+have got wrong. `folders.py` recognises their results folders and tables.
+
+All here describes the past, so it imports nothing that may still change.
+"""

@@ -1,0 +1,32 @@
+"""Rows that releases up to 1822b59 may have got wrong. A sweep computes them again.
+
+Both faults show only on extreme weights. A new revision would have outdated all ordinary rows with them.
+Each function returns the reason to doubt a row of those releases, or None.
+"""
+
+# The `attempt` of the rows that those releases stored.
+BEFORE_ATTEMPTS = 0
+
+# Branch and cut took weights for whole numbers if they were so within the rounding of the heaviest arc. That
+# mattered only where one arc outweighs a triangle this many times, and it let a tour be this far from whole.
+_DWARFING_GAMMA = 1e5
+_FURTHEST_FROM_WHOLE = 2.0**-9
+_ROUNDING = 1e-9
+# The matching of christofides took lighter edges for equal.
+_TINY_WEIGHT = 1e-5
+
+
+def doubt_of_optimum(optimum: float | None, gamma_measured: float | None) -> str | None:
+    """Why a weight that was proved optimal may not be."""
+    if not optimum or (gamma_measured or 0) < _DWARFING_GAMMA:
+        return None
+    if _ROUNDING * optimum < abs(optimum - round(optimum)) <= _FURTHEST_FROM_WHOLE:
+        return "an earlier release could miss the optimum where a few arcs dwarf the rest"
+    return None
+
+
+def doubt_of_tour(algorithm: str, weight: float, arcs: int) -> str | None:
+    """Why a tour may not be the one that the algorithm defines."""
+    if algorithm == "christofides" and 0 < weight < arcs * _TINY_WEIGHT:
+        return "an earlier release could miss the lightest matching of tiny weights"
+    return None

@@ -1,0 +1,61 @@
+"""The main numbers of a results folder, as the tables that a run prints."""
+
+import pandas as pd
+
+from workbench.algorithms.algorithm import MARKS
+from workbench.analysis.context import Context
+from workbench.plotting.captions import marks_explained, reference_name
+from workbench.reporting.stamp import TextTable
+
+# The mean ratios are given for each value of these columns.
+APART = ["reference_kind", "family", "sharpening"]
+
+_SHOWN_FAMILIES = 25
+
+
+def ratio_overview(summary: pd.DataFrame, means: pd.Series, context: Context) -> list[TextTable]:
+    """A table for each kind of reference. `means` are the `compared_means` of the ratio by `APART`."""
+    tables = []
+    for kind, lines in summary.groupby("reference_kind", sort=False):
+        algorithms = list(lines["algorithm"].unique())
+        rows = [["instances", "sharpening", *(_marked(name, lines) for name in algorithms)]]
+        for (family, sharpening), own in lines.groupby(APART[1:], sort=False):
+            if len(rows) > _SHOWN_FAMILIES:
+                rows.append(["..."] + [""] * (len(algorithms) + 1))
+                break
+            worst = own.groupby("algorithm")["max"].max()
+            entries = [(means.get((kind, family, sharpening, name)), worst.get(name)) for name in algorithms]
+            rows.append([family, sharpening, *(f"{_text(mean)} ({_text(most)})" for mean, most in entries)])
+        notes = [context.doubts_in_words(lines), marks_explained(lines["label"].dropna())]
+        if lines["count"].lt(lines["runs"]).any():
+            notes.insert(
+                0, "The means of a line rest on the instances that all algorithms with a mean there solved."
+            )
+        title = f"tour weight / {reference_name(kind)}: mean (worst) over all settings"
+        tables.append(TextTable(title, rows, list(filter(None, notes))))
+    return tables
+
+
+def atlas_overview(atlas: pd.DataFrame) -> TextTable:
+    """Each algorithm's greatest certified ratio at each gamma."""
+    names = atlas["algorithm"].map(lambda name: _marked(name, atlas))
+    names = names.where(atlas["weights"] != "symmetric", names + ", symmetric")
+    strongest = atlas.assign(name=names).pivot_table("certified", "name", "gamma", aggfunc="max")
+    rows = [[name, *map(_lower_bound_text, ratios)] for name, ratios in strongest.iterrows()]
+    headings = ["algorithm", *map(str, strongest.columns)]
+    return TextTable("certified by gamma: each worst ratio is at least this", [headings, *rows], [])
+
+
+def _marked(algorithm: str, table: pd.DataFrame) -> str:
+    """An algorithm's name, with the marks that its label has in this table."""
+    label = str(table.loc[table["algorithm"] == algorithm, "label"].iloc[0])
+    return algorithm + "".join(mark for mark in MARKS.values() if mark in label)
+
+
+def _text(ratio: float | None) -> str:
+    return "-" if pd.isna(ratio) else f"{ratio:.3f}"
+
+
+def _lower_bound_text(ratio: float) -> str:
+    """Four of a certified ratio's seven decimals. They are cut and not rounded, so that it stays a bound."""
+    return "-" if pd.isna(ratio) else f"{ratio:.7f}"[:-3]

@@ -1,0 +1,235 @@
+"""The entries of a config's own table: which rows and columns it has, and each number in them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from workbench.analysis.comparison import clear_winners, corrected, tested_pairs
+from workbench.analysis.means import Averaged, averaged, columns_of_instances, mean_of
+from workbench.analysis.pairing import DRAW, IS_FILE
+from workbench.analysis.selection import check_values, is_of_algorithm, is_relative, is_sharper
+from workbench.analysis.statistics import Estimate, rounded
+from workbench.plotting.captions import quantity_name, reference_name, value_text
+from workbench.reporting.table_words import NO_VALUE, mean_text, number_text
+from workbench.runner.config import Value
+from workbench.store.columns import SOLVED
+
+_USUAL_DIGITS = 3
+# Values that agree in this many digits have no spread, but for rounding.
+_TELLING_DIGITS = 12
+
+
+class Place(NamedTuple):
+    """Where an entry stands among the values of a table, counted from 0."""
+
+    row: int
+    column: int
+
+
+class Heading(NamedTuple):
+    """A row's or a column's values in the rows of the sweep, and the texts that the table shows for them."""
+
+    values: list[Any]
+    texts: list[str]
+
+
+class Layout:
+    """A row for each choice of values of `keys` in the `listed` rows, and a column for each of `across`.
+
+    Attributes
+    ----------
+    apart
+        The keys, and then `across`.
+    rows, columns
+        Their headings, in the order of the sweep's rows.
+    key_titles
+        What stands above the keys.
+    """
+
+    def __init__(self, listed: pd.DataFrame, keys: list[str], across: str, labels: dict[str, str]) -> None:
+        self.keys = keys
+        self.across = across
+        self.apart = [*keys, across]
+        self._labels = labels
+        self.rows = [
+            Heading(list(values), [self._name(*pair, part) for pair in zip(keys, values, strict=True)])
+            for values, part in listed.groupby(keys, sort=False, dropna=False)
+        ]
+        self.columns = [
+            Heading([value], [self._column_name(value, part)])
+            for value, part in listed.groupby(across, sort=False, dropna=False)
+        ]
+        are_files = listed[IS_FILE].all()
+        self.key_titles = [
+            "instance" if key == "family" and are_files else quantity_name(key) for key in keys
+        ]
+
+    def _name(self, column: str, value: Any, part: pd.DataFrame) -> str:
+        """What a table calls the rows `part`, which have this value in this column."""
+        if column == "algorithm":
+            return self._labels[value]
+        if column == "reference_kind":
+            return reference_name(value)
+        if column == "gamma" and is_sharper(part).any():
+            return f"≤{value_text(value)}"
+        return value_text(value)
+
+    def _column_name(self, value: Any, part: pd.DataFrame) -> str:
+        name = self._name(self.across, value, part)
+        return name if self.across in ("algorithm", "family") else f"{quantity_name(self.across)} = {name}"
+
+    def parts(self, rows: pd.DataFrame) -> Iterator[tuple[Place, pd.DataFrame]]:
+        """Each place of the table at which some of these rows belong, with those."""
+        number_of_row = {_as_texts(row.values): number for number, row in enumerate(self.rows)}
+        number_of_column = {_as_texts(column.values): number for number, column in enumerate(self.columns)}
+        for values, part in rows.groupby(self.apart, sort=False, dropna=False):
+            texts = _as_texts(values)
+            yield Place(number_of_row[texts[:-1]], number_of_column[texts[-1:]]), part
+
+    def where_rivals_stand(self, rows: pd.DataFrame) -> str | None:
+        """Where the entries stand that compete, in words. Only algorithms do, so it may be None."""
+        of_algorithms = [column for column in self.apart if is_of_algorithm(rows, column)]
+        of_instances = columns_of_instances(rows, self.apart)
+        shows_anything_else = len(of_algorithms) + len(of_instances) < len(self.apart)
+        if not of_algorithms or shows_anything_else:
+            return None
+        if of_algorithms == [self.across]:
+            return "in its row"
+        return "in its column" if of_algorithms == self.keys else "on the same instances"
+
+
+def _as_texts(values: Sequence[Any]) -> tuple[str, ...]:
+    """The texts by which a row or column is found, since a missing value equals nothing."""
+    return tuple("" if pd.isna(value) else str(value) for value in values)
+
+
+def rows_behind(runs: pd.DataFrame, value: Value, apart: list[str]) -> Averaged:
+    """The rows that a value's entries rest on. A count is of each algorithm's own, to show failures."""
+    if value.statistic == "count":
+        return Averaged(runs[runs["status"].isin(SOLVED) & runs[value.column].notna()], is_fair=True)
+    check_values(runs, value.column)
+    return averaged(runs, value.column, apart)
+
+
+class MeanOfLines(NamedTuple):
+    """By column of the table, the mean of its entries in some `lines`."""
+
+    means: dict[int, float]
+    lines: list[int]
+
+
+class Entries:
+    """The entries of one value.
+
+    Attributes
+    ----------
+    estimates
+        By place. Only a table of `y` has intervals.
+    sizes
+        How many draws each entry rests on, in a table of `y`; otherwise how many runs.
+    pooled
+        The algorithms that share an entry with another.
+    bold, rivals
+        The places to set in bold, and where their rivals stand.
+    """
+
+    def __init__(self, value: Value, behind: Averaged, layout: Layout) -> None:
+        self.value = value
+        self.behind = behind
+        rows = behind.rows
+        self._is_relative = value.statistic != "count" and is_relative(rows, value.column)
+        parts = dict(layout.parts(rows))
+        self.estimates = {place: self._estimate(part) for place, part in parts.items()}
+        if value.statistic == "count":
+            for row in range(len(layout.rows)):
+                for column in range(len(layout.columns)):
+                    self.estimates.setdefault(Place(row, column), Estimate(0))
+        self.sizes = [part[DRAW].nunique() if value.has_interval else len(part) for part in parts.values()]
+        algorithms = [part["algorithm"].unique() for part in parts.values()]
+        self.pooled = list(dict.fromkeys(name for names in algorithms if len(names) > 1 for name in names))
+
+        may_compete = value.statistic == "mean" and not self.pooled
+        self.rivals = layout.where_rivals_stand(rows) if may_compete else None
+        self.bold = self._winners(parts, columns_of_instances(rows, layout.apart)) if self.rivals else []
+        self._are_whole = (
+            value.statistic in ("min", "max", "count")
+            and not self._is_relative
+            and all(float(each.mean or 0).is_integer() for each in self.estimates.values())
+        )
+
+    def _estimate(self, part: pd.DataFrame) -> Estimate:
+        if self.value.has_interval:
+            return mean_of(part, self.value.column)
+        if self.value.statistic == "std" and len(part) == 1:
+            return Estimate()
+        values = part[self.value.column]
+        # Infinite values make some statistics undefined, and the table then says so.
+        with np.errstate(invalid="ignore"):
+            number = float(values.agg(self.value.statistic))
+        if self.value.statistic == "std" and number < values.abs().max() * 10**-_TELLING_DIGITS:
+            return Estimate(0.0)
+        return Estimate(number)
+
+    def _winners(self, parts: dict[Place, pd.DataFrame], of_instances: list[str]) -> list[Place]:
+        rows = self.behind.rows
+        pairs = corrected(tested_pairs(rows, self.value.column, of_instances, rows["algorithm"].unique()))
+        places = list(parts)
+        first_rows = rows.loc[[part.index[0] for part in parts.values()], [*of_instances, "algorithm"]]
+        means = pd.Series([self.estimates[place].mean for place in places], dtype=float)
+        entries = first_rows.reset_index(drop=True)
+        return [places[number] for number in clear_winners(entries, means, pairs, self.value.better)]
+
+    def mean_of_lines(self, lines: list[int]) -> MeanOfLines:
+        """The means over those of `lines` that have an entry in each column which has any."""
+        numbers = {
+            place: each.mean
+            for place, each in self.estimates.items()
+            if place.row in lines and each.mean is not None
+        }
+        columns = {place.column for place in numbers}
+        full_lines = [line for line in lines if all(Place(line, column) in numbers for column in columns)]
+        if not full_lines:
+            return MeanOfLines({}, [])
+        means = {
+            column: sum(numbers[Place(line, column)] for line in full_lines) / len(full_lines)
+            for column in columns
+        }
+        return MeanOfLines(means, full_lines)
+
+    def text(self, entry: Estimate) -> str:
+        """An entry as the LaTeX table shows it."""
+        if self._is_relative:
+            # The gap of an optimal tour may be rounding, which must not show as 2e-14.
+            entry = entry.for_file()
+        if entry.mean is None:
+            return NO_VALUE
+        if math.isnan(entry.mean):
+            return "undefined"
+        digits = self.value.digits
+        if self.value.has_interval:
+            return mean_text(entry.mean, entry.high, digits)
+        if self._are_whole and float(entry.mean).is_integer():
+            return number_text(entry.mean, 0)
+        return number_text(entry.mean, _USUAL_DIGITS if digits is None else digits)
+
+    @property
+    def file_headings(self) -> list[str]:
+        """What the CSV file calls the `file_numbers`."""
+        name = f"{self.value.statistic}({self.value.column})"
+        return [name, "ci_low", "ci_high"] if self.value.has_interval else [name]
+
+    def file_numbers(self, entry: Estimate) -> list[float | None]:
+        """An entry as the CSV file holds it, without the last digits, which may differ between machines."""
+        numbers = entry if self.value.has_interval else entry[:1]
+        return [None if number is None else self._for_file(number) for number in numbers]
+
+    def _for_file(self, number: float) -> float:
+        if self._is_relative:
+            return rounded(number)
+        is_exactly_whole = float(number).is_integer() and abs(number) < 2**53
+        if is_exactly_whole:
+            return int(number)
+        return float(f"{number:.{_TELLING_DIGITS}g}")
