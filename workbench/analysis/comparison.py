@@ -4,20 +4,21 @@ One draw is followed across all gammas, so its instances are not independent. It
 its mean difference. The files are pooled, and each is one draw.
 """
 
-import math
 from collections.abc import Iterable, Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from workbench.analysis.context import Context, records
-from workbench.analysis.pairing import DRAW, INSTANCE, IS_FILE, SETTING, numbered
-from workbench.analysis.selection import is_relative, solved
+from workbench.analysis.means import ByInstance
+from workbench.analysis.pairing import DRAW, IS_FILE, SETTING, numbered
 from workbench.analysis.statistics import SIGNIFICANCE, estimate, holm, paired_tests
 
 # What the pooled files have as their family.
 FILES = "(files)"
+PAIR_KEYS = (*SETTING, "reference_kind", IS_FILE)
 
 # A negative `difference` means that `first` has the lower value. docs/results.md explains the others.
 _TEST_COLUMNS = {
@@ -30,68 +31,66 @@ _BY_GAMMA |= _TEST_COLUMNS | {"first_label": str, "second_label": str}
 PAIR_COLUMNS = {None: {name: _BY_GAMMA[name] for name in _BY_GAMMA if name != "gamma"}, "gamma": _BY_GAMMA}
 
 
-def tested_pairs(runs: pd.DataFrame, y: str, apart: Sequence[str], algorithms: Iterable[str]) -> pd.DataFrame:
-    """A test of each two algorithms on the instances that both solved, for each value of the columns `apart`.
+class _Sample(NamedTuple):
+    """The first algorithm's value less the second's, for each draw of one part that both solved."""
 
-    The lines have those columns, and the test's own. They still need to be `corrected`.
+    part: int
+    first: str
+    second: str
+    differences: np.ndarray
+
+
+def tested_pairs(instances: ByInstance, apart: Sequence[str], algorithms: Iterable[str]) -> pd.DataFrame:
+    """A test of each two algorithms on the instances that both solved, for each value of the keys `apart`.
+
+    The lines have those keys, and the test's own columns. Holm's correction is for all of them together.
     """
-    rows = solved(runs, y)
-    part = numbered(rows, apart)
-    keys = records(rows.loc[~part.duplicated(), list(apart)]) if apart else [[]]
-    unit = _unit_of(rows, y)
-    of_instances = rows.groupby([part.rename("part"), DRAW, INSTANCE, "algorithm"])[y].mean().unstack() / unit
-
-    heads = []
+    part = numbered(instances.keys, apart)
+    keys = instances.keys.loc[~part.duplicated(), list(apart)]
+    values = instances.values / instances.unit
     samples = []
-    for first, second in combinations([name for name in algorithms if name in of_instances], 2):
-        of_draws = (of_instances[first] - of_instances[second]).groupby(["part", DRAW]).mean().dropna()
-        for number, differences in of_draws.groupby("part"):
-            heads.append([*keys[number], first, second])
-            samples.append(differences.to_numpy())
+    for first, second in combinations([name for name in algorithms if name in values], 2):
+        of_draws = (values[first] - values[second]).groupby([part, instances.keys[DRAW]]).mean().dropna()
+        samples += [
+            _Sample(number, first, second, own.to_numpy()) for number, own in of_draws.groupby(level=0)
+        ]
+    samples.sort(key=lambda sample: sample.part)
 
+    tests = paired_tests([sample.differences for sample in samples])
     lines = []
-    for head, sample, test in zip(heads, samples, paired_tests(samples), strict=True):
-        difference = [None if end is None else end * unit for end in estimate(sample).for_file()]
-        lines.append([*head, len(sample), *difference, test.p_value, None, test.wins, test.ties, test.losses])
-    return pd.DataFrame(lines, columns=[*apart, *_TEST_COLUMNS])
+    for sample, test, p_holm in zip(samples, tests, holm([test.p_value for test in tests]), strict=True):
+        mean, low, high = (
+            None if end is None else end * instances.unit for end in estimate(sample.differences).for_file()
+        )
+        line = {
+            "first": sample.first,
+            "second": sample.second,
+            "metrics": len(sample.differences),
+            "p_holm": p_holm,
+        }
+        lines.append(line | {"difference": mean, "ci_low": low, "ci_high": high} | test._asdict())
+    heads = keys.iloc[[sample.part for sample in samples]].reset_index(drop=True)
+    floats = {column: float for column, kind in _TEST_COLUMNS.items() if kind is float}
+    return heads.join(pd.DataFrame(lines, columns=list(_TEST_COLUMNS)).astype(floats))
 
 
-def _unit_of(rows: pd.DataFrame, y: str) -> float:
-    """About the size of the values of `y`, so that the tests can tell a difference from rounding."""
-    if is_relative(rows, y):
-        return 1 if y == "ratio" else 100
-    largest = rows.loc[np.isfinite(rows[y]), y].abs().max()
-    return 10 ** math.floor(math.log10(largest)) if largest > 0 else 1
-
-
-def corrected(pairs: pd.DataFrame) -> pd.DataFrame:
-    """The lines with their `p_holm`, which is corrected for all of them together."""
-    return pairs.assign(p_holm=holm(pairs["p_value"].tolist()))
-
-
-def pair_lines(runs: pd.DataFrame, context: Context, by: str | None, y: str = "ratio") -> pd.DataFrame:
-    """The tests of some `paired` rows, for `pairs_of`."""
+def pairs_of(instances: ByInstance, context: Context, by: str | None) -> pd.DataFrame:
+    """The table of pairs.csv, or of pairs_by_gamma.csv. The instances must have the `PAIR_KEYS`."""
+    keys = instances.keys
+    pooled = keys.assign(family=keys["family"].mask(keys[IS_FILE], FILES), n=keys["n"].mask(keys[IS_FILE]))
     pool = [column for column in SETTING if column != "gamma" or by]
-    pooled = runs.assign(family=runs["family"].mask(runs[IS_FILE], FILES), n=runs["n"].mask(runs[IS_FILE]))
-    pooled["_first_row"] = runs.index.to_series().groupby(numbered(pooled, pool)).transform("min")
-    return tested_pairs(pooled, y, ["_first_row", *pool, "reference_kind"], context.labels)
-
-
-def pairs_of(parts: Iterable[pd.DataFrame], context: Context, by: str | None) -> pd.DataFrame:
-    """The table of pairs.csv or pairs_by_gamma.csv, from the `pair_lines` of all rows."""
-    listed = list(parts)
-    lines = pd.concat([part for part in listed if len(part)] or listed)
-    lines = corrected(lines.sort_values(["_first_row", "reference_kind"], kind="stable", ignore_index=True))
+    pairs = tested_pairs(instances._replace(keys=pooled), [*pool, "reference_kind"], context.labels)
+    pairs = pairs.assign(pool=numbered(pairs, pool)).sort_values(
+        ["pool", "reference_kind"], ignore_index=True
+    )
     for side in ("first", "second"):
-        lines[f"{side}_label"] = lines[side].map({name: context.label_of(name) for name in context.labels})
-    types = PAIR_COLUMNS[by]
-    lines = lines[list(types)].astype({column: float for column in types if types[column] is float})
-    return lines.astype({"n": int if lines["n"].notna().all() else float})
+        pairs[f"{side}_label"] = pairs[side].map(dict(context.labels))
+    return pairs[list(PAIR_COLUMNS[by])].astype({"n": int if pairs["n"].notna().all() else float})
 
 
 def with_winners(pairs: pd.DataFrame, better: str = "lower") -> pd.DataFrame:
-    """The `corrected` lines with `winner` and `loser`, where a test is significant and its mean agrees."""
-    by_mean = np.sign(pairs["difference"].astype(float))
+    """The `tested_pairs` with `winner` and `loser`, where a test is significant and its mean agrees."""
+    by_mean = np.sign(pairs["difference"])
     by_counts = np.sign(pairs["losses"] - pairs["wins"])
     is_decided = (pairs["p_holm"] < SIGNIFICANCE) & (by_mean == by_counts) & (by_mean != 0)
     is_first_better = by_mean < 0 if better == "lower" else by_mean > 0
@@ -105,7 +104,7 @@ def clear_winners(
 ) -> list[int]:
     """The index of each entry that has the best of its rivals' finite `means`, and beats each of them.
 
-    `entries` has the column `algorithm` last, and rivals agree in the others. `pairs` are `corrected` tests.
+    `entries` has the column `algorithm` last, and rivals agree in the others. `pairs` are their tests.
     """
     apart = list(entries)[:-1]
     decided = with_winners(pairs, better).dropna(subset="winner")

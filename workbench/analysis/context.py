@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
-from workbench.algorithms.labels import label_of
 from workbench.formats.files import has_instance_suffix
 from workbench.store.columns import ERROR, OPTIMUM, TOUR_WEIGHTS, is_below
 
@@ -34,7 +33,7 @@ class Context:
     Attributes
     ----------
     labels, styles
-        By algorithm, its name in figures, and the style that it declares. The labels are in the rows' order.
+        By algorithm, its name in figures, and the style that it declares. The labels give their order too.
     pending
         By label, how many rows are still to be computed.
     files
@@ -70,10 +69,6 @@ class Context:
         """These fields, or by default all, as far as they are not empty. JSON can hold them."""
         values = vars(self) | {"doubts": [list(doubt) for doubt in self.doubts]}
         return {name: values[name] for name in names or values if values[name]}
-
-    def label_of(self, algorithm: str) -> str:
-        """An algorithm's name in figures and tables."""
-        return self.labels.get(algorithm) or label_of(algorithm)
 
     def is_file(self, family: str) -> bool:
         """Whether a value of the column `family` names a file."""

@@ -1,9 +1,8 @@
 """DataFrames of a store's rows, of a user's own, and of the CSV files that the workbench wrote."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate, islice
+from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -19,6 +18,7 @@ from workbench.errors import InputError, located
 from workbench.legacy.folders import COLUMNS_ADDED_LATER
 from workbench.store.columns import PUBLIC_COLUMNS
 from workbench.store.reader import FLAGS, Reader, Row
+from workbench.store.records import StoredSetting
 from workbench.support.text import from_spreadsheet_text, some_of
 
 # Of a user's frame, these columns must name each run. All but gamma must be filled.
@@ -29,39 +29,35 @@ _ROWS_A_STEP = 5_000
 _ROWS_A_GROUP = 20_000
 
 
-def typed_frame(lines: Iterable[Sequence[object]], types: Mapping[str, Any]) -> pd.DataFrame:
-    """A frame with a column for each of `types`. One of floats is so even if it has no value."""
-    frame = pd.DataFrame(list(lines), columns=list(types))
-    return frame.astype({column: float for column in types if types[column] is float})
-
-
 def stored_frame(rows: Iterable[Row], columns: Sequence[str]) -> pd.DataFrame:
     """Some columns of a reader's rows."""
-    types = {column: PUBLIC_COLUMNS.get(column) for column in columns}
-    lines = map(itemgetter(*columns), _with_shared_texts(rows))
-    steps = [typed_frame(islice(lines, _ROWS_A_STEP), types)]
-    while len(steps[-1]) == _ROWS_A_STEP:
-        steps.append(typed_frame(islice(lines, _ROWS_A_STEP), types))
-    frame = pd.DataFrame({column: _whole_column([step.pop(column) for step in steps]) for column in columns})
-    # A parameter or a measure without any value would otherwise be a column of objects.
-    empty = [column for column in columns if not types[column] and frame[column].isna().all()]
-    return frame.astype(dict.fromkeys(empty, float))
+    parts: dict[str, list[pd.Series]] = {column: [] for column in columns}
+    lines = map(itemgetter(*columns), rows)
+    while step := list(islice(lines, _ROWS_A_STEP)):
+        for column, values in zip(columns, zip(*step, strict=True), strict=True):
+            parts[column].append(_compact(values, PUBLIC_COLUMNS.get(column)))
+    whole = {column: _whole_column(parts.pop(column), PUBLIC_COLUMNS.get(column)) for column in columns}
+    return pd.DataFrame(whole, copy=False)
 
 
-def _with_shared_texts(rows: Iterable[Row]) -> Iterator[Row]:
-    """The rows, in which equal texts are one object."""
-    texts: dict[str, str] = {}
-    for row in rows:
-        for column in ("status", "reference_kind", "digest"):
-            row[column] = texts.setdefault(row[column], row[column])
-        yield row
+def _compact(values: Sequence[Any], kind: type | None) -> pd.Series:
+    """Values as a column in which equal texts are one object."""
+    if kind is str:
+        shared = dict(zip(values, values, strict=True))
+        values = list(map(shared.get, values))
+    return pd.Series(values, dtype=float if kind is float else None)
 
 
-def _whole_column(steps: list[pd.Series]) -> pd.Series:
-    """One column of its parts. A part without values has another type, and then pandas must choose anew."""
-    if len({step.dtype for step in steps}) == 1:
-        return pd.concat(steps, ignore_index=True)
-    return pd.Series([value for step in steps for value in step.tolist()])
+def _whole_column(parts: list[pd.Series], kind: type | None) -> pd.Series:
+    """One column of its parts. A user's column has no declared `kind`."""
+    if len({part.dtype for part in parts}) == 1:
+        column = pd.concat(parts, ignore_index=True)
+    else:
+        # A part without values has another type, so pandas must choose anew.
+        column = pd.Series(
+            [value for part in parts for value in part.tolist()], dtype=None if parts else kind
+        )
+    return column.astype(float) if kind is None and column.isna().all() else column
 
 
 def stored_context(reader: Reader) -> Context:
@@ -81,40 +77,23 @@ def stored_context(reader: Reader) -> Context:
         },
     )
     columns = ("family", "digest", "status", "weight", "reference", "reference_kind")
-    contradicting = typed_frame(
-        store.contradicting(columns), {name: PUBLIC_COLUMNS[name] for name in columns}
-    )
-    return context.with_doubts_of(contradicting)
+    contradicting = (dict(zip(columns, values, strict=True)) for values in store.contradicting(columns))
+    return context.with_doubts_of(stored_frame(contradicting, columns))
 
 
 def stored_groups(reader: Reader, context: Context) -> Iterator[pd.DataFrame]:
-    """The current rows, `paired`, some families at a time. They lack tours, parameters and measures.
-
-    No statistic reaches across families, but for the files, which are one group. The index of all frames
-    together rises in the config's order.
-    """
-    planned_rows = [setting.repeats * len(reader.algorithms) for setting in reader.settings]
-    first_index = [0, *accumulate(planned_rows)]
-    places_of_family = defaultdict(list)
-    for place, setting in enumerate(reader.settings):
-        places_of_family[None if setting.is_file else setting.family].append(place)
-    groups: list[list[int]] = [[]]
-    for places in places_of_family.values():
-        if sum(planned_rows[place] for place in groups[-1]) >= _ROWS_A_GROUP:
+    """The current rows, `paired`, a few whole settings at a time. They have no tours and no measures."""
+    groups: list[list[StoredSetting]] = [[]]
+    instances = 0
+    for setting in reader.settings:
+        if instances * len(reader.algorithms) >= _ROWS_A_GROUP:
             groups.append([])
-        groups[-1] += places
-
-    def numbered_rows(places: list[int]) -> Iterator[Row]:
-        for place in sorted(places):
-            for index, row in enumerate(reader.rows_of(reader.settings[place]), first_index[place]):
-                row["_index"] = index
-                yield row
-
-    columns = [column for column in (*PUBLIC_COLUMNS, *FLAGS, "_index") if column != "tour"]
-    for places in groups:
-        frame = stored_frame(numbered_rows(places), columns)
-        frame.index = frame.pop("_index").to_numpy(int)
-        yield paired(frame, context)
+            instances = 0
+        groups[-1].append(setting)
+        instances += setting.repeats
+    columns = [column for column in (*PUBLIC_COLUMNS, *FLAGS) if column != "tour"]
+    for group in groups:
+        yield paired(stored_frame(chain.from_iterable(map(reader.rows_of, group)), columns), context)
 
 
 def rows_of(
@@ -133,7 +112,7 @@ def rows_of(
     is_joined = context.is_joined and SOURCE in frame
     context = replace(
         context.with_doubts_of(whole),
-        labels={name: context.label_of(name) for name in frame["algorithm"].unique()},
+        labels={name: context.labels.get(name) or label_of(name) for name in frame["algorithm"].unique()},
         is_joined=is_joined,
         has_several_sources=is_joined and frame[SOURCE].nunique() > 1,
     )

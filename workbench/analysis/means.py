@@ -4,29 +4,91 @@ A mean over the instances that an algorithm happened to solve would flatter one 
 So means that stand side by side rest on the same instances.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from workbench.analysis.pairing import DRAW, INSTANCE, SETTING, numbered
-from workbench.analysis.selection import is_of_algorithm, solved
+from workbench.analysis.selection import is_of_algorithm, is_relative, solved
 from workbench.analysis.statistics import Estimate, estimate
 
 
+class ByInstance(NamedTuple):
+    """The values of one column, with a line for each instance.
+
+    Attributes
+    ----------
+    keys
+        Each instance's `DRAW`, and its values in some other columns.
+    values
+        A column for each algorithm. On a fixed instance it holds the mean over the seeds that have a value.
+    unit
+        About the size of the values, by which a difference can be told from rounding.
+    """
+
+    keys: pd.DataFrame
+    values: pd.DataFrame
+    unit: float
+
+    @classmethod
+    def of(cls, runs: pd.DataFrame, y: str, keys: Sequence[str]) -> "ByInstance":
+        """The values of `y` in some rows. Its lines are `numbered` by these keys and the instance."""
+        rows = solved(runs, y)
+        line = numbered(rows, [*keys, INSTANCE])
+        values = rows[y].groupby([line, rows["algorithm"]]).mean().unstack()
+        return cls(
+            rows.loc[~line.duplicated(), [*keys, DRAW]].reset_index(drop=True), values, _unit_of(rows, y)
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["ByInstance"]) -> "ByInstance":
+        """The lines of several, whose instances are all different."""
+        filled = [part for part in parts if len(part.keys)] or parts
+        keys = pd.concat([part.keys for part in filled], ignore_index=True)
+        values = pd.concat([part.values for part in filled], ignore_index=True)
+        return cls(keys, values, max(part.unit for part in filled))
+
+    def is_common(self, apart: Sequence[str]) -> pd.Series:
+        """Marks the instances on which every compared algorithm has a value.
+
+        The keys `apart` divide the instances into parts. An algorithm is compared where it has any value.
+        """
+        has_value = self.values.notna()
+        is_compared = has_value.groupby(numbered(self.keys, apart)).transform("any")
+        return (has_value == is_compared).all(axis="columns")
+
+    def means(self, apart: Sequence[str]) -> pd.Series:
+        """The means over the draws of the common instances, indexed by the keys `apart` and the algorithm."""
+        common = self.values[self.is_common(apart)]
+        of_draws = common.groupby([self.keys[key] for key in (*apart, DRAW)], sort=False).mean()
+        means = of_draws.groupby(list(apart), sort=False).mean()
+        return (
+            means.melt(var_name="algorithm", ignore_index=False)
+            .set_index("algorithm", append=True)["value"]
+            .dropna()
+        )
+
+
+def _unit_of(rows: pd.DataFrame, y: str) -> float:
+    if is_relative(rows, y):
+        return 1 if y == "ratio" else 100
+    largest = rows.loc[np.isfinite(rows[y]), y].abs().max()
+    return 10 ** math.floor(math.log10(largest)) if largest > 0 else 1
+
+
 def comparable(runs: pd.DataFrame, y: str, apart: Sequence[str]) -> pd.DataFrame:
-    """The `solved` rows on the instances where every compared algorithm has a value of `y`.
+    """The `solved` rows on the common instances.
 
     `apart` are the columns that a figure or table shows. Those of the instances divide it into parts, such as
-    a point for each n. An algorithm without any value in a part is not compared there. On a fixed instance,
-    it is enough to have a value with some seed.
+    a point for each n.
     """
     rows = solved(runs, y)
-    part = numbered(rows, columns_of_instances(rows, apart))
-    algorithm = numbered(rows, ["algorithm"])
-    compared = algorithm.groupby(part).transform("nunique")
-    present = algorithm.groupby([part, rows[INSTANCE]]).transform("nunique")
-    return rows[present == compared]
+    keys = columns_of_instances(rows, apart)
+    is_common = ByInstance.of(rows, y, keys).is_common(keys)
+    return rows[is_common.to_numpy(bool)[numbered(rows, [*keys, INSTANCE])]]
 
 
 class Averaged(NamedTuple):
@@ -56,18 +118,7 @@ def columns_of_instances(rows: pd.DataFrame, columns: Sequence[str]) -> list[str
     return list(filter(is_of_instances, dict.fromkeys(columns)))
 
 
-def by_draw(rows: pd.DataFrame, y: str, keys: Sequence[str] = ()) -> pd.Series:
-    """The mean of `y` for each draw, within each value of `keys`. Each of a draw's instances counts once."""
-    of_instances = rows.groupby([*keys, DRAW, INSTANCE], sort=False)[y].mean()
-    return of_instances.groupby([*keys, DRAW], sort=False).mean()
-
-
 def mean_of(rows: pd.DataFrame, y: str) -> Estimate:
-    """The mean over the draws of some `solved` rows, with its 95% interval."""
-    return estimate(by_draw(rows, y).to_numpy())
-
-
-def compared_means(runs: pd.DataFrame, y: str, apart: Sequence[str]) -> pd.Series:
-    """Each algorithm's mean over the draws of the `comparable` rows, indexed by `apart` and the algorithm."""
-    keys = [*apart, "algorithm"]
-    return by_draw(comparable(runs, y, apart), y, keys).groupby(keys, sort=False).mean()
+    """The mean over the draws of some `solved` rows, with its 95% interval. Each instance counts once."""
+    of_instances = rows.groupby([DRAW, INSTANCE])[y].mean()
+    return estimate(of_instances.groupby(DRAW).mean().to_numpy())

@@ -2,7 +2,7 @@
 
 An *instance* is known by its setting and the digest of its weights, so its rows may come from several
 folders. A *draw* is what is independent: one seed of a family, at any gamma and with any parameters; or the
-weights of one file. A file is *fixed*, and so is a family that draws nothing: all seeds give one instance.
+weights of one file. A setting is *fixed* if all its seeds give one instance, as a file's do.
 """
 
 from collections import defaultdict
@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
+from pandas.util import hash_pandas_object
 
 from workbench.analysis.context import SOURCE, Context
 from workbench.errors import notify
@@ -19,7 +20,7 @@ from workbench.store.columns import Setting
 
 SETTING = list(Setting._fields)
 
-# The columns that `paired` adds. The first two hold numbers.
+# The columns that `paired` adds. An instance has a number within its frame, and a draw the same in any frame.
 INSTANCE = "_instance"
 DRAW = "_draw"
 IS_FILE = "_is_file"
@@ -45,21 +46,17 @@ def paired(runs: pd.DataFrame, context: Context) -> pd.DataFrame:
     setting = numbered(runs, SETTING)
     # An instance that could not be made has no digest, and nor has any of the first release.
     digest = numbered(runs, ["digest"]).where(runs["digest"].notna())
-    family_at_n = numbered(runs, ["family", "n"])
-    most_digests = _count_within(digest, setting).groupby(family_at_n).transform("max")
-    most_seeds = (
-        _count_within(runs[DRAW].where(digest.notna()), setting).groupby(family_at_n).transform("max")
-    )
-    is_fixed = runs[IS_FILE] | ((most_digests == 1) & (most_seeds > 1))
+    has_several_seeds = _count_within(runs[DRAW].where(digest.notna()), setting) > 1
+    is_fixed = runs[IS_FILE] | (has_several_seeds & (_count_within(digest, setting) == 1))
 
-    seed = runs[DRAW].mask(is_fixed, runs[DRAW].groupby(family_at_n).transform("min"))
+    seed = runs[DRAW].mask(is_fixed, runs[DRAW].groupby([runs["family"], runs["n"]]).transform("first"))
     # One seed gives other weights only with other code, which a frame may hold under one name.
     code = digest.groupby([setting, seed]).rank(method="dense").fillna(1)
     function = runs["family"].map({name: without(str(name)) for name in runs["family"].unique()})
-    draw = numbered(runs, [function, seed, code])
-    if runs[IS_FILE].any():
-        # Negative numbers are free.
-        draw[runs[IS_FILE]] = -1 - pd.factorize(_file_digests(runs[runs[IS_FILE]], context))[0]
+    draw = hash_pandas_object(pd.DataFrame({"function": function, "code": code, "seed": seed}), index=False)
+    if files:
+        of_files = hash_pandas_object(_file_digests(runs[runs[IS_FILE]], context), index=False)
+        draw = pd.concat([draw[~runs[IS_FILE]], of_files]).loc[runs.index]
     return runs.assign(**{INSTANCE: numbered(runs, [setting, digest, draw]), DRAW: draw, IS_FIXED: is_fixed})
 
 

@@ -8,10 +8,11 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from workbench.analysis.comparison import PAIR_COLUMNS, pair_lines, pairs_of
+from workbench.analysis.comparison import PAIR_COLUMNS, PAIR_KEYS, pairs_of
 from workbench.analysis.context import Context, Rows
 from workbench.analysis.frames import read_table, rows_of, stored_context, stored_frame, stored_groups
 from workbench.analysis.joining import announce_mixed_kinds, each_once, joined, with_shared_references
+from workbench.analysis.means import ByInstance
 from workbench.analysis.selection import check_better, check_values
 from workbench.analysis.summary import SUMMARY_COLUMNS, summary_lines, summary_of
 from workbench.errors import InputError, notify, unknown_name
@@ -160,7 +161,8 @@ def compare(
         _announce_doubts(Context.of(facts_of_folder(path.parent)))
     else:
         with _groups_of(folder, y) as (groups, context):
-            pairs = pairs_of((pair_lines(runs, context, by, y) for runs in groups), context, by)
+            instances = ByInstance.joined([ByInstance.of(runs, y, PAIR_KEYS) for runs in groups])
+        pairs = pairs_of(instances, context, by)
         if y in ("ratio", GAP):
             _announce_doubts(context)
     return pairs if better == "lower" else pairs.assign(wins=pairs["losses"], losses=pairs["wins"])

@@ -26,9 +26,9 @@ _GUARANTEES = ["guarantee", "refined_guarantee"]
 
 
 def summary_lines(runs: pd.DataFrame) -> pd.DataFrame:
-    """The lines of some `paired` rows, for `summary_of`. Each has the index of its setting's first row."""
+    """The lines of some `paired` rows, which hold whole settings, for `summary_of`."""
     line = numbered(runs, [*_APART, "algorithm"])
-    lines = runs.loc[~line.duplicated(), [*_APART, "algorithm", IS_FIXED]].reset_index(names="first_row")
+    lines = runs.loc[~line.duplicated(), [*_APART, "algorithm", IS_FIXED]].reset_index(drop=True)
     lines["runs"] = line.value_counts()
     lines["failed"] = runs["status"].isin(FAILED).groupby(line).sum()
     lines["skipped"] = (runs["status"] == SKIPPED).groupby(line).sum()
@@ -48,25 +48,28 @@ def summary_lines(runs: pd.DataFrame) -> pd.DataFrame:
     lines["count"] = common["ratio"].groupby(line).size()
     lines["gamma_measured"] = common["gamma_measured"].groupby(line).mean()
     lines["already_sharper"] = is_sharper(common).groupby(line).sum()
-    return lines.set_index(lines["first_row"].groupby(numbered(lines, SETTING)).transform("min").to_numpy())
+    return lines
 
 
 def summary_of(parts: Iterable[pd.DataFrame], context: Context) -> tuple[pd.DataFrame, Context]:
     """The table of summary.csv from the `summary_lines` of all rows, and the context that goes with it."""
-    lines = pd.concat(parts)
-    place_of = {name: place for place, name in enumerate(context.labels)}
-    order = pd.DataFrame({"setting": lines.index, "kind": lines["reference_kind"].fillna("").to_numpy()})
-    order["algorithm"] = lines["algorithm"].map(place_of).to_numpy()
-    lines = lines.iloc[order.sort_values(list(order)).index].reset_index(drop=True)
+    listed = list(parts)
+    lines = pd.concat([part for part in listed if len(part)] or listed, ignore_index=True)
+    lines["setting"] = numbered(lines, SETTING)
+    lines["place"] = lines["algorithm"].map({name: place for place, name in enumerate(context.labels)})
+    lines = lines.sort_values(["setting", "reference_kind", "place"], na_position="first", ignore_index=True)
 
-    lines["label"] = lines["algorithm"].map({name: context.label_of(name) for name in place_of})
+    lines["label"] = lines["algorithm"].map(dict(context.labels))
     for column, kind in SUMMARY_COLUMNS.items():
         if kind is int:
             lines[column] = lines[column].fillna(0).astype(int)
         elif kind is float and column != "gamma":
             lines[column] = lines[column].map(rounded).astype(float)
-    fixed = lines[lines[IS_FIXED] & ~lines["family"].map(context.is_file).astype(bool)]
-    fixed_sizes = {family: sizes.unique().tolist() for family, sizes in fixed.groupby("family")["n"]}
+    is_fixed_size = lines[lines["count"] > 1].groupby(["family", "n"])[IS_FIXED].all()
+    fixed_sizes: dict[str, list[int]] = {}
+    for family, n in is_fixed_size.index[is_fixed_size.to_numpy(bool)]:
+        if not context.is_file(family):
+            fixed_sizes.setdefault(family, []).append(int(n))
     return lines[list(SUMMARY_COLUMNS)], replace(context, fixed_sizes=fixed_sizes)
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from workbench.algorithms.labels import built_in
 from workbench.analysis.context import Context
 from workbench.analysis.frames import rows_of
-from workbench.analysis.means import averaged, by_draw
+from workbench.analysis.means import averaged, mean_of
 from workbench.analysis.pairing import SETTING
 from workbench.analysis.selection import check_values
 from workbench.plotting.captions import (
@@ -74,11 +74,15 @@ def draw_times(ax: Axes, runs: pd.DataFrame) -> None:
         runs = _pooled_by_sizes(runs)
         common = averaged(runs, "seconds", ["family", "n"])
         announce(omitted_rows(runs, "seconds", context, common))
-        seconds = by_draw(common.rows, "seconds", keys)
+        means = [
+            [*values, mean_of(rows, "seconds").mean] for values, rows in common.rows.groupby(keys, sort=False)
+        ]
+        times = pd.DataFrame(means, columns=[*keys, "seconds"])
     else:
         context = Context.of(runs.attrs)
-        seconds = _pooled_by_sizes(runs).set_index(keys)["seconds"]
-    times = seconds.groupby(keys, sort=False).mean().reset_index()
+        times = (
+            _pooled_by_sizes(runs).groupby(keys, sort=False, observed=True)["seconds"].mean().reset_index()
+        )
     _draw_curves(ax, times, _starred_looks(times, context))
     log_axis(ax)
     ax.set_ylabel(_Y_LABEL)

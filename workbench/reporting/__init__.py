@@ -1,6 +1,6 @@
 """What a results folder holds besides its store. Open `folder.py` first: it writes all of that in order.
 
-`exports.py` writes the CSV files of statistics, and `runs_file.py` that of the rows. `figures.py` draws.
+`exports.py` writes the CSV files, and `runs_file.py` a store's runs.csv. `figures.py` draws.
 `page.py` writes the report, with its `findings.py`. `overview.py` has the tables that a run prints, and
 `tally.py` its failures. `elsewhere.py` does all this for the rows of several folders, into another one.
 

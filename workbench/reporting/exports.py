@@ -1,4 +1,4 @@
-"""The statistics of all rows, from one pass over their groups, so that memory stays flat."""
+"""The CSV files of frames. A store's rows come in groups, so that little of each stays in memory."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -6,14 +6,19 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from workbench.analysis.comparison import pair_lines, pairs_of
-from workbench.analysis.context import Context, records
-from workbench.analysis.means import compared_means
+from workbench.analysis.comparison import PAIR_KEYS, pairs_of
+from workbench.analysis.context import Context, Rows, records
+from workbench.analysis.means import ByInstance
+from workbench.analysis.pairing import DRAW, INSTANCE, IS_FILE, IS_FIXED, SETTING, numbered, trials
 from workbench.analysis.summary import summary_lines, summary_of
 from workbench.reporting import overview
 from workbench.reporting.tally import Tally
-from workbench.store.files import PAIRS, SUMMARY
+from workbench.store.columns import PUBLIC_COLUMNS
+from workbench.store.files import PAIRS, RUNS, SUMMARY
+from workbench.store.reader import FLAGS
 from workbench.support.text import write_csv
+
+_TIMES_APART = ("family", "n")
 
 
 class Exported(NamedTuple):
@@ -25,25 +30,37 @@ class Exported(NamedTuple):
     seconds: pd.Series
 
 
+def write_runs_of_frame(rows: Rows, folder: Path) -> None:
+    """Write some `paired` rows in the order that a store has: by setting, instance and algorithm."""
+    runs, context = rows
+    place_of = {name: place for place, name in enumerate(context.labels)}
+    order = runs[[]].assign(
+        setting=numbered(runs, SETTING), trial=trials(runs), algorithm=runs["algorithm"].map(place_of)
+    )
+    hidden = (*FLAGS, INSTANCE, DRAW, IS_FILE, IS_FIXED)
+    columns = list(dict.fromkeys([*PUBLIC_COLUMNS, *(column for column in runs if column not in hidden)]))
+    write_csv(folder / RUNS, columns, records(runs.loc[order.sort_values(list(order)).index, columns]))
+
+
 def export_statistics(groups: Iterable[pd.DataFrame], context: Context, folder: Path) -> Exported:
     """Write summary.csv and both tables of pairs. The `groups` are frames of `paired` rows."""
     tally = Tally(context)
     summaries = []
-    pairs: dict[str | None, list[pd.DataFrame]] = {by: [] for by in PAIRS}
-    ratios = []
-    seconds = []
+    of_ratios = []
+    of_seconds = []
     for runs in groups:
         tally.add(runs)
         summaries.append(summary_lines(runs))
-        for by in PAIRS:
-            pairs[by].append(pair_lines(runs, context, by))
-        ratios.append(compared_means(runs, "ratio", overview.APART))
-        seconds.append(compared_means(runs, "seconds", ["family", "n"]))
+        of_ratios.append(ByInstance.of(runs, "ratio", PAIR_KEYS))
+        of_seconds.append(ByInstance.of(runs, "seconds", _TIMES_APART))
 
     summary, context = summary_of(summaries, context)
     write_csv(folder / SUMMARY, list(summary), records(summary))
+    ratios = ByInstance.joined(of_ratios)
     for by, name in PAIRS.items():
         # The pooled files have no n, and the others must not be written as floats for that.
-        table = pairs_of(pairs[by], context, by).astype({"n": "Int64"})
-        write_csv(folder / name, list(table), records(table))
-    return Exported(context, tally, pd.concat(ratios), pd.concat(seconds))
+        pairs = pairs_of(ratios, context, by).astype({"n": "Int64"})
+        write_csv(folder / name, list(pairs), records(pairs))
+    return Exported(
+        context, tally, ratios.means(overview.APART), ByInstance.joined(of_seconds).means(_TIMES_APART)
+    )

@@ -47,7 +47,7 @@ def usual_drawings(
             if (atlas["algorithm"] == name).any():
                 drawings[name.replace("-bound", "_gap")] = partial(bound_gap_figure, bound, atlas)
     if seconds is not None:
-        drawings.update(time_drawings(seconds.reset_index(), summary, context))
+        drawings.update(time_drawings(seconds.reset_index(name="seconds"), summary, context))
     return drawings
 
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.comparison import pair_lines, pairs_of, with_winners
+from workbench.analysis.comparison import PAIR_KEYS, pairs_of, with_winners
 from workbench.analysis.context import Rows
+from workbench.analysis.means import ByInstance
 from workbench.analysis.selection import is_relative
 from workbench.analysis.statistics import SIGNIFICANCE, draws_needed, holm, least_p_value
 from workbench.generator.sharpening import UNSHARPENED
@@ -51,7 +52,7 @@ def findings_by_column(rows: Rows | None, ranked: list[tuple[str, str]]) -> list
             continue
         if better == "lower" and is_relative(runs, column):
             continue
-        pairs = pairs_of([pair_lines(runs, context, "gamma", column)], context, "gamma")
+        pairs = pairs_of(ByInstance.of(runs, column, PAIR_KEYS), context, "gamma")
         labels = labels_of(runs["algorithm"], context)
         found += findings(pairs, labels, f"{column}, where {better} is better", better)
     return found

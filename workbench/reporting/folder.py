@@ -18,7 +18,7 @@ from workbench.errors import InputError, notify
 from workbench.isolation.sandbox import Pool
 from workbench.plotting.style import Drawing, save
 from workbench.plotting.theory import THEORY_DRAWINGS
-from workbench.reporting.exports import Exported, export_statistics
+from workbench.reporting.exports import Exported, export_statistics, write_runs_of_frame
 from workbench.reporting.figures import draw_all, own_drawings, usual_drawings
 from workbench.reporting.findings import findings_by_column
 from workbench.reporting.latex import Table, latex_table
@@ -27,7 +27,7 @@ from workbench.reporting.overview import atlas_overview, ratio_overview
 from workbench.reporting.own_tables import OwnTable
 from workbench.reporting.ownership import Ledger
 from workbench.reporting.page import report_page
-from workbench.reporting.runs_file import runs_written_meanwhile, write_runs_of_frame, write_runs_of_store
+from workbench.reporting.runs_file import runs_written_meanwhile, write_runs_of_store
 from workbench.reporting.stamp import Published
 from workbench.reporting.summary_tables import long_tables, wide_tables
 from workbench.store.database import FILE as STORE

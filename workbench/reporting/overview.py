@@ -14,7 +14,7 @@ _SHOWN_FAMILIES = 25
 
 
 def ratio_overview(summary: pd.DataFrame, means: pd.Series, context: Context) -> list[TextTable]:
-    """A table for each kind of reference. `means` are the `compared_means` of the ratio by `APART`."""
+    """A table for each kind of reference. `means` are the mean ratios by `APART` and algorithm."""
     tables = []
     for kind, lines in summary.groupby("reference_kind", sort=False):
         algorithms = list(lines["algorithm"].unique())

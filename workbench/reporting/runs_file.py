@@ -1,4 +1,4 @@
-"""runs.csv. For a large store it takes as long as all else together, so another process may write it."""
+"""The runs.csv of a store. It may take as long as all else together, so another process can write it."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -7,27 +7,12 @@ from contextlib import contextmanager
 from operator import itemgetter
 from pathlib import Path
 
-from workbench.analysis.context import Rows, records
-from workbench.analysis.pairing import DRAW, INSTANCE, IS_FILE, IS_FIXED, SETTING, numbered, trials
 from workbench.errors import InputError
 from workbench.isolation.sandbox import Pool
-from workbench.store.columns import PUBLIC_COLUMNS
 from workbench.store.files import RUNS
-from workbench.store.reader import FLAGS, Reader
+from workbench.store.reader import Reader
 from workbench.store.store import Store
 from workbench.support.text import csv_writer, replacing, write_csv
-
-
-def write_runs_of_frame(rows: Rows, folder: Path) -> None:
-    """Write some `paired` rows in the order that a store has: by setting, instance and algorithm."""
-    runs, context = rows
-    place_of = {name: place for place, name in enumerate(context.labels)}
-    order = runs[[]].assign(
-        setting=numbered(runs, SETTING), trial=trials(runs), algorithm=runs["algorithm"].map(place_of)
-    )
-    hidden = (*FLAGS, INSTANCE, DRAW, IS_FILE, IS_FIXED)
-    columns = list(dict.fromkeys([*PUBLIC_COLUMNS, *(column for column in runs if column not in hidden)]))
-    write_csv(folder / RUNS, columns, records(runs.loc[order.sort_values(list(order)).index, columns]))
 
 
 def write_runs_of_store(reader: Reader, folder: Path) -> None:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from workbench.analysis.comparison import clear_winners, corrected, tested_pairs
-from workbench.analysis.means import Averaged, averaged, columns_of_instances, mean_of
+from workbench.analysis.comparison import clear_winners, tested_pairs
+from workbench.analysis.means import Averaged, ByInstance, averaged, columns_of_instances, mean_of
 from workbench.analysis.pairing import DRAW, IS_FILE
 from workbench.analysis.selection import check_values, is_of_algorithm, is_relative, is_sharper
 from workbench.analysis.statistics import Estimate, rounded
@@ -175,7 +175,9 @@ class Entries:
 
     def _winners(self, parts: dict[Place, pd.DataFrame], of_instances: list[str]) -> list[Place]:
         rows = self.behind.rows
-        pairs = corrected(tested_pairs(rows, self.value.column, of_instances, rows["algorithm"].unique()))
+        pairs = tested_pairs(
+            ByInstance.of(rows, self.value.column, of_instances), of_instances, rows["algorithm"].unique()
+        )
         places = list(parts)
         first_rows = rows.loc[[part.index[0] for part in parts.values()], [*of_instances, "algorithm"]]
         means = pd.Series([self.estimates[place].mean for place in places], dtype=float)

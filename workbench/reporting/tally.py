@@ -48,7 +48,7 @@ class Tally:
 
     @property
     def _kept(self) -> pd.DataFrame:
-        return pd.concat([rows for rows in self._examples if len(rows)] or self._examples).sort_index()
+        return pd.concat([rows for rows in self._examples if len(rows)] or self._examples, ignore_index=True)
 
     @property
     def failed(self) -> int:
