@@ -34,9 +34,9 @@ class Tally:
 
     def add(self, runs: pd.DataFrame) -> None:
         """Count some rows."""
-        self.statuses.update(runs["status"])
+        self.statuses.update(runs["status"].value_counts(sort=False).to_dict())
         self.unmeasured += int(runs[HAS_FAILED_MEASURE].sum())
-        self._skipped.update(runs.loc[runs["status"] == SKIPPED, "algorithm"])
+        self._skipped.update(runs.loc[runs["status"] == SKIPPED, "algorithm"].tolist())
         self._with_unfinished_reference += int(runs[IS_REFERENCE_UNFINISHED].sum())
         examples = [
             _violations(runs),

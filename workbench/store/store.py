@@ -205,6 +205,8 @@ class Store(Database):
         displacing = [
             (OTHER_WEIGHTS, row.setting_id, row.repeat, row.attempt, row.algorithm_id, row.instance.digest)
             for row in rows
+            # Other weights are found out during an attempt, and their rows are the next.
+            if row.attempt > 1
         ]
         with self.transaction() as db:
             db.executemany(_OUTDATE_DISPLACED, displacing)
