@@ -38,7 +38,8 @@ def _remarks(names: list[str]) -> dict[str, str]:
 
 
 def _starred_looks(times: pd.DataFrame, context: Context) -> Looks:
-    looks = Looks(times["algorithm"], context)
+    shown = times["algorithm"].unique()
+    looks = Looks([*(name for name in context.labels if name in shown), *shown], context)
     for name in _remarks(looks.names):
         looks.labels[name] += " *"
     return looks
@@ -100,7 +101,8 @@ def _pooled_by_sizes(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _draw_curves(ax: Axes, times: pd.DataFrame, looks: Looks) -> None:
     """Draw a curve for each algorithm and family."""
-    for algorithm, own in times.groupby("algorithm", sort=False, observed=True):
+    for algorithm in looks.names:
+        own = times[times["algorithm"] == algorithm]
         style = looks.style(algorithm)
         for _, points in own.sort_values("n").groupby("family"):
             ax.plot(points["n"], points["seconds"], **style)
