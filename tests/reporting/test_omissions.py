@@ -8,26 +8,17 @@ import pytest
 from matplotlib.figure import Figure
 
 import workbench as wb
+from tests.handmade import failing, rows, stored
 from tests.support import command, config, put, sweep
 
 MINE = """
-import math
-def never(w): raise ValueError("no")
-def picky(w):
-    if w[0, 1] > w[1, 0]: raise ValueError("not this one")
-    return range(len(w))
 def small(w):
     if len(w) > 6: raise ValueError("too large")
     return range(len(w))
 def broken(n): raise ValueError("no instance")
-def wild(instance, solution):
-    if solution.algorithm == "fgm": return math.inf
-    if solution.algorithm == "shortcut": return 1e-15
-    return math.inf if instance.weights[0, 2] > instance.weights[2, 0] else -math.inf
 """
 ALGORITHMS = ["shortcut", "fgm", "mine.py:picky", "mine.py:never"]
 OUTPUTS = {
-    "measures": ["mine.py:wild"],
     "figures": [
         {"name": "means", "x": "n"},
         {"name": "spread", "kind": "distribution"},
@@ -49,10 +40,11 @@ OUTPUTS = {
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
     folder = tmp_path_factory.mktemp("omissions")
-    put(folder / "mine.py", MINE)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(folder)
-        wb.run(config(ALGORITHMS, OUTPUTS, n=[6, 8], gamma=[0.6, 0.9], repeats=30), "out", jobs=1)
+    made = rows(ALGORITHMS, n=[6, 8], gamma=[0.6, 0.9], repeats=30)
+    made = failing(made, "algorithm == 'mine.py:never' or algorithm == 'mine.py:picky' and seed % 3 == 0")
+    wild = made["algorithm"].map({"shortcut": 1e-15, "fgm": np.inf})
+    made["wild"] = wild.fillna((made["repeat"] % 2 - 0.5) * np.inf)
+    wb.plot(stored(made, folder / "out", ["wild"], **OUTPUTS))
     return folder / "out"
 
 
@@ -198,7 +190,7 @@ def test_an_unfinished_sweep_says_so_in_its_captions(folder):
 
 def test_one_draw_promises_no_interval(folder):
     top = {"figures": [{"name": "mine", "x": "n"}], "tables": [{"name": "mine", "rows": "n"}]}
-    wb.run(config(top=top, repeats=1), "out", jobs=1)
+    wb.plot(stored(rows(repeats=1), **top))
     for name in ("mine.txt", "mine.tex"):
         text = Path("out", name).read_text()
         assert "of one draw" in text

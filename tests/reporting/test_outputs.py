@@ -9,22 +9,22 @@ import pytest
 from matplotlib.figure import Figure
 
 import workbench as wb
+from tests.handmade import failing, rows, stored, together
 from tests.support import ROOT, config, sweep
 
 NASTY = "=1+1 <img src=x onerror=alert(1)> $\\x_{ & 100%.csv"
 
 
-def spiteful(weights):
-    raise ValueError("</td><script>document.title = 'run'</script>")
-
-
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
     folder = tmp_path_factory.mktemp("outputs")
-    wb.write(wb.generate("crane", 6), folder / NASTY)
-    keys = config(["shortcut", "fgm", spiteful], n=[6, 8], gamma=[0.6, 0.9])
-    keys["instances"] += [{"files": folder / NASTY, "gamma": [0.6, 0.9]}, {"files": folder / NASTY}]
-    wb.run(keys, folder / "out", jobs=1)
+    algorithms = ["shortcut", "fgm", "spiteful"]
+    runs = together(
+        rows(algorithms, n=[6, 8], gamma=[0.6, 0.9]), rows(algorithms, NASTY, 6, [0.6, 0.9, None], 1)
+    )
+    runs = failing(runs, "algorithm == 'spiteful'")
+    runs.loc[runs["status"] == "error", "message"] = "</td><script>document.title = 'run'</script>"
+    wb.plot(stored(runs, folder / "out"))
     return folder / "out"
 
 
@@ -92,7 +92,7 @@ def test_an_earlier_configs_figures_go_and_the_users_stay(folder):
 
 
 def test_curves_show_the_summary_and_say_what_it_is_relative_to(folder):
-    sweep(config(family=["tilted", "crane"], gamma=[0.9, 0.6], top={"reference": "assignment-bound"}))
+    stored(rows(family=["tilted", "crane"], gamma=[0.9, 0.6], kind="assignment-bound"))
     summary, ax = wb.summarise("out"), Figure().subplots()
     with pytest.raises(ValueError, match="2 values of family"):
         wb.plotting.draw_ratios(ax, summary)

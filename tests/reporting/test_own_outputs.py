@@ -10,39 +10,14 @@ from matplotlib.figure import Figure
 from scipy.stats import wilcoxon
 
 import workbench as wb
-from tests.support import compiled_log, config, put, sweep
+from tests.handmade import body_of, failing, stored, tabled, together, weighing
+from tests.handmade import rows as handmade
+from tests.support import compiled_log, config, sweep
 
-MINE = """
-    import numpy as np
-
-    def sampled(weights, rng, k=1):
-        tours = [rng.permutation(len(weights)) for _ in range(k)]
-        return min(tours, key=lambda tour: weights[tour, np.roll(tour, -1)].sum())
-
-    def moody(weights, rng):
-        if len(weights) == 9 or rng.random() < 0.3:
-            raise ValueError("not today")
-        return rng.permutation(len(weights))
-
-    def score(instance, solution):
-        return 1 / solution.weight
-    """
 STATISTICS = ["min", "max", "mean", "median", "std", "count"]
 
 
-@pytest.fixture
-def mine(folder):
-    put("mine.py", MINE)
-
-
-def body_of(path):
-    lines = Path(path).read_text().split("\\midrule\n", 1)[1].split("\\bottomrule")[0].splitlines()
-    return [line.removesuffix(" \\\\").split(" & ") for line in lines if "&" in line]
-
-
-def test_each_statistic_of_each_file_and_the_line_of_means(mine):
-    for n in (7, 8, 9):
-        wb.write(np.random.default_rng(n).integers(1, 999, (n, n)), f"a&{n}.atsp")
+def test_each_statistic_of_each_file_and_the_line_of_means(folder):
     values = [f"{statistic}(weight)" for statistic in STATISTICS]
     tables = [
         {"name": "all", "rows": ["family", "n"], "values": values, "digits": 1},
@@ -50,7 +25,11 @@ def test_each_statistic_of_each_file_and_the_line_of_means(mine):
     ]
     tables[1]["width"] = "page"
     algorithms = ["held-karp", "mine.py:sampled", "mine.py:moody"]
-    rows = sweep(config(algorithms, {"tables": tables}, files="*.atsp", repeats=6))
+    rows = together(*(handmade(algorithms, f"a&{n}.atsp", n, None, repeats=6) for n in (7, 8, 9)))
+    whole = (1000 * rows["ratio"]).round().where(rows["algorithm"] != "held-karp", 1024)
+    rows = weighing(rows.assign(reference=1024.0), whole.clip(1024) / 1024)
+    rows = failing(rows, "algorithm == 'mine.py:moody' and (n == 9 or repeat % 3 == 0)")
+    tabled(stored(rows, tables=tables))
 
     table = pd.read_csv("out/all.csv").set_index("family")
     for algorithm in algorithms:
@@ -68,16 +47,34 @@ def test_each_statistic_of_each_file_and_the_line_of_means(mine):
     assert r"but for 1 line where an entry is missing: a\&9.atsp" in Path("out/summary.tex").read_text()
     assert "ci_low" in pd.read_csv("out/summary.csv")
     assert "held-karp: mean(gap)" in pd.read_csv("out/summary.table.csv")
-    assert "Overfull" not in compiled_log(["out/all.tex", "out/summary.tex"])
 
 
-@pytest.mark.filterwarnings("ignore:values.csv")
+@pytest.mark.slow
+def test_a_table_of_many_values_fits_its_width(folder):
+    values = [f"{statistic}(weight)" for statistic in STATISTICS]
+    tables = [
+        {"name": width, "rows": ["family", "n"], "values": values, "width": width}
+        for width in ("column", "page")
+    ]
+    tabled(stored(handmade(["held-karp", "fgm", "mine.py:sampled"], ["a&7.atsp", "b.atsp"]), tables=tables))
+    assert "Overfull" not in compiled_log(["out/column.tex", "out/page.tex"])
+
+
+def test_a_count_is_whole_and_only_zero_prints_as_zero(folder):
+    values = ["count(gap)", "mean(seconds)", "std(reference)", "max(gap)"]
+    tables = [{"name": "x", "rows": "family", "values": values, "digits": 2}]
+    tables.append({"name": "y", "rows": "family", "y": "seconds", "digits": 2})
+    runs = handmade(["fgm"], "a.atsp").assign(seconds=0.0001, reference=0.1)
+    tabled(stored(weighing(runs, 1 + 2**-52), tables=tables))
+    assert [line[1:] for line in body_of("out/x.tex")] == [["3", "0.0001", "0.00", "0.00"]] * 2
+    assert body_of("out/y.tex") == [["a.atsp", "0.0001"]]
+
+
 def test_gaps_to_different_kinds_of_reference_get_lines_of_means_of_their_own(folder):
-    for name in "ab":
-        wb.write(wb.generate("crane", 6, seed=ord(name)), f"{name}.atsp")
-    put("values.csv", f"file,best_known\na,{wb.solve(wb.read('a.atsp'), 'held-karp').weight}")
-    table = {"name": "gaps", "rows": "family", "values": "mean(gap)"}
-    rows = sweep(config(["fgm"], {"tables": [table]}, files="*.atsp", best_known="values.csv"))
+    rows = together(
+        handmade(["fgm"], "a.atsp", repeats=1, kind="best-known"), handmade(["fgm"], "b.atsp", repeats=1)
+    )
+    tabled(stored(rows, tables=[{"name": "gaps", "rows": "family", "values": "mean(gap)"}]))
     lines = pd.read_csv("out/gaps.csv")
     assert lines["reference_kind"].tolist() == ["best-known", "optimum"] * 2
     assert lines["fgm: mean(gap)"].tolist() == pytest.approx(rows["gap"].tolist() * 2)
@@ -87,13 +84,13 @@ def test_gaps_to_different_kinds_of_reference_get_lines_of_means_of_their_own(fo
 @pytest.fixture(scope="module")
 def scored(tmp_path_factory):
     folder = tmp_path_factory.mktemp("scored")
-    mine = put(folder / "mine.py", MINE)
-    algorithms = ["held-karp", {"name": f"{mine}:sampled", "parameters": {"k": [30, 1, 5]}}]
+    runs = handmade(["held-karp", *(f"mine.py:sampled(k={k})" for k in (30, 1, 5))], repeats=12)
+    runs = weighing(runs, runs["ratio"].where(runs["k"].notna(), 1))
     tables = [
         {"name": better, "rows": "n", "y": "score", "better": better, "where": {"k": 1}}
         for better in ("higher", "lower")
     ]
-    sweep(config(algorithms, {"measures": f"{mine}:score", "tables": tables}, repeats=12), folder / "out")
+    tabled(stored(runs.assign(score=1 / runs["weight"]), folder / "out", ["score"], tables=tables))
     return folder / "out"
 
 

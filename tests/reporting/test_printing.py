@@ -11,36 +11,42 @@ from matplotlib.text import Text
 from scipy import stats
 
 import workbench as wb
+from tests.handmade import rows, stored, together, weighing
 from tests.support import COVER_ALGORITHMS, ROOT, compiled_log, config, sweep
 from workbench.plotting.style import house_style
 
 
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
-    keys = config(
-        ["shortcut", "blaser", "held-karp", {"name": "nearest-neighbour", "parameters": {"start": [0, 1]}}],
-        {
-            "figures": [
-                {
-                    "name": "starts",
-                    "x": "start",
-                    "panels": "sharpening",
-                    "where": {"gamma": 0.6},
-                    "width": "page",
-                },
-                {"name": "spread", "kind": "distribution"},
-                {"name": "profile", "kind": "profile", "y": "weight"},
-            ],
-            "tables": [{"name": "mine", "rows": ["family", "gamma"], "where": {"sharpening": "shift"}}],
-        },
-        family=["flow-shop", "crane"],
-        n=9,
-        gamma=[0.6, 0.8, 0.99],
-        sharpening=["shift", "closure"],
-        repeats=24,
-    )
+    algorithms = [
+        "shortcut",
+        "blaser",
+        "held-karp",
+        *(f"nearest-neighbour(start={start})" for start in (0, 1)),
+    ]
+    shifted = rows(algorithms, ["flow-shop", "crane"], 9, [0.6, 0.8, 0.99], repeats=24).assign(guarantee=3.0)
+    # The closure leaves an instance as it is where that is sharp enough.
+    closed = shifted.assign(sharpening="closure", digest=shifted["digest"] + "c")
+    closed["gamma_measured"] = closed["gamma"].clip(upper=0.9 + closed["repeat"] / 1000)
+    runs = together(shifted, closed)
+    outputs = {
+        "figures": [
+            {
+                "name": "starts",
+                "x": "start",
+                "panels": "sharpening",
+                "where": {"gamma": 0.6},
+                "width": "page",
+            },
+            {"name": "spread", "kind": "distribution"},
+            {"name": "profile", "kind": "profile", "y": "weight"},
+        ],
+        "tables": [{"name": "mine", "rows": ["family", "gamma"], "where": {"sharpening": "shift"}}],
+    }
     folder = tmp_path_factory.mktemp("printing")
-    wb.run(keys, folder, jobs=1)
+    wb.plot(
+        stored(weighing(runs, runs["ratio"].where(runs["algorithm"] != "held-karp", 1)), folder, **outputs)
+    )
     return folder
 
 
@@ -121,7 +127,7 @@ def test_comparisons_agree_with_scipy(out, by):
 
 
 def test_repeats_of_one_instance_are_no_evidence(folder):
-    sweep(config(["shortcut", "held-karp"], family="ring", n=6, repeats=30))
+    stored(rows(family="ring", repeats=30))
     assert wb.compare("out")[["metrics", "p_value"]].to_numpy().tolist() == [[1, 1]]
 
 

@@ -100,7 +100,9 @@ def test_a_folder_stands_for_the_instances_in_it(folder):
 def test_the_published_folders_give_their_instances(tsplib, dimacs):
     for data in (tsplib, dimacs):
         plan = make_plan(config(["fgm"], {"reference": "assignment-bound"}, files=data))
-        assert {planned.setting.family for planned in plan.settings} == {line["file"] for line in published(data)}
+        assert {planned.setting.family for planned in plan.settings} == {
+            line["file"] for line in published(data)
+        }
 
 
 def test_paths_are_relative_to_the_config_and_may_use_backslashes(folder):

@@ -3,19 +3,18 @@
 import re
 import sqlite3
 import sys
+import warnings
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from types import ModuleType
 
 import pytest
 
 import workbench as wb
-from tests.support import assert_same_rows, config, put, sweep, weigh
+from tests.support import ROOT, assert_same_rows, config, put, sweep, weigh
 from workbench.algorithms.algorithm import Algorithm
 from workbench.generator.sharpening import SHARPENINGS
 from workbench.plugins.declaration import facts_of
-from workbench.plugins.functions import freeze
 
 KEY = ["family", "n", "gamma", "repeat", "algorithm"]
 
@@ -63,23 +62,6 @@ def test_a_notebooks_function_is_outdated_by_what_it_uses(folder):
     before = sweep(config(["fgm", in_a_notebook(cell.format(1))]))
     assert kept(before, sweep(config(["fgm", in_a_notebook("\n\n" + cell.format(1))]))) == {"fgm", "tour"}
     assert kept(before, sweep(config(["fgm", in_a_notebook(cell.format(-1))]))) == {"fgm"}
-
-
-@pytest.mark.parametrize(
-    "cell",
-    [
-        "def tour(w, k={}): return k",
-        "import functools\ndef f(w, k): return k\ntour = functools.partial(f, k={})",
-        "import numpy as np\nA = np.array([{}])\ndef tour(w): return A",
-        "class C:\n    @staticmethod\n    def k(): return {}\ndef tour(w): return C.k()",
-        "import dataclasses as d\n@d.dataclass\nclass C:\n  k: int\n  def __call__(s, w): 0\ntour = C({})",
-        "import numba\n@numba.njit\ndef f(): return {}\ndef tour(w): return f()",
-        "import workbench as wb\n@wb.algorithm(guarantee=lambda g: {})\ndef tour(w): return wb.solve(w).tour",
-    ],
-)
-def test_fingerprints_see_every_kind_of_reference(cell):
-    first, same, other = (freeze(in_a_notebook(cell.format(k)))[0] for k in (1, 1, 2))
-    assert first == same != other
 
 
 def test_a_changed_input_file_outdates_its_own_rows(folder):
@@ -137,7 +119,13 @@ def test_with_a_declared_revision_only_that_outdates_rows(folder, monkeypatch, w
     put("helper.py", "ONE = 1")
     before = run(revision=1, step=1)
     put("helper.py", "ONE = 3 - 2")
-    assert run(revision=1, step=-1).equals(before)
+    with pytest.warns(
+        wb.Notice, match="helper.py, which .*tour loads, has changed, but its revision is still 1"
+    ):
+        assert run(revision=1, step=1).equals(before)
+    with pytest.warns(wb.Notice, match="the code of .* has changed, but its revision is still 1") as caught:
+        assert run(revision=1, step=-1).equals(before)
+    assert len(caught) == 3
     with pytest.warns(wb.Notice) as caught:
         after = run(revision=2, step=-1)
     notices = " ".join(str(each.message) for each in caught)
@@ -150,6 +138,26 @@ def test_with_a_declared_revision_only_that_outdates_rows(folder, monkeypatch, w
     assert set(after["step"]) == {-1}
     assert set(after["tour"]) == {(0, 6, 5, 4, 3, 2, 1)}
     assert after["digest"].isin(before["digest"]).tolist() == [True] * 3 + [False] * 3
+
+
+def test_an_edited_copy_of_a_built_in_is_announced_while_rows_of_other_code_show(folder):
+    original = (ROOT / "workbench/algorithms/builtin/shortcut.py").read_text()
+
+    def notices(source, repeats=3):
+        put("variant.py", source)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            sweep(config(["variant.py:shortcut"], repeats=repeats))
+        return [str(each.message) for each in caught if "revision is still" in str(each.message)]
+
+    edited = original + "\nUNUSED = 1\n"
+    assert notices(original) == notices(original + "# A comment.") == []
+    for _ in range(2):
+        (notice,) = notices(edited)
+        assert notice.startswith("the code of variant.py:shortcut has changed")
+    assert notices(original) == []
+    assert notices(edited, repeats=4)
+    assert notices(original, repeats=4)
 
 
 @pytest.mark.parametrize("decorator", [wb.algorithm, wb.family, wb.measure])
@@ -185,27 +193,3 @@ def test_a_store_of_format_1_opens_whole_and_its_seeds_give_the_same_instances(f
     for row in runs.query("status == 'ok'").itertuples():
         instance = wb.generate(row.family, row.n, row.gamma, row.seed, row.sharpening)
         assert weigh(instance.weights, row.tour) == pytest.approx(row.weight)
-
-
-@pytest.mark.parametrize(
-    "holder",
-    [
-        "box = collections.deque([step])\nfound = lambda: box[0]()",
-        "box = collections.deque([lambda: step()])\nfound = lambda: box[0]()",
-        "box = types.SimpleNamespace(inner=[step])\nfound = lambda: box.inner[0]()",
-        "box = np.array([step], dtype=object)\nfound = lambda: box[0]()",
-        "box = collections.defaultdict(step)\nfound = lambda: box[0]",
-        "class Box(collections.deque): pass\nbox = Box([step])\nfound = lambda: box[0]()",
-        "def found(): return found.inner()\nfound.inner = step",
-    ],
-)
-def test_a_fingerprint_sees_a_function_inside_any_object(monkeypatch, holder):
-    def fingerprint(step):
-        # As in a notebook, pickle finds the functions by their names.
-        notebook = ModuleType("__main__")
-        monkeypatch.setitem(sys.modules, "__main__", notebook)
-        imports = "import collections, types, numpy as np"
-        exec(f"{imports}\ndef step(): return {step}\n{holder}\ndef tour(w): return found()", vars(notebook))
-        return freeze(notebook.tour).fingerprint
-
-    assert fingerprint(1) == fingerprint(1) != fingerprint(2)

@@ -1,5 +1,7 @@
 """No work is done twice, and a row is charged only for its own."""
 
+import os
+import re
 import time
 from collections import Counter
 from pathlib import Path
@@ -7,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import workbench as wb
-from tests.support import config, put, sweep
+from tests.support import command, config, put, sweep
 from workbench.algorithms import running
 from workbench.isolation.messages import Message
 from workbench.isolation.sandbox import Pool, Sandbox
@@ -105,6 +107,38 @@ def test_a_run_with_nothing_to_do_writes_only_if_a_file_was_lost_or_changed(fold
     put("out/summary.csv", "scribbled")
     wb.run(keys, "out", 1)
     assert {path: path.read_bytes() for path in contents} == contents
+
+
+def test_a_run_with_nothing_to_do_reads_no_row_and_says_the_same(folder):
+    put("mine.py", "def never(w): raise ValueError('no')")
+    put(
+        "x.toml",
+        'algorithms = ["fgm", "mine.py:never"]\ninstances = [{ family = "tilted", n = 6, repeats = 2 }]',
+    )
+    first = command("run", "x.toml", "--jobs", 1)
+    again = command("run", "x.toml", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    assert again.returncode == first.returncode == 1
+    assert again.stdout == first.stdout
+    assert "error: mine.py:never on tilted" in again.stderr
+    assert not re.search(r"\| +(pandas|matplotlib)$", again.stderr, re.M)
+
+
+def test_a_reference_that_crashed_is_tried_again_by_the_next_run(folder, in_this_process, monkeypatch):
+    def crash(weights):
+        raise wb.RunFailed("the process died")
+
+    keys = config(["fgm"], {"reference": "subtour-bound"}, repeats=1)
+    with monkeypatch.context() as patch:
+        patch.setattr("workbench.runner.references.subtour_bound", crash)
+        assert sweep(keys)["reference_kind"].item() == "assignment-bound"
+    assert sweep(keys)["reference_kind"].item() == "subtour-bound"
+
+
+@pytest.mark.parametrize("stamp", ["", "[]", '{"made_from": 1}', "\0"])
+def test_a_damaged_stamp_is_none(folder, in_this_process, stamp):
+    before = sweep(config())
+    put("out/.published.json", stamp)
+    assert sweep(config()).equals(before)
 
 
 def test_other_processes_write_the_same_files_of_a_large_store(folder, monkeypatch):

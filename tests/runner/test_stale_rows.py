@@ -5,12 +5,13 @@ import errno
 import fcntl
 import sqlite3
 import sys
-from contextlib import closing
+from contextlib import chdir, closing
 from pathlib import Path
 
 import pytest
 
 import workbench as wb
+from tests.handmade import rows, stored
 from tests.runner.test_freshness import in_a_notebook, kept
 from tests.support import assert_same_rows, config, put, sweep
 from workbench.plugins.syntax import behaviour
@@ -44,6 +45,44 @@ def test_a_helper_is_watched_however_it_is_loaded(folder, monkeypatch, way):
     assert (kept(before, after), after["tour"][0]) == ({"other.py:tour"}, (0, 6, 5, 4, 3, 2, 1))
 
 
+def test_a_command_with_the_same_script_in_another_place_is_other_code(folder):
+    for version, order in (("v1", "range(7)"), ("v2", "range(6, -1, -1)")):
+        put(f"{version}/main.py", "import order")
+        put(f"{version}/order.py", f"print(*{order})")
+    keys = [
+        config([{"command": ["{python}", f"v{k}/main.py", "{instance}"], "label": "mine"}]) for k in (1, 2)
+    ]
+    sweep(keys[0])
+    with pytest.warns(wb.Notice, match="3 stored rows are out of date: the code of mine has changed"):
+        assert set(sweep(keys[1])["tour"]) == {(0, 6, 5, 4, 3, 2, 1)}
+
+
+@pytest.mark.parametrize("kind", ["algorithm", "family", "measure"])
+def test_folders_are_not_joined_whose_code_loaded_different_modules(folder, kind):
+    source = """
+        import importlib
+        def step(): return importlib.import_module("helper").STEP
+        def algorithm(w): return range(len(w))[::step()]
+        def family(n, rng): return 2 + step() * rng.random((n, n))
+        def measure(instance, solution): return step()
+        """
+    keys = {
+        "algorithm": config(["mine.py:algorithm"]),
+        "family": config(["fgm"], family="mine.py:family"),
+        "measure": config(["fgm"], {"measures": ["mine.py:measure"]}),
+    }[kind]
+    for machine, step in (("a", 1), ("b", 1), ("c", -1)):
+        put(f"{machine}/mine.py", source)
+        put(f"{machine}/helper.py", f"STEP = {step}  # on {machine}")
+        with chdir(machine):
+            sweep(keys)
+    assert len(wb.load(["a/out", "b/out"])) == 3
+    with pytest.raises(
+        wb.InputError, match=f"the {kind} mine.py:{kind} is other code in c/out than in a/out"
+    ):
+        wb.load(["a/out", "b/out", "c/out"])
+
+
 def test_a_lowered_time_limit_outdates_the_rows_that_took_longer(folder):
     put("mine.py", "import time\ndef slow(w): return time.sleep(0.6) or range(len(w))")
     before = sweep(config(["fgm", "mine.py:slow"], repeats=1))
@@ -70,7 +109,7 @@ def test_a_fingerprint_is_the_same_in_every_python():
 
 
 def test_a_damaged_store_is_refused(folder):
-    sweep(config(repeats=30))
+    stored(rows(repeats=30))
     whole = Path("out/runs.sqlite").read_bytes()
     Path("out/runs.sqlite").write_bytes(whole[:-100])
     for use in (wb.load, wb.summarise, wb.plot, lambda out: sweep(config(), out)):

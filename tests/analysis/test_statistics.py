@@ -7,18 +7,15 @@ from scipy import stats
 from scipy.stats import PermutationMethod, wilcoxon
 
 import workbench as wb
-from tests.support import config, put, sweep
+from tests.handmade import failing, rows, stored, tabled, weighing
+from tests.support import sweep
 from workbench.analysis.statistics import paired_tests
 
 
-def sometimes(weights):
-    if weights[0, 1] > weights[1, 0]:
-        raise RuntimeError("not this one")
-    return range(len(weights))
-
-
 def test_means_cover_the_instances_that_all_compared_algorithms_solved(folder):
-    runs = sweep(config(["shortcut", sometimes, "christofides"], repeats=520))
+    runs = rows(["shortcut", "sometimes", "christofides"], repeats=520)
+    runs = failing(runs, "algorithm == 'christofides' or algorithm == 'sometimes' and repeat % 3 == 0")
+    tabled(stored(runs.assign(status=runs["status"].mask(runs["algorithm"] == "christofides", "skipped"))))
     ratios = runs.pivot(index="repeat", columns="algorithm", values="ratio")
     common = ratios[["shortcut", "sometimes"]].dropna()
     assert 0 < len(common) < len(ratios)
@@ -35,7 +32,8 @@ def test_means_cover_the_instances_that_all_compared_algorithms_solved(folder):
 
 
 def test_a_paired_comparison_counts_each_metric_once(folder):
-    runs = sweep(config(gamma=[0.6, 0.7, 0.9], repeats=12))
+    runs = rows(gamma=[0.6, 0.7, 0.9], repeats=12)
+    stored(runs)
     by_metric = runs.pivot_table("ratio", "repeat", "algorithm")
     interval = stats.ttest_rel(by_metric["shortcut"], by_metric["fgm"]).confidence_interval()
     (pair,) = wb.compare("out").itertuples()
@@ -62,15 +60,13 @@ def test_samples_tested_together_get_the_p_values_that_scipy_gives_each():
 
 
 def test_rounding_does_not_break_tied_ranks(folder):
-    pairs = [(11, 12), (13, 14), (16, 17), (18, 19), (21, 22), (23, 24), (13, 12)]
-    for number, (a, b) in enumerate(pairs):
-        put(f"{number}.csv", f"0,10,10,10\n10,0,{a},10\n10,{b},0,10\n10,10,10,0")
-    put("mine.py", "def up(w): return [0, 1, 2, 3]\ndef down(w): return [3, 2, 1, 0]")
-    top = {"tables": [{"name": "mine", "rows": "n"}]}
-    sweep(config(["mine.py:up", "mine.py:down"], top, files="?.csv"))
+    runs = rows(["up", "down"], repeats=7)
+    # Six wins and a loss, each by 1/40, but for rounding.
+    totals = [41, 42, 43, 44, 46, 47, 48, 49, 51, 52, 53, 54, 43, 42]
+    tabled(stored(weighing(runs, np.array(totals) / 40), tables=[{"name": "mine", "rows": "n"}]))
     # With equal ranks it is the sign test: 2·(1 + 7)/2⁷.
     assert wb.compare("out")["p_value"].tolist() == [0.125]
-    assert "mine.py:up beats" not in Path("out/report.html").read_text()
+    assert "up beats" not in Path("out/report.html").read_text()
     assert r"\textbf" not in Path("out/mine.tex").read_text()
 
 
@@ -82,14 +78,12 @@ def test_equal_ranks_are_found_in_a_large_sample_too():
     assert test.p_value == pytest.approx(wilcoxon(whole, method="approx").pvalue, rel=1e-9)
 
 
-def in_order(weights):
-    return range(len(weights))
-
-
 def test_too_few_draws_are_called_so_and_the_number_given_decides(folder):
     def report(repeats):
-        sweep(config(["held-karp", in_order], n=9, gamma=[0.6, 0.7, 0.8, 0.9], repeats=repeats))
-        return Path("out/report.html").read_text()
+        runs = rows(["held-karp", "in_order"], gamma=[0.6, 0.7, 0.8, 0.9], repeats=repeats)
+        out = stored(weighing(runs, runs["ratio"].where(runs["algorithm"] == "in_order", 1)), str(repeats))
+        tabled(out)
+        return (out / "report.html").read_text()
 
     page = report(7)
     assert "could not have decided: with 7 independent draws" in page

@@ -1,6 +1,5 @@
 """Several folders, and frames of rows, in place of one store."""
 
-import os
 import shutil
 from pathlib import Path
 
@@ -10,6 +9,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import workbench as wb
+from tests.handmade import rows as handmade
+from tests.handmade import stored, tabled
 from tests.support import brute_optimum, command, config, put, sweep
 
 MINE = """
@@ -83,17 +84,16 @@ def test_a_drawn_instance_is_paired_with_its_file(folder):
     assert wb.compare(["b", "a"])[["family", "metrics"]].to_numpy().tolist() == [["tilted", 1]]
 
 
-def test_other_weights_under_one_name_are_not_paired(files):
-    sweep(config(["fgm"], files="data/0.atsp"), "a")
-    os.replace("data/1.atsp", "data/0.atsp")
-    sweep(config(["shortcut"], files="data/0.atsp"), "b")
+def test_other_weights_under_one_name_are_not_paired(folder):
+    stored(handmade(["fgm"], "0.atsp"), "a")
+    stored(handmade(["shortcut"], "0.atsp", version=1), "b")
     with pytest.warns(wb.Notice, match="0.atsp names different weights"):
         assert wb.compare(["a", "b"]).empty
         assert wb.summarise(["a", "b"])["family"].tolist() == ["0.atsp", "0.atsp (2)"]
 
 
 def test_other_seeds_add_instances(folder):
-    parts = [sweep(config(top={"seed": seed}), f"seed{seed}") for seed in (1, 2)]
+    parts = [wb.load(stored(handmade(seed=seed), f"seed{seed}")) for seed in (1, 2)]
     means = pd.concat(parts).groupby("algorithm", sort=False)["ratio"].mean()
     summary = wb.summarise(["seed1", "seed2"])
     assert (summary["count"].tolist(), summary["mean"].tolist()) == ([6, 6], pytest.approx(means.tolist()))
@@ -146,8 +146,8 @@ def test_two_lists_of_known_values_give_one_reference_or_an_error(files):
 
 
 def test_ratios_to_different_kinds_of_reference_are_not_compared(folder):
-    sweep(config(["fgm"]), "a")
-    sweep(config(["shortcut"], {"reference": "assignment-bound"}), "b")
+    stored(handmade(["fgm"]), "a")
+    stored(handmade(["shortcut"], kind="assignment-bound"), "b")
     with pytest.warns(wb.Notice, match=r"different kinds of reference \(optimum, assignment-bound\)"):
         assert wb.compare(["a", "b"]).empty
 
@@ -179,7 +179,7 @@ def test_plot_makes_the_configs_tables_of_all_rows_and_changes_no_folder_that_it
 
 
 def test_one_folder_is_plotted_elsewhere_also_without_its_store(folder):
-    sweep(config(), "a")
+    tabled(stored(handmade(), "a"))
     Path("a/runs.sqlite").unlink()
     assert wb.plot("a", out="copy") == [Path("copy/ratios_shift.png")]
     assert not Path("a/ratios_shift.png").exists()
@@ -198,11 +198,11 @@ def test_one_folder_is_plotted_elsewhere_also_without_its_store(folder):
 )
 def test_what_are_no_rows_is_refused(folder, spoil, words):
     with pytest.raises(wb.InputError, match=words):
-        wb.summarise(spoil(sweep(config(repeats=1))))
+        wb.summarise(spoil(handmade(repeats=1)))
 
 
 def test_a_frame_needs_only_the_columns_that_name_a_run_and_its_ratio(folder):
     needed = ["family", "n", "gamma", "sharpening", "seed", "algorithm", "status", "reference_kind", "ratio"]
-    rows = sweep(config())[needed].astype({"algorithm": "category", "family": "category"})
+    rows = wb.load(stored(handmade()))[needed].astype({"algorithm": "category", "family": "category"})
     assert np.array_equal(wb.summarise(rows)["mean"], wb.summarise("out")["mean"])
     assert wb.plot(rows, "plain")
