@@ -3,12 +3,15 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: reproduce test test-lowest test-newest lint benchmarks
+.PHONY: reproduce check test test-lowest test-newest lint benchmarks
 
 reproduce: $(VENV)/installed
 	$(BIN)/workbench figure1
 	$(BIN)/python experiments/shortcut_steps.py
 	$(BIN)/workbench run experiments/ratios.toml
+
+check: lint
+	$(BIN)/pytest $(PARALLEL) -m "not slow"
 
 # The tests start hundreds of processes, each of which might otherwise compile the source.
 test: $(VENV)/installed-dev

@@ -1,6 +1,16 @@
+import re
+
 import pytest
 
 from tests.kept_workers import keep_workers
+
+_STARTS_A_PROCESS = re.compile(r"wb\.(run|worst_case|external)\(|time_limit=")
+
+
+def pytest_itemcollected(item: pytest.Item) -> None:
+    """An example in a docstring cannot mark itself."""
+    if isinstance(item, pytest.DoctestItem) and _STARTS_A_PROCESS.search(item.dtest.docstring or ""):
+        item.add_marker("slow")
 
 
 @pytest.fixture(autouse=True)

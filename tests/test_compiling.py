@@ -9,6 +9,8 @@ import pytest
 import workbench as wb
 from tests.support import command, config, put, sweep
 
+pytestmark = pytest.mark.slow
+
 ANNOUNCEMENT = "compiling kernels on first use"
 
 

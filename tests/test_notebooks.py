@@ -5,6 +5,7 @@ from nbclient import NotebookClient
 from tests.support import ROOT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
 def test_a_notebook_runs_and_prints_what_it_has_stored(path):
     def printed(notebook):

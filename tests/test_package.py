@@ -95,6 +95,7 @@ def test_each_public_name_documents_its_parameters_and_result_with_an_example(na
         assert "Returns" in text
 
 
+@pytest.mark.slow
 def test_the_benchmark_study_runs_from_the_wheel_and_its_table_compiles(folder, tsplib):
     pytest.importorskip("elkai")
     subprocess.run(

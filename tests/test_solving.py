@@ -89,6 +89,7 @@ def test_a_misspelt_name_gets_a_suggestion():
         wb.solve(ONE_WAY, "shortcut+polsh")
 
 
+@pytest.mark.slow
 def test_a_time_limit_ends_any_algorithm():
     with pytest.raises(wb.TimedOut):
         wb.solve(ONE_WAY, lambda weights: time.sleep(600), time_limit=0.2)

@@ -3,7 +3,11 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.support import ROOT, config, put, sweep
+
+pytestmark = pytest.mark.slow
 
 # psutil needs some of them on Linux alone.
 WITHOUT_POSIX = """

@@ -48,6 +48,7 @@ def test_each_built_in_gets_a_certificate_at_any_gamma(folder, name, gamma):
     assert not wb.WorstCase.of(certificate, algorithm).violates_guarantee
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "gamma", "options", "method", "least"),
     [
@@ -71,12 +72,14 @@ def test_a_search_says_how_it_went_and_its_certificate_holds(
     assert json.loads(Path("c.json").read_text())["format"] == 3
 
 
+@pytest.mark.slow
 def test_a_search_on_a_function_is_repeatable_for_any_jobs_and_continues_from_a_certificate():
     one, two = (wb.worst_case("nearest-neighbour", 7, 0.75, iterations=80, jobs=jobs) for jobs in (1, 2))
     assert one.certificate == two.certificate
     assert searched("nearest-neighbour", 7, iterations=1, starts=[one.certificate]).ratio > one.ratio - 1e-6
 
 
+@pytest.mark.slow
 def test_a_periodic_search_on_a_function_gives_a_witness():
     certificate = searched("nearest-neighbour", 12, period=2, iterations=16).certificate
     assert wb.verify(certificate).has_witness
@@ -91,6 +94,7 @@ def with_global_generator(weights):
     return random.sample(range(len(weights)), len(weights))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("function", "parameters"), [(with_rng, {"turns": 1}), (with_global_generator, {})])
 def test_a_certificate_of_a_randomised_function_names_its_seed_and_claims_it_alone(
     folder, function, parameters
@@ -103,11 +107,13 @@ def test_a_certificate_of_a_randomised_function_names_its_seed_and_claims_it_alo
         wb.verify(replace(case.certificate, seed=8), function)
 
 
+@pytest.mark.slow
 def test_a_function_that_cannot_repeat_itself_is_refused():
     with pytest.raises(wb.InputError, match=r"different tours.*`rng`"):
         searched(lambda weights: np.random.default_rng().permutation(len(weights)), 9)
 
 
+@pytest.mark.slow
 def test_a_function_that_takes_a_large_number_for_infinity_gets_weights_of_the_size_it_expects(folder):
     with pytest.warns(wb.Notice, match="not a tour.*weights near 1"):
         case = searched(nearest_by_large_number, gamma=1)
@@ -116,6 +122,7 @@ def test_a_function_that_takes_a_large_number_for_infinity_gets_weights_of_the_s
     assert_holds(case.certificate, nearest_by_large_number)
 
 
+@pytest.mark.slow
 def test_a_false_guarantee_is_found_out(folder):
     put(
         "mine.py",
@@ -165,6 +172,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", FAULTS)
 def test_a_failure_ends_the_search_with_its_cause_and_its_instance(cause):
     fault, kind = FAULTS[cause]
@@ -175,6 +183,7 @@ def test_a_failure_ends_the_search_with_its_cause_and_its_instance(cause):
     assert caught.value.instance.gamma < 0.75 + 1e-7
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_instance_of_a_failure(folder):
     put("mine.py", "def tour(weights):\n    return [weights[0, 1]]")
     result = command("worst-case", "-a", "mine.py:tour", "-n", "5", "--gamma", "1", "--out", "c.json")
@@ -186,6 +195,7 @@ def test_the_command_writes_the_instance_of_a_failure(folder):
         wb.solve(wb.read(written), "mine.py:tour")
 
 
+@pytest.mark.slow
 def test_a_function_that_dies_only_when_it_is_traced_is_searched_blind():
     def touchy(weights):
         return os._exit(1) if weights.dtype == object else range(len(weights))
@@ -195,6 +205,7 @@ def test_a_function_that_dies_only_when_it_is_traced_is_searched_blind():
     assert case.ratio > 2
 
 
+@pytest.mark.slow
 def test_an_algorithm_on_decisions_that_fails_gets_a_real_instance_too():
     @wb.algorithm(decisions=True)
     def fragile(decisions):
@@ -207,6 +218,7 @@ def test_an_algorithm_on_decisions_that_fails_gets_a_real_instance_too():
         wb.solve(caught.value.instance, fragile)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "options", "cause"),
     [
@@ -226,6 +238,7 @@ def test_what_cannot_be_searched_is_refused_with_the_reason(arguments, options, 
         wb.worst_case(*arguments, jobs=1, **options)
 
 
+@pytest.mark.slow
 def test_an_atlas_takes_functions_bounds_and_symmetric_weights(folder):
     tables = [
         {"algorithm": [nearest_by_loops, "subtour-bound"], "n": 4, "gamma": 1, "iterations": 8},

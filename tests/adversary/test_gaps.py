@@ -21,6 +21,7 @@ def six_nodes():
     return wb.worst_case("subtour-bound", 6, 1, iterations=160, jobs=1).certificate
 
 
+@pytest.mark.slow
 def test_six_nodes_reach_the_published_gap_exactly(folder, six_nodes):
     six_nodes.write("c.json")
     assert wb.verify("c.json") == six_nodes
@@ -29,18 +30,21 @@ def test_six_nodes_reach_the_published_gap_exactly(folder, six_nodes):
     assert brute_optimum(weights) / wb.subtour_bound(weights) == pytest.approx(4 / 3)
 
 
+@pytest.mark.slow
 def test_symmetric_weights_reach_their_published_gap():
     """It is 10/9 on six nodes (Benoit and Boyd 2008)."""
     case = wb.worst_case("subtour-bound", 6, 1, iterations=320, jobs=1, symmetric=True)
     assert wb.verify(case.certificate).ratio == Fraction(10, 9)
 
 
+@pytest.mark.slow
 def test_a_search_grows_from_a_certificate_of_the_same_bound_alone(six_nodes):
     assert wb.worst_case("subtour-bound", 7, 1, iterations=8, jobs=1, starts=[six_nodes]).ratio >= 4 / 3
     with pytest.raises(wb.InputError, match="start from: it is one for subtour-bound"):
         wb.worst_case("assignment-bound", 6, 0.75, starts=[six_nodes])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "gamma"), [(6, Fraction(9, 10)), (12, Fraction(3, 5))])
 def test_the_assignment_gap_reaches_its_upper_bound(n, gamma):
     case = wb.worst_case("assignment-bound", n, gamma, iterations=1, jobs=1)
@@ -97,6 +101,7 @@ ALTERATIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", ALTERATIONS)
 def test_an_altered_certificate_is_rejected(folder, six_nodes, cause):
     ALTERATIONS[cause](six_nodes).write("c.json")
@@ -104,6 +109,7 @@ def test_an_altered_certificate_is_rejected(folder, six_nodes, cause):
         wb.verify("c.json")
 
 
+@pytest.mark.slow
 def test_a_tour_that_is_not_optimal_proves_no_gap(six_nodes):
     tour = max([(0, 1, 2, 3, 4, 5), (0, 5, 4, 3, 2, 1), (0, 2, 4, 1, 3, 5)], key=six_nodes.weigh)
     ratio = six_nodes.weigh(tour) / six_nodes.weigh_point()
@@ -111,6 +117,7 @@ def test_a_tour_that_is_not_optimal_proves_no_gap(six_nodes):
         wb.verify(replace(six_nodes, tour=tour, optimal_tour=tour, ratio=ratio))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [{"point": [[0, 1, 0.5]]}, {"point": "x"}, {"seed": -1}, {"divisor": 3}, {"symmetric": "yes"}],
@@ -123,6 +130,7 @@ def test_a_malformed_key_is_bad_input(folder, six_nodes, change):
         wb.read_certificate("c.json")
 
 
+@pytest.mark.slow
 def test_the_picture_of_a_gap_shows_the_point_beside_the_optimum(six_nodes):
     point, optimum = wb.plotting.draw_worst_case(six_nodes).axes
     assert (point.get_title(), optimum.get_title()) == ("point x of the subtour bound: 4.5", "optimum: 6")

@@ -45,12 +45,14 @@ def test_a_certificate_serves_another_algorithm_with_that_algorithms_ratio(circu
     assert case.ratio == pytest.approx(wb.solve(circulant, "fgm").ratio, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_search_that_has_no_time_for_its_lp_returns_its_start():
     start = wb.generate("circulant", 100, 0.6)
     case = wb.worst_case("shortcut", 100, 0.6, seconds=0.01, period=4, starts=[start], jobs=1)
     assert case.ratio > 1.2049
 
 
+@pytest.mark.slow
 def test_a_search_improves_on_its_start():
     start = wb.generate("circulant", 12, 0.9)
     case = wb.worst_case("shortcut", 12, 0.9, iterations=8, period=4, starts=[start], jobs=1)

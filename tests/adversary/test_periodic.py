@@ -16,6 +16,7 @@ def case():
     return wb.worst_case("shortcut", 24, 0.9, iterations=8, jobs=1, period=4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [*COVER_ALGORITHMS, greedy])
 def test_a_periodic_case_is_a_true_lower_bound(algorithm):
     found = wb.worst_case(algorithm, 12, 0.8, iterations=80, jobs=1, period=4)
@@ -26,6 +27,7 @@ def test_a_periodic_case_is_a_true_lower_bound(algorithm):
     assert found.ratio <= found.refined_guarantee
 
 
+@pytest.mark.slow
 def test_its_file_holds_one_period_and_opens_whole(folder, case):
     case.write("c.json")
     data = json.loads(Path("c.json").read_text())
@@ -40,11 +42,13 @@ def test_its_file_holds_one_period_and_opens_whole(folder, case):
     assert ("ratio at least" in shown, "exactly" in shown) == (True, False)
 
 
+@pytest.mark.slow
 def test_a_witness_needs_no_period(folder, case):
     replace(case.certificate, period=None).write("c.json")
     assert len(json.loads(Path("c.json").read_text())["weights"]) == wb.verify("c.json").n == 24
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "alter", "cause"),
     [
@@ -80,6 +84,7 @@ def test_a_bad_period(options, cause):
         wb.worst_case("shortcut", 6, 0.9, **options)
 
 
+@pytest.mark.slow
 def test_an_atlas_searches_periods_and_sets_aside_what_a_smaller_case_beats(folder):
     common = {"algorithm": "shortcut", "gamma": 0.9, "iterations": 8, "keep_beaten": False}
     keys = {"worst_cases": [common | {"n": 10, "period": 2}, common | {"n": 11, "period": 1}]}

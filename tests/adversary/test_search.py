@@ -44,6 +44,7 @@ def test_an_instance_is_feasible_for_the_lp_of_its_own_trace(instance):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [*COVER_ALGORITHMS, greedy])
 def test_the_search_agrees_with_exhaustion_and_with_brute_force(algorithm):
     settled = wb.worst_case(algorithm, 5, 0.75, exhaustive=True, jobs=1)
@@ -57,6 +58,7 @@ def test_the_search_agrees_with_exhaustion_and_with_brute_force(algorithm):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gamma", ["501/1000", "2/3", "99/100"])
 def test_four_nodes_give_a_half_plus_gamma(gamma):
     case, expected = (
@@ -66,23 +68,27 @@ def test_four_nodes_give_a_half_plus_gamma(gamma):
     assert expected - 1e-6 < case.certificate.ratio <= expected <= case.upper_bound < expected + 1e-7
 
 
+@pytest.mark.slow
 def test_an_iteration_budget_is_repeatable_for_any_jobs_and_reaches_the_floor():
     one, two = (wb.worst_case("shortcut", 8, 0.75, seed=1, iterations=1600, jobs=jobs) for jobs in (1, 2))
     assert one.certificate == two.certificate
     assert one.ratio > 1.48
 
 
+@pytest.mark.slow
 def test_a_search_continues_from_a_certificate_of_another_size_and_gamma():
     six = wb.worst_case("shortcut", 6, 0.9, iterations=640, jobs=1)
     twelve = wb.worst_case("shortcut", 12, 0.75, iterations=16, jobs=1, starts=[six.certificate])
     assert twelve.ratio > 0.5 + 0.75 / 2 + 0.75**2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "gamma"), [(1, 0.7), (2, 0.7), (3, 0.7), (6, 0.5)])
 def test_where_nothing_can_go_wrong_the_ratio_is_one(n, gamma):
     assert wb.verify(wb.worst_case("shortcut", n, gamma, iterations=8, jobs=1).certificate).ratio == 1
 
 
+@pytest.mark.slow
 def test_an_interrupted_search_keeps_its_best_case(folder):
     arguments = "worst-case -a shortcut -n 8 --gamma 0.9 --seconds 600 --out c.json"
     with subprocess.Popen(
@@ -102,6 +108,7 @@ def atlas(iterations, algorithm="shortcut", seed=0, gamma=(0.6, "9/10")):
     return wb.run({"seed": seed, "worst_cases": [table]}, "out", jobs=1, figures=False)
 
 
+@pytest.mark.slow
 def test_an_atlas_resumes_and_never_weakens(folder):
     strong = atlas(200)
     written = {path: path.stat().st_mtime_ns for path in [*Path("out").rglob("[!.]*.json")]}
@@ -110,6 +117,7 @@ def test_an_atlas_resumes_and_never_weakens(folder):
     assert (atlas(1, seed=5)["certified"] >= strong["certified"]).all()
 
 
+@pytest.mark.slow
 def test_an_atlas_sets_aside_what_a_changed_algorithm_outdates_and_stops_at_a_violation(folder):
     source = "import workbench as wb\n@wb.algorithm(decisions=True, guarantee={})\n"
     source += "def tour(d): return range(d.n)[::{}]"

@@ -127,6 +127,7 @@ def annealed(annealer, cone, rng, steps):
     return annealer.best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("gamma", "symmetric"), [("3/4", False), (1, True), (2, False)])
 def test_each_way_to_write_nearest_neighbour_reaches_the_proved_worst_case(gamma, symmetric):
     settled = wb.worst_case(greedy, 5, gamma, exhaustive=True, symmetric=symmetric, jobs=1)

@@ -96,6 +96,7 @@ HARD_TO_ROUND = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", HARD_TO_ROUND)
 def test_the_recipe_for_lkh_finds_the_optimum_of_weights_that_are_hard_to_round(recipes, name):
     pytest.importorskip("elkai")
@@ -105,6 +106,7 @@ def test_the_recipe_for_lkh_finds_the_optimum_of_weights_that_are_hard_to_round(
     )
 
 
+@pytest.mark.slow
 def test_the_recipe_for_concorde_finds_the_optimum_through_the_doubled_instance(recipes):
     if not find_spec("ortools"):
         pytest.skip("OR-Tools is not installed")
@@ -136,6 +138,7 @@ def test_whole_numbers_reach_the_program_as_they_are(tsplib):
         assert np.array_equal(problem_for(weights, name.endswith(".tsp")).weights, weights)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text", ["0 2 1 3", "1\n3\n2\n4\n1", "4\n0 2 1 3", "[3, 2, 4, 1]", "TOUR_SECTION\n1\n3\n2\n4\n-1\nEOF"]
 )
@@ -144,6 +147,7 @@ def test_a_tour_may_count_from_0_or_from_1(text):
     assert wb.solve(np.ones((4, 4)), writer).tour == (0, 2, 1, 3)
 
 
+@pytest.mark.slow
 def test_no_shell_reads_the_arguments_and_the_run_has_a_folder_of_its_own(folder):
     code = """if True:
         import os, sys
@@ -159,6 +163,7 @@ def test_no_shell_reads_the_arguments_and_the_run_has_a_folder_of_its_own(folder
     assert [path.name for path in folder.iterdir()] == ["seen"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "words"),
     [
@@ -180,11 +185,13 @@ def test_a_failure_costs_its_row_and_quotes_the_end_of_the_error_output(folder, 
     assert re.search(words, rows["message"][0])
 
 
+@pytest.mark.slow
 def test_a_tour_that_parts_twins_is_refused():
     with pytest.raises(wb.InvalidTour, match="parts a node from its twin"):
         wb.solve(wb.generate("tilted", 3), program("print(1, 2, 3, 4, 5, 6)", symmetric=True))
 
 
+@pytest.mark.slow
 def test_the_time_limit_ends_the_program_and_its_children(folder):
     code = """if True:
         import os, sys, time
@@ -206,6 +213,7 @@ def has_ended(number):
         return True
 
 
+@pytest.mark.slow
 def test_writing_the_instance_is_not_timed(monkeypatch):
     hours = []
     clock = time.perf_counter
@@ -227,6 +235,7 @@ print(*range(7)[::{step}], file=open(sys.argv[2], "w"))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", ['"solvers.py:mine"', "{{ label = 'mine', command = {words} }}"])
 def test_a_config_finds_a_program_beside_it_and_watches_it(folder, entry):
     words = ["./run it", "{instance}", "{tour}", "{seed}", str(folder / "seeds")]
@@ -243,6 +252,7 @@ def test_a_config_finds_a_program_beside_it_and_watches_it(folder, entry):
         assert set(sweep("study/x.toml")["tour"]) == {(0, 6, 5, 4, 3, 2, 1)}
 
 
+@pytest.mark.slow
 def test_a_program_takes_parameters_a_polish_and_a_guarantee(folder):
     code = "import sys; print(*range(7)[::int(sys.argv[2])])"
     solver = program(code, "{step}", parameters={"step": 1}, guarantee=1.0)

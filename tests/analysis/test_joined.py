@@ -46,6 +46,7 @@ def assert_same_statistics(first, second):
         assert_frame_equal(wb.compare(first, by), wb.compare(second, by), check_dtype=False)
 
 
+@pytest.mark.slow
 def test_a_frame_and_two_overlapping_folders_give_what_one_sweep_of_all_gives(files):
     whole = sweep(mixed(["shortcut", "blaser", SHUFFLED]), "whole")
     assert set(whole["status"]) == {"ok", "error"}
@@ -62,6 +63,7 @@ def test_a_frame_and_two_overlapping_folders_give_what_one_sweep_of_all_gives(fi
         assert_same_statistics(rows, "whole")
 
 
+@pytest.mark.slow
 def test_files_are_paired_by_their_weights_whatever_their_names_and_seeds(files):
     ours = sweep(config(["fgm"], files="data/*.atsp", repeats=3), "a")
     for seed in range(3):
@@ -77,6 +79,7 @@ def test_files_are_paired_by_their_weights_whatever_their_names_and_seeds(files)
     assert summary["count"].tolist() == [3, 2] * 3
 
 
+@pytest.mark.slow
 def test_a_drawn_instance_is_paired_with_its_file(folder):
     (row,) = sweep(config(["fgm"], repeats=1), "a").itertuples()
     wb.write(wb.generate(row.family, row.n, row.gamma, row.seed), "saved.atsp")
@@ -100,6 +103,7 @@ def test_other_seeds_add_instances(folder):
     assert wb.compare(["seed1", "seed2"])["metrics"].item() == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("what", "keys"),
     [
@@ -120,6 +124,7 @@ def test_two_codes_under_one_name_are_refused(folder, what, keys):
             read(["out1", "out2"])
 
 
+@pytest.mark.slow
 def test_of_a_run_in_both_the_solved_row_counts_with_the_measures_of_both(folder):
     put("mine.py", "import os\ndef moody(w): return range(len(w)) if os.path.exists('good') else None")
     sweep(config(["mine.py:moody", "fgm"]), "a")
@@ -131,6 +136,7 @@ def test_of_a_run_in_both_the_solved_row_counts_with_the_measures_of_both(folder
     assert rows["cover-cycles"].notna().all()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:A new best tour", "ignore:No ratio on")
 def test_two_lists_of_known_values_give_one_reference_or_an_error(files):
     optimum = brute_optimum(wb.read("data/0.atsp").weights)
@@ -156,6 +162,7 @@ def contents(folder):
     return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_plot_makes_the_configs_tables_of_all_rows_and_changes_no_folder_that_it_reads(folder):
     table = {"name": "both", "rows": "n", "values": ["min(weight)", "mean(seconds)"]}
     parts = [sweep(config(["fgm"], {"tables": [table]}), "a"), sweep(config(["shortcut"]), "b")]

@@ -92,6 +92,7 @@ def test_too_few_draws_are_called_so_and_the_number_given_decides(folder):
     assert "Held–Karp beats in_order (4 of 4)" in report(8)
 
 
+@pytest.mark.slow
 def test_the_starter_study_has_enough_draws(folder):
     sweep(wb.init("study"))
     page = Path("out/report.html").read_text()

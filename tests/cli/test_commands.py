@@ -8,6 +8,8 @@ import pytest
 import workbench as wb
 from tests.support import brute_optimum, command, put, weigh
 
+pytestmark = pytest.mark.slow
+
 ROADS = ";Köln;Bonn;Ulm\nKöln;-;9;1\nBonn;1;-;9\nUlm;9;1;-\n"
 
 

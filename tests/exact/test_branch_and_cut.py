@@ -55,6 +55,7 @@ def test_the_subtour_bound_is_that_of_the_lp_with_all_its_constraints(weights):
     assert wb.subtour_bound(weights) == pytest.approx(full.fun, abs=1e-7)
 
 
+@pytest.mark.slow
 def test_published_values_also_after_a_shift_to_nearly_a_half(tsplib):
     for line in published(tsplib):
         instance = wb.read(tsplib / line["file"])
@@ -75,6 +76,7 @@ def test_a_time_limit_gives_a_tour_and_a_valid_bound(dimacs, limit):
     assert 22421079 <= solution.lower_bound <= min(26600855, solution.weight)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("file", "optimum"), [("code198", 4541), ("dc126", 123235), ("crane100_2", 8062054)])
 def test_dimacs_optima(dimacs, file, optimum):
     instance = wb.read(dimacs / f"{file}.txt.gz")

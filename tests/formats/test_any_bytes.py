@@ -86,6 +86,7 @@ def fuzz(rounds, seed=0):
     return read
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::workbench.Notice")
 def test_mutated_files(folder):
     assert fuzz(2000) > 66

@@ -71,6 +71,7 @@ def save_mat(**arrays):
     return "x.mat"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("save", [save_npz, save_mat])
 def test_named_arrays(folder, save):
     instance = wb.read(save(n=3, km=MILL, points=np.ones((3, 2))))
@@ -92,6 +93,7 @@ def test_an_array_of_pickles_is_left_alone(folder):
     assert not Path("sprung").exists()
 
 
+@pytest.mark.slow
 def test_other_mat_files(folder):
     scipy.io.savemat("old.mat", {"km": np.array(MILL, dtype=float)}, format="4")
     octave = put(
@@ -105,6 +107,7 @@ def test_other_mat_files(folder):
         wb.read("new.mat")
 
 
+@pytest.mark.slow
 def test_a_damaged_mat_file_does_not_crash_python(folder):
     data = bytearray((INPUTS / "second/one-matrix.mat").read_bytes())
     # The last 128 bytes are the weights, and the eight before them say of which type.

@@ -84,6 +84,7 @@ def outcome_of_damage(seed, folder):
     return "differs in that cell" if len(differences) else "the same"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first_seed", range(0, 600, 150))
 def test_one_damaged_cell(tmp_path, first_seed):
     outcomes = Counter()

@@ -45,6 +45,7 @@ def test_texts_share_a_group_exactly_if_they_are_equal(strings):
     assert groups.first_member[groups.group_of].tolist() == [strings.index(each) for each in strings]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "dialect", [{}, {"sep": ";", "decimal": ","}, {"sep": " "}, {"quoting": csv.QUOTE_NONNUMERIC}], ids=str
 )

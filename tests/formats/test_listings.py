@@ -70,6 +70,7 @@ SAID_OF_SECOND = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", SECOND, ids=lambda line: line["file"])
 def test_each_input_as_people_save_it_has_its_expected_outcome(line):
     said = SAID_OF_SECOND.get(line["file"], "^$")

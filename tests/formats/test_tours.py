@@ -96,6 +96,7 @@ def test_what_is_no_tour_of_the_instance(folder, content, message):
         wb.read_tour(put("x.tour", content), NAMED)
 
 
+@pytest.mark.slow
 def test_score_weighs_what_solve_wrote(folder):
     file = [INPUTS / "arcs-two-weights.csv", "--weight", "minutes"]
     assert command("solve", *file, "--tour-out", "x.tour").returncode == 0

@@ -153,6 +153,7 @@ def test_bad_parameters_of_a_circulant(parameters, message):
         wb.generate("circulant", 20, 0.8, parameters=parameters)
 
 
+@pytest.mark.slow
 def test_a_sweep_takes_lists_of_jumps(folder):
     jumps = [[1, 10, 4], [1, 6, 8]]
     rows = sweep(config(["shortcut"], family="circulant", n=20, gamma=0.6, parameters={"jumps": jumps}))

@@ -94,6 +94,7 @@ def test_on_a_metric_the_refined_guarantee_needs_n():
     assert wb.guarantee("shortcut", 1, 17) is None
 
 
+@pytest.mark.slow
 def test_sweeps_and_certificates_are_checked_against_the_refined_bound(folder):
     @wb.algorithm(refined=lambda gamma: 1.001, decisions=True)
     def boastful(decisions):

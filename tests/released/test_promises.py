@@ -16,6 +16,8 @@ import workbench as wb
 from tests.support import assert_same_rows, config, sweep
 from workbench.store.store import Store
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(params=["e496c90", "1822b59", "2b066b2"])
 def release(request, folder):

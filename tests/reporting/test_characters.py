@@ -34,6 +34,7 @@ def labelled(name, label):
     return wb.algorithm(label=label)(tour)
 
 
+@pytest.mark.slow
 def test_every_character_compiles_as_itself_or_as_its_code(folder):
     characters = [chr(code) for code in range(0x2A00)]
     settable = [character for character in characters if not unsettable(character)]
@@ -44,6 +45,7 @@ def test_every_character_compiles_as_itself_or_as_its_code(folder):
     )
 
 
+@pytest.mark.slow
 def test_tables_and_captions_compile_with_any_label(folder):
     labels = {"a": "α-nearest", "b": "λ ≥ 2 & 50%", "c": f"Mo\u0308mke {IN_NO_FONT}"}
     top = {"figures": [{"name": "mine", "x": "n"}], "tables": [{"name": "mine", "rows": "gamma"}]}

@@ -151,6 +151,7 @@ def test_over_seconds_each_algorithm_has_one_point(runs):
     assert points == pytest.approx(expected.loc[ALGORITHMS[:3]].to_numpy())
 
 
+@pytest.mark.slow
 def test_pooled_settings_are_the_same_for_all_and_a_lost_family_is_named(folder):
     put("mine.py", MINE)
     put(
@@ -173,6 +174,7 @@ def test_pooled_settings_are_the_same_for_all_and_a_lost_family_is_named(folder)
         )
 
 
+@pytest.mark.slow
 def test_an_unfinished_sweep_says_so_in_its_captions(folder):
     def interrupt(done, total, remark):
         raise KeyboardInterrupt
@@ -197,6 +199,7 @@ def test_one_draw_promises_no_interval(folder):
         assert not re.search("interval|draws|pm", text)
 
 
+@pytest.mark.slow
 def test_a_style_may_use_short_names_and_a_bad_one_is_refused_before_the_work(folder):
     def styled(**style):
         return wb.algorithm(style=style)(lambda weights: range(len(weights)))

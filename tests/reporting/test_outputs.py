@@ -35,6 +35,7 @@ def test_names_are_text_in_a_spreadsheet_and_come_back_whole(out):
     assert NASTY in set(wb.load(out)["family"])
 
 
+@pytest.mark.slow
 def test_the_report_in_a_browser(out, tmp_path):
     browser = (
         shutil.which("chromium")
@@ -63,6 +64,7 @@ def test_the_report_is_self_contained_with_failures_first(out):
     assert set(re.findall(r'(?:src|href)="([^;"]*)', page)) == {"data:image/png"}
 
 
+@pytest.mark.slow
 def test_the_latex_table_compiles_with_names_as_text(out, tmp_path):
     table = (out / "table.tex").read_text(encoding="utf-8")
     assert r"\$\textbackslash{}x\_\{ \& 100\%" in table
@@ -83,6 +85,7 @@ def test_the_summary_alone_gives_the_same_figures(out, tmp_path):
         assert path.read_bytes() == (out / path.name).read_bytes()
 
 
+@pytest.mark.slow
 def test_an_earlier_configs_figures_go_and_the_users_stay(folder):
     wb.run(config(gamma=[0.6, 0.9]), "out", jobs=1)
     Path("out/ratio_vs_gamma_mine.png").touch()
@@ -113,6 +116,7 @@ def test_figure_1_is_as_its_caption_says():
     assert [text.get_text() for text in ax.child_axes[0].texts] == ["γ = 0.5437", "γ = 0.6506"]
 
 
+@pytest.mark.slow
 def test_the_tracked_quick_summary_is_what_its_config_gives(folder):
     sweep(ROOT / "experiments" / "quick.toml")
     assert Path("out/summary.csv").read_text() == (ROOT / "results" / "quick" / "summary.csv").read_text()

@@ -23,6 +23,7 @@ def test_a_folder_with_a_strangers_file_of_our_name_is_refused_untouched(folder,
     assert contents("out") == {Path("out", name): b"mine"}
 
 
+@pytest.mark.slow
 def test_the_users_files_outlive_any_run(folder):
     theirs = [
         put(f"out/{name}", "mine")
@@ -35,6 +36,7 @@ def test_the_users_files_outlive_any_run(folder):
     assert not Path("out/ratios_shift.png").exists()
 
 
+@pytest.mark.slow
 def test_an_empty_store_leaves_tables_and_figures(folder):
     wb.run(config(), "out", jobs=1)
     Path("out/runs.sqlite").write_bytes(b"")
@@ -44,12 +46,14 @@ def test_an_empty_store_leaves_tables_and_figures(folder):
     assert len(wb.summarise("out")) == 2
 
 
+@pytest.mark.slow
 def test_a_fresh_clones_folder_is_ours_and_another_config_is_announced(folder):
     shutil.copytree(ROOT / "results/quick", "out", ignore=shutil.ignore_patterns("runs.*"))
     with pytest.warns(wb.Notice, match=r"another config, quick\.toml"):
         assert len(sweep(config())) == 6
 
 
+@pytest.mark.slow
 def test_a_file_named_na(folder):
     put("NA", "0,1,2\n2,0,1\n1,2,0")
     wb.run(config(files="NA"), "out", jobs=1)
@@ -57,6 +61,7 @@ def test_a_file_named_na(folder):
     assert set(wb.summarise("out")["family"]) == {"NA"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -88,6 +93,7 @@ def kept_files(folder):
     return {path.relative_to(folder).as_posix(): path.read_text() for path in Path(folder).rglob("*.kept*")}
 
 
+@pytest.mark.slow
 def test_an_edited_file_is_kept_beside_the_new_one(folder):
     keys = config(top=OWN_OUTPUTS)
     wb.run(keys, "out", jobs=1)
@@ -129,6 +135,7 @@ def test_an_edited_atlas_is_kept(folder):
     assert len(sweep(keys, "copy")) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::workbench.Notice")
 def test_a_copy_without_hidden_files_plots_and_resumes(folder):
     styled = wb.algorithm(style={"color": "red"})(lambda weights: range(len(weights)))
@@ -141,6 +148,7 @@ def test_a_copy_without_hidden_files_plots_and_resumes(folder):
     assert after["seconds"][:6].tolist() == before["seconds"].tolist()
 
 
+@pytest.mark.slow
 def test_without_checksums_a_table_that_differs_is_kept(folder):
     wb.run(config(top=OWN_OUTPUTS), "out", jobs=1)
     shutil.copytree("out", "copy", ignore=shutil.ignore_patterns(".*", "*.sha256"))

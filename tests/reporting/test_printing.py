@@ -87,6 +87,7 @@ def test_an_instance_that_is_already_sharper_is_drawn_at_its_measured_gamma(out)
     assert theirs.lines[0].get_xydata() == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_only_bounds_against_the_assignment_bound_share_its_axis(folder):
     sweep(config(COVER_ALGORITHMS, {"reference": "assignment-bound"}, n=[6, 12]))
     bounds = wb.plotting.ratio_figure(wb.summarise("out"), "n").axes[-1]
@@ -140,6 +141,7 @@ def test_bold_marks_only_a_significant_best(out):
     assert "Held–Karp beats" in (out / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_each_table_marks_reconstructions_and_fits_its_width(out):
     tables = [path.read_text() for path in out.rglob("*.tex")]
     assert all(r"$^\dagger$ A reconstruction" in table for table in tables)
@@ -200,6 +202,7 @@ def test_without_coordinates_the_embedding_follows_the_weights():
     )
 
 
+@pytest.mark.slow
 def test_only_figures_that_a_page_shows_are_tracked():
     tracked = subprocess.run(
         ["git", "ls-files", "results"], cwd=ROOT, capture_output=True, text=True

@@ -10,7 +10,7 @@ import workbench as wb
 from tests.support import brute_optimum, config, published, put, sweep, weigh
 from workbench.formats.known_values import read_known_values
 
-pytestmark = pytest.mark.filterwarnings("ignore:values.csv")
+pytestmark = pytest.mark.filterwarnings("ignore:values.csv", "ignore:.*so the values there are")
 
 
 @pytest.fixture
@@ -29,6 +29,7 @@ def listed(heading, values, algorithms=("fgm", "held-karp"), **table):
     return config(algorithms, files="*.atsp", best_known="values.csv", **table)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("heading", "kind"), [("optimum", "optimum"), ("best_known", "best-known")])
 def test_a_listed_value_is_the_reference_and_carries_over_under_a_shift(optima, heading, kind):
     keys = listed(heading, optima, gamma=[0.501, 0.8, 500])
@@ -42,11 +43,13 @@ def test_a_listed_value_is_the_reference_and_carries_over_under_a_shift(optima, 
     assert rows["gap"].tolist() == pytest.approx(pd.read_csv("out/runs.csv")["gap"].tolist())
 
 
+@pytest.mark.slow
 def test_at_a_half_every_tour_is_optimal(optima):
     rows = sweep(listed("best_known", optima, gamma=0.5))
     assert set(zip(rows["reference_kind"], rows["gap"], strict=True)) == {("optimum", 0)}
 
 
+@pytest.mark.slow
 def test_nothing_is_solved_for_a_listed_file(folder, tsplib):
     # Held–Karp could never take this file.
     keys = config(["karp-steele"], files=str(tsplib / "ftv170.atsp"), best_known=str(tsplib / "values.csv"))
@@ -55,6 +58,7 @@ def test_nothing_is_solved_for_a_listed_file(folder, tsplib):
     assert row.reference == next(int(line["optimum"]) for line in published(tsplib) if line["n"] == "171")
 
 
+@pytest.mark.slow
 def test_a_file_without_a_value_falls_back_and_says_so(optima):
     with pytest.warns(wb.Notice, match="no value for b.atsp"):
         rows = sweep(listed("best_known", optima | {"b.atsp": ""}, repeats=2))
@@ -64,6 +68,7 @@ def test_a_file_without_a_value_falls_back_and_says_so(optima):
     assert set(rows.query("family == 'a.atsp'")["message"]) == {""}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shift", [{}, {"gamma": 0.7}])
 def test_a_tour_below_a_best_known_value_is_announced_and_saved(optima, shift):
     keys = listed("best_known", optima | {"a.atsp": optima["a.atsp"] + 1}, ["held-karp"], **shift)
@@ -77,6 +82,7 @@ def test_a_tour_below_a_best_known_value_is_announced_and_saved(optima, shift):
     assert "A new best tour" in Path("out/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_tour_below_a_claimed_optimum_is_an_error_that_the_tables_name(optima):
     keys = listed("optimum", optima | {"a.atsp": optima["a.atsp"] + 1})
     keys["tables"] = [{"name": "gaps", "rows": "family", "values": "mean(gap)"}]
@@ -88,6 +94,7 @@ def test_a_tour_below_a_claimed_optimum_is_an_error_that_the_tables_name(optima)
     assert "lighter than the claimed optimum of a.atsp" in Path("out/gaps.tex").read_text()
 
 
+@pytest.mark.slow
 def test_a_value_that_no_tour_reaches_is_found_out(optima):
     with pytest.warns(wb.Notice, match="no tour can be as light as its value for b.atsp"):
         rows = sweep(listed("best_known", {"a.atsp": optima["a.atsp"] - 1, "b.atsp": 1}))
@@ -95,6 +102,7 @@ def test_a_value_that_no_tour_reaches_is_found_out(optima):
     assert "proves that no tour is below" in rows["message"][1]
 
 
+@pytest.mark.slow
 def test_a_new_value_outdates_only_its_own_file(optima):
     before = sweep(listed("best_known", optima))
     with pytest.warns(wb.Notice, match="2 stored rows are out of date: the reference has changed"):
@@ -102,6 +110,7 @@ def test_a_new_value_outdates_only_its_own_file(optima):
     assert after[:2].equals(before[:2])
 
 
+@pytest.mark.slow
 def test_the_list_may_lie_among_its_files(optima):
     keys = listed("optimum", optima)
     keys["instances"][0]["files"] = "*.*"
@@ -169,6 +178,7 @@ def test_a_flaw_in_a_list_is_named_with_its_place(folder, text, words):
         read_known_values(put("list.csv", text), FILES)
 
 
+@pytest.mark.slow
 def test_a_users_own_gap_keeps_its_column_and_its_name(folder):
     def gap(instance, solution):
         return 7.0

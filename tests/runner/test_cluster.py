@@ -59,6 +59,7 @@ def dask(folder):
             process.wait()
 
 
+@pytest.mark.slow
 def test_the_same_rows_though_a_worker_is_killed_midway(dask):
     address, (victim, survivor) = dask
     put("lab/mine.py", MINE)
@@ -86,6 +87,7 @@ def test_the_same_rows_though_a_worker_is_killed_midway(dask):
     wait_until(lambda: all(map(is_gone, killed["children"] + psutil.Process(survivor.pid).children())), 20)
 
 
+@pytest.mark.slow
 def test_rows_that_the_scheduler_gives_up_on_are_submitted_again(dask):
     address, workers = dask
     with distributed.Client(address, set_as_default=False) as client:
@@ -111,6 +113,7 @@ def test_a_scheduler_that_is_not_there(folder, monkeypatch):
             sweep(config(), scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_client_keeps_its_rows_and_frees_the_workers(dask, stop):
     address, workers = dask

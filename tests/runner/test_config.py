@@ -79,6 +79,7 @@ def test_a_users_file_may_declare_its_code_page(folder):
     assert wb.solve([[0, 1], [2, 0]], "mine.py:tour").weight == 3
 
 
+@pytest.mark.slow
 def test_a_folder_stands_for_the_instances_in_it(folder):
     for name in ("a.atsp", "b.csv", "c.json", "older/d.csv"):
         wb.write(wb.generate("crane", 5), f"data/{name}")
@@ -105,6 +106,7 @@ def test_the_published_folders_give_their_instances(tsplib, dimacs):
         }
 
 
+@pytest.mark.slow
 def test_paths_are_relative_to_the_config_and_may_use_backslashes(folder):
     wb.write(wb.generate("crane", 5), "lab/data/a.csv")
     put("lab/mine.py", "def tour(w): return range(len(w))")

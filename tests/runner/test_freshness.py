@@ -26,6 +26,7 @@ def kept(before, after, column="algorithm"):
     return {value for value, rows in is_same.groupby(both[column]) if rows.all() or rows.sum() > 1}
 
 
+@pytest.mark.slow
 def test_a_grown_grid_keeps_its_rows_and_equals_a_fresh_run(folder):
     small, grown = (
         sweep(config()),
@@ -36,6 +37,7 @@ def test_a_grown_grid_keeps_its_rows_and_equals_a_fresh_run(folder):
     assert sweep(config()).equals(small)
 
 
+@pytest.mark.slow
 def test_only_a_change_in_behaviour_outdates_a_files_rows(folder):
     source = "from helper import STEP\ndef first(w): return range(len(w))[::STEP]\ndef second(w): return {}\n"
     put("helper.py", "STEP = 1")
@@ -57,6 +59,7 @@ def in_a_notebook(cell):
     return names["tour"]
 
 
+@pytest.mark.slow
 def test_a_notebooks_function_is_outdated_by_what_it_uses(folder):
     cell = "STEP = {}\ndef helper(n): return range(n)[::STEP]\ndef tour(w): return helper(len(w))"
     before = sweep(config(["fgm", in_a_notebook(cell.format(1))]))
@@ -64,6 +67,7 @@ def test_a_notebooks_function_is_outdated_by_what_it_uses(folder):
     assert kept(before, sweep(config(["fgm", in_a_notebook(cell.format(-1))]))) == {"fgm"}
 
 
+@pytest.mark.slow
 def test_a_changed_input_file_outdates_its_own_rows(folder):
     for name in "ab":
         wb.write(wb.generate("crane", 6, seed=1), f"{name}.csv")
@@ -73,6 +77,7 @@ def test_a_changed_input_file_outdates_its_own_rows(folder):
     assert (kept(before, after, "family"), len(after)) == ({"a.csv"}, 4)
 
 
+@pytest.mark.slow
 def test_a_built_ins_new_revision_outdates_its_own_rows(folder, monkeypatch):
     before = sweep(config())
     # A copy has not cached its facts and its fingerprint yet.
@@ -82,6 +87,7 @@ def test_a_built_ins_new_revision_outdates_its_own_rows(folder, monkeypatch):
         assert kept(before, sweep(config(["shortcut", revised]))) == {"shortcut"}
 
 
+@pytest.mark.slow
 def test_a_sharpenings_new_revision_outdates_its_own_rows(folder, monkeypatch):
     before = sweep(config(gamma=0.6, sharpening=["shift", "closure"]))
     monkeypatch.setitem(SHARPENINGS, "closure", SHARPENINGS["closure"]._replace(revision=99))
@@ -103,6 +109,7 @@ def step(instance, solution): return {step}
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["file", "notebook"])
 def test_with_a_declared_revision_only_that_outdates_rows(folder, monkeypatch, where):
     monkeypatch.setattr(sys, "path", sys.path[:])
@@ -140,6 +147,7 @@ def test_with_a_declared_revision_only_that_outdates_rows(folder, monkeypatch, w
     assert after["digest"].isin(before["digest"]).tolist() == [True] * 3 + [False] * 3
 
 
+@pytest.mark.slow
 def test_an_edited_copy_of_a_built_in_is_announced_while_rows_of_other_code_show(folder):
     original = (ROOT / "workbench/algorithms/builtin/shortcut.py").read_text()
 
@@ -167,6 +175,7 @@ def test_a_revision_is_a_whole_number(decorator, revision):
         decorator(revision=revision)
 
 
+@pytest.mark.slow
 def test_a_newer_store_is_refused_untouched(folder):
     sweep(config())
     with closing(sqlite3.connect("out/runs.sqlite")) as store:

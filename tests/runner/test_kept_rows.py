@@ -12,6 +12,8 @@ import workbench as wb
 from tests.runner.test_freshness import kept
 from tests.support import config, put, sweep
 
+pytestmark = pytest.mark.slow
+
 SLOW = "import time\ndef slow(w): return time.sleep(0.5) or range(len(w))"
 
 

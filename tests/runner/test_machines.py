@@ -29,12 +29,14 @@ def python(code, **options):
     ).stdout
 
 
+@pytest.mark.slow
 def test_an_algorithm_may_use_a_pool_of_its_own(folder):
     put("mine.py", POOLS)
     runs = sweep(config(["mine.py:spawned", "mine.py:parallel"], {"time_limit": 60}, repeats=1))
     assert runs["status"].tolist() == ["ok", "ok"], runs["message"].tolist()
 
 
+@pytest.mark.slow
 def test_passing_the_memory_limit_costs_only_that_row(folder):
     put("mine.py", "def greedy(w): return range(len(w) + len(bytearray(300_000_000)) * 0)")
     keys = config(["mine.py:greedy", "shortcut+polish", "exact"], {"memory_limit": "100 MB"}, repeats=1)
@@ -44,6 +46,7 @@ def test_passing_the_memory_limit_costs_only_that_row(folder):
     assert set(sweep(keys | {"memory_limit": "1 GB"})["status"]) == {"ok"}
 
 
+@pytest.mark.slow
 def test_the_guard_sees_ulimit():
     def limit():
         resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
@@ -80,6 +83,7 @@ def test_what_a_container_uses_is_not_free(folder, monkeypatch, limit, usage, ca
     assert (memory.total_memory(), memory.available_memory()) == (9000, 5000)
 
 
+@pytest.mark.slow
 def test_a_matrix_product_needs_no_memory_for_blas_itself(folder):
     put(
         "mine.py",
@@ -94,6 +98,7 @@ def test_a_matrix_product_needs_no_memory_for_blas_itself(folder):
     assert runs["status"].tolist() == ["ok"], runs["message"].tolist()
 
 
+@pytest.mark.slow
 def test_more_memory_redoes_a_timeout_and_a_failed_measure(folder):
     put(
         "mine.py",
@@ -131,6 +136,7 @@ def threads(instance, solution):
 """
 
 
+@pytest.mark.slow
 def test_a_users_highs_works_before_and_after_ours():
     steps = """
 instance = wb.generate("tilted", 9, 0.8)
@@ -143,6 +149,7 @@ print(solves(3), wb.solve(instance, "half-arcs").weight == weight, solves(3))
     assert python(OWN_HIGHS + steps).split() == ["True"] * 5
 
 
+@pytest.mark.slow
 def test_highs_has_one_thread_in_a_worker(folder):
     put("mine.py", OWN_HIGHS)
     runs = sweep(config(["fgm", "half-arcs"], {"measures": ["mine.py:threads"]}, repeats=1))
@@ -157,6 +164,7 @@ def test_negative_jobs_count_back_from_the_cores():
     ]
 
 
+@pytest.mark.slow
 def test_it_works_where_numba_can_cache_nothing():
     nowhere = "import numba.core.caching as c; c.CacheImpl._locator_classes = []"
     assert (
@@ -167,6 +175,7 @@ def test_it_works_where_numba_can_cache_nothing():
     )
 
 
+@pytest.mark.slow
 def test_after_the_warm_up_no_run_compiles():
     code = """
 import gc, numba, workbench as wb

@@ -45,6 +45,7 @@ def mine(folder):
     put("mine.py", MINE)
 
 
+@pytest.mark.slow
 def test_a_row_gives_its_instance_and_tour_again(mine):
     keys = config(
         ["shortcut", "mine.py:sampled", sampled([1, 4])],
@@ -71,6 +72,7 @@ def test_a_row_gives_its_instance_and_tour_again(mine):
     }
 
 
+@pytest.mark.slow
 def test_widening_a_list_or_adding_a_measure_solves_nothing_again(mine):
     before = sweep(config([sampled([1])], family="tilted", parameters={"slope": 1}))
     wider = config(
@@ -86,6 +88,7 @@ def test_widening_a_list_or_adding_a_measure_solves_nothing_again(mine):
     assert (edited["longest"] < after["longest"]).all()
 
 
+@pytest.mark.slow
 def test_a_family_that_fails_costs_only_its_own_rows(mine):
     hows = ["raises", "hangs", "dies", "short"]
     runs = sweep(
@@ -103,6 +106,7 @@ def test_a_family_that_fails_costs_only_its_own_rows(mine):
         assert cause in message
 
 
+@pytest.mark.slow
 def test_a_measure_that_fails_costs_only_its_own_cells(mine):
     hows = ["raises", "hangs", "dies", "text"]
     measures = [{"name": "mine.py:odd", "parameters": {"how": hows}}, "cover-cycles"]
@@ -115,6 +119,7 @@ def test_a_measure_that_fails_costs_only_its_own_cells(mine):
 FIGURE = {"name": "f", "x": "n"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
@@ -151,6 +156,7 @@ def test_refused_before_any_work(mine, keys, message):
     assert not Path("out").exists()
 
 
+@pytest.mark.slow
 def test_a_notebooks_family_and_measure_are_fingerprinted(folder):
     def keys(k):
         family = in_a_notebook(f"import numpy as np\ndef tour(n): return {k} + np.random.random((n, n))")
@@ -167,6 +173,7 @@ def test_a_notebooks_family_and_measure_are_fingerprinted(folder):
         assert sweep(keys(5) | {"measures": plain["measures"]})["<lambda>"].between(5, 6).all()
 
 
+@pytest.mark.slow
 def test_a_seed_fixes_a_run_and_leaves_the_callers_generators_alone():
     def shuffled(weights, rng):
         return rng.permutation(np.random.permutation(random.sample(range(len(weights)), len(weights))))
@@ -187,6 +194,7 @@ def test_an_algorithms_stream_is_not_its_instances():
     assert drawn[0] == np.random.default_rng(4).random() != drawn[1]
 
 
+@pytest.mark.slow
 def test_the_built_in_measures(folder):
     runs = sweep(
         config(
@@ -222,6 +230,7 @@ def test_the_built_in_parameters():
     )
 
 
+@pytest.mark.slow
 def test_any_algorithm_can_declare_what_the_built_in_ones_do(folder):
     @wb.algorithm(deadline=True, symmetric=True, memory=lambda n: 2**70 * (n > 7), guarantee=1)
     def anytime(weights, deadline):
@@ -247,6 +256,7 @@ def test_an_instances_assignment_is_solved_once(monkeypatch):
     assert sizes.count(30) == 1
 
 
+@pytest.mark.slow
 def test_a_functions_own_effort_keeps_its_column(folder):
     put("mine.py", "def f(w, effort=7): return range(len(w))")
     names = ["mine.py:f(effort=3)+polish", "mine.py:f+polish(effort=0)", "mine.py:f", "fgm+polish(effort=2)"]
@@ -264,6 +274,7 @@ def tour(w): return draws(len(w)).argsort()
 """
 
 
+@pytest.mark.slow
 def test_a_seed_reaches_the_generators_of_a_numba_function(folder):
     put("mine.py", COMPILED)
     runs = sweep(config(["mine.py:tour"], n=9))
@@ -279,6 +290,7 @@ def test_a_seed_reaches_the_generators_of_a_numba_function(folder):
     assert later[0] != later[1]
 
 
+@pytest.mark.slow
 def test_a_depth_from_numpy_serves_a_measure_that_is_added_later(folder):
     def deep(weights):
         return wb.Outcome(range(len(weights)), np.float32(0), np.bool_(False), depth=np.int64(3))

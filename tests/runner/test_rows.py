@@ -13,6 +13,7 @@ def shuffled(weights):
     return np.random.permutation(random.sample(range(len(weights)), len(weights)))
 
 
+@pytest.mark.slow
 def test_each_row_can_be_rebuilt_and_is_right(folder):
     keys = config(family=["crane", "pairs"], gamma=[0.6, 0.9], sharpening=["shift", "closure"], repeats=2)
     keys["instances"].append({"family": "tilted", "n": [1, 2, 3]})
@@ -29,11 +30,13 @@ def test_each_row_can_be_rebuilt_and_is_right(folder):
     assert runs.query("family == 'crane'").groupby("repeat")["seed"].nunique().tolist() == [1, 1]
 
 
+@pytest.mark.slow
 def test_rows_are_the_same_for_any_number_of_jobs(folder):
     keys = config(["shortcut+polish", shuffled], gamma=[0.6, 0.9], repeats=20)
     assert_same_rows(sweep(keys, "one", jobs=1), sweep(keys, "three", jobs=3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("reference", "kind", "value"),
     [
@@ -48,6 +51,7 @@ def test_a_reference_says_what_it_is(folder, reference, kind, value):
         assert row.reference == pytest.approx(value(wb.generate("tilted", 7, 0.8, row.seed)))
 
 
+@pytest.mark.slow
 def test_an_unfinished_reference_is_a_labelled_bound_until_it_gets_more_time(folder):
     keys = config(["exact"], {"reference": "exact", "time_limit": 1e-6}, family="euclidean", n=30, repeats=1)
     (cut,) = sweep(keys).itertuples()
@@ -58,12 +62,14 @@ def test_an_unfinished_reference_is_a_labelled_bound_until_it_gets_more_time(fol
     assert cut.reference < whole.reference
 
 
+@pytest.mark.slow
 def test_held_karp_out_of_time_falls_back_to_a_labelled_bound(folder):
     runs = sweep(config(top={"time_limit": 1e-7}, repeats=1))
     assert set(runs["reference_kind"]) == {"assignment-bound"}
     assert runs["message"].str.contains("held-karp failed").all()
 
 
+@pytest.mark.slow
 def test_a_violation_needs_an_optimum_and_saves_its_instance(folder):
     @wb.algorithm(guarantee=lambda gamma: 1.01)
     def boastful(weights):
@@ -76,6 +82,7 @@ def test_a_violation_needs_an_optimum_and_saves_its_instance(folder):
     assert set(sweep(config([boastful], {"reference": "assignment-bound"}))["status"]) == {"ok"}
 
 
+@pytest.mark.slow
 def test_what_does_not_apply_is_skipped_and_a_zero_reference_gives_no_ratio(folder):
     wb.write(wb.Instance(with_cycles(4, [[0, 1], [2, 3]], light=0) + np.eye(4, k=2)), "zero.csv")
     keys = config(["christofides", "fgm"], {"reference": "assignment-bound"}, files="zero.csv")

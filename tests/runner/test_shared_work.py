@@ -16,6 +16,8 @@ from workbench.isolation.sandbox import Pool, Sandbox
 from workbench.plugins import plugin
 from workbench.reporting.runs_file import runs_written_meanwhile
 
+pytestmark = pytest.mark.slow
+
 GAMMAS = [0.6, 0.75, 0.9]
 
 

@@ -29,6 +29,7 @@ WAYS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
 def test_a_helper_is_watched_however_it_is_loaded(folder, monkeypatch, way):
     monkeypatch.setattr(sys, "path", [*sys.path, str(folder)] if way == "inside" else sys.path[:])
@@ -45,6 +46,7 @@ def test_a_helper_is_watched_however_it_is_loaded(folder, monkeypatch, way):
     assert (kept(before, after), after["tour"][0]) == ({"other.py:tour"}, (0, 6, 5, 4, 3, 2, 1))
 
 
+@pytest.mark.slow
 def test_a_command_with_the_same_script_in_another_place_is_other_code(folder):
     for version, order in (("v1", "range(7)"), ("v2", "range(6, -1, -1)")):
         put(f"{version}/main.py", "import order")
@@ -57,6 +59,7 @@ def test_a_command_with_the_same_script_in_another_place_is_other_code(folder):
         assert set(sweep(keys[1])["tour"]) == {(0, 6, 5, 4, 3, 2, 1)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["algorithm", "family", "measure"])
 def test_folders_are_not_joined_whose_code_loaded_different_modules(folder, kind):
     source = """
@@ -83,6 +86,7 @@ def test_folders_are_not_joined_whose_code_loaded_different_modules(folder, kind
         wb.load(["a/out", "b/out", "c/out"])
 
 
+@pytest.mark.slow
 def test_a_lowered_time_limit_outdates_the_rows_that_took_longer(folder):
     put("mine.py", "import time\ndef slow(w): return time.sleep(0.6) or range(len(w))")
     before = sweep(config(["fgm", "mine.py:slow"], repeats=1))
@@ -91,6 +95,7 @@ def test_a_lowered_time_limit_outdates_the_rows_that_took_longer(folder):
     assert (after["status"].tolist(), kept(before, after)) == (["ok", "timeout"], {"fgm"})
 
 
+@pytest.mark.slow
 def test_an_old_optimum_is_never_paired_with_new_weights(folder):
     put("mine.py", "def drifting(n, rng): return 1 + rng.random((n, n)) * float(open('scale').read())")
     put("scale", "1")

@@ -22,6 +22,8 @@ from tests.support import (
     wait_until,
 )
 
+pytestmark = pytest.mark.slow
+
 UNRULY = """
 import ctypes, os, sys
 def raises(w): return 1 / 0

@@ -118,6 +118,8 @@ def time_figure(times: pd.DataFrame, summary: pd.DataFrame, context: Context) ->
     rows = math.ceil(len(panels) / _MOST_COLUMNS)
     figure = new_figure("page" if len(panels) > 1 else "column", 0.5 + 2 * rows)
     looks = _starred_looks(times, context)
+    if times["panel"].isna().all():
+        looks.drop_lines(looks.names)
     grid = figure.subplots(rows, math.ceil(len(panels) / rows), sharey=True, squeeze=False)
     for ax, (_, own) in zip(grid.flat, panels, strict=False):
         _draw_curves(ax, own, looks)
@@ -128,7 +130,8 @@ def time_figure(times: pd.DataFrame, summary: pd.DataFrame, context: Context) ->
     for unused in grid.flat[len(panels) :]:
         unused.remove()
     log_axis(grid[0, 0])
-    figure.supylabel(_Y_LABEL)
+    for ax in grid[:, 0]:
+        ax.set_ylabel(_Y_LABEL)
     looks.legend_above(figure)
 
     opening = (
