@@ -107,6 +107,21 @@ def config(algorithms=("shortcut", "fgm"), top=None, **table):
     return keys | (top or {}) | {"instances": [source | table]}
 
 
+# For mine.py: a plug-in of each kind that loads helper.py only while it runs, and a config that uses it.
+LOADING_A_HELPER = """
+    import importlib
+    def step(): return importlib.import_module("helper").STEP
+    def algorithm(w): return range(len(w))[::step()]
+    def family(n, rng): return 2 + step() * rng.random((n, n))
+    def measure(instance, solution): return step()
+    """
+CONFIG_OF_KIND = {
+    "algorithm": config(["mine.py:algorithm"]),
+    "family": config(["fgm"], family="mine.py:family"),
+    "measure": config(["fgm"], {"measures": ["mine.py:measure"]}),
+}
+
+
 def sweep(keys, out="out", jobs=1, **options):
     return wb.run(keys, out, jobs, figures=False, **options)
 

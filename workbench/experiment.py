@@ -172,27 +172,28 @@ class Experiment:
         if figures and self.plan.styles:
             _check_styles(self.plan)
         # Both raise for a folder that is refused, before anything in it is touched.
-        has_rows(folder)
+        had_rows = has_rows(folder)
         Ledger(folder).check(self._files)
         with workers_for(self.plan, jobs, scheduler) as workers, only_sweep_in(folder), Pool() as pool:
             self._claim(folder)
             published = None
-            is_settled = True
+            is_settled = not had_rows
             if self.plan.settings:
                 with Store(folder, writing=True) as store:
                     outdated = begin(self.plan, store)
-                    published = (
-                        None if retry_failed or has_changed_file(store) else as_stamped(folder, figures)
-                    )
+                    if not retry_failed and not has_changed_file(store):
+                        published = as_stamped(folder, figures)
                     if published:
                         progress(self.plan.rows, self.plan.rows, workers.remark)
+                        is_settled = True
                     else:
                         is_settled = sweep(self.plan, store, outdated, workers, pool, retry_failed, progress)
             if self._searches:
                 self._search(folder, jobs, progress)
-            elif published:
-                return published
-            return as_stamped(folder, figures) or _publish(folder, figures, pool, jobs, is_settled)
+                published = None
+            return (
+                published or as_stamped(folder, figures) or _publish(folder, figures, pool, jobs, is_settled)
+            )
 
     def _search(self, folder: Path, jobs: int, progress: Progress) -> None:
         from workbench.adversary.atlas import Atlas
@@ -222,7 +223,7 @@ class Experiment:
 
 
 def _publish(folder: Path, with_figures: bool, pool: Pool, jobs: int, is_settled: bool) -> Published:
-    """Write the folder's files. The sweep `is_settled` if another would find nothing to compute."""
+    """Write the folder's files. Its store `is_settled` if a sweep would find nothing to compute."""
     from workbench.reporting.folder import Publisher
 
     publisher = Publisher(folder)

@@ -10,7 +10,7 @@ import pytest
 
 import workbench as wb
 from tests.runner.test_freshness import kept
-from tests.support import config, put, sweep
+from tests.support import CONFIG_OF_KIND, LOADING_A_HELPER, config, put, sweep
 
 pytestmark = pytest.mark.slow
 
@@ -60,21 +60,8 @@ def test_the_rows_of_a_reference_that_was_cut_short_come_back_together(folder):
 
 @pytest.mark.parametrize("user", ["algorithm", "family", "measure"])
 def test_undoing_the_edit_of_a_helper_brings_its_rows_back(folder, user):
-    put(
-        "mine.py",
-        """
-        import importlib
-        def step(): return importlib.import_module("helper").STEP
-        def algorithm(w): return range(len(w))[::step()]
-        def family(n, rng): return 2 + step() * rng.random((n, n))
-        def measure(instance, solution): return step()
-        """,
-    )
-    keys = {
-        "algorithm": config(["mine.py:algorithm"]),
-        "family": config(["fgm"], family="mine.py:family"),
-        "measure": config(["fgm"], {"measures": ["mine.py:measure"]}),
-    }[user]
+    put("mine.py", LOADING_A_HELPER)
+    keys = CONFIG_OF_KIND[user]
     rows = []
     for step in (1, -1, 1):
         put("helper.py", f"STEP = {step}  # long enough to be read")

@@ -136,6 +136,17 @@ def test_a_reference_that_crashed_is_tried_again_by_the_next_run(folder, in_this
     assert sweep(keys)["reference_kind"].item() == "subtour-bound"
 
 
+def test_a_run_of_worst_cases_alone_leaves_an_unfinished_sweep_unfinished(folder):
+    def interrupt(done, total, remark):
+        raise KeyboardInterrupt
+
+    searches = {"worst_cases": [{"algorithm": "fgm", "n": 4, "gamma": 0.75, "iterations": 1}]}
+    with pytest.raises(KeyboardInterrupt):
+        sweep(config() | searches, progress=interrupt)
+    sweep(searches)
+    assert len(sweep(config() | searches)) == 6
+
+
 @pytest.mark.parametrize("stamp", ["", "[]", '{"made_from": 1}', "\0"])
 def test_a_damaged_stamp_is_none(folder, in_this_process, stamp):
     before = sweep(config())

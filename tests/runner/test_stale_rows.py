@@ -13,7 +13,7 @@ import pytest
 import workbench as wb
 from tests.handmade import rows, stored
 from tests.runner.test_freshness import in_a_notebook, kept
-from tests.support import assert_same_rows, config, put, sweep
+from tests.support import CONFIG_OF_KIND, LOADING_A_HELPER, assert_same_rows, config, put, sweep
 from workbench.plugins.syntax import behaviour
 from workbench.support.digests import digest
 
@@ -60,25 +60,13 @@ def test_a_command_with_the_same_script_in_another_place_is_other_code(folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ["algorithm", "family", "measure"])
+@pytest.mark.parametrize("kind", CONFIG_OF_KIND)
 def test_folders_are_not_joined_whose_code_loaded_different_modules(folder, kind):
-    source = """
-        import importlib
-        def step(): return importlib.import_module("helper").STEP
-        def algorithm(w): return range(len(w))[::step()]
-        def family(n, rng): return 2 + step() * rng.random((n, n))
-        def measure(instance, solution): return step()
-        """
-    keys = {
-        "algorithm": config(["mine.py:algorithm"]),
-        "family": config(["fgm"], family="mine.py:family"),
-        "measure": config(["fgm"], {"measures": ["mine.py:measure"]}),
-    }[kind]
     for machine, step in (("a", 1), ("b", 1), ("c", -1)):
-        put(f"{machine}/mine.py", source)
+        put(f"{machine}/mine.py", LOADING_A_HELPER)
         put(f"{machine}/helper.py", f"STEP = {step}  # on {machine}")
         with chdir(machine):
-            sweep(keys)
+            sweep(CONFIG_OF_KIND[kind])
     assert len(wb.load(["a/out", "b/out"])) == 3
     with pytest.raises(
         wb.InputError, match=f"the {kind} mine.py:{kind} is other code in c/out than in a/out"

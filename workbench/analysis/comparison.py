@@ -25,6 +25,7 @@ _TEST_COLUMNS = {
     "first": str, "second": str, "metrics": int, "difference": float, "ci_low": float, "ci_high": float,
     "p_value": float, "p_holm": float, "wins": int, "ties": int, "losses": int,
 }  # fmt: skip
+_ESTIMATE = ["difference", "ci_low", "ci_high"]
 _BY_GAMMA = {"family": str, "n": int, "gamma": float, "sharpening": str, "reference_kind": str}
 _BY_GAMMA |= _TEST_COLUMNS | {"first_label": str, "second_label": str}
 # By the value of `by`, the columns of pairs.csv and of pairs_by_gamma.csv with their types.
@@ -51,27 +52,20 @@ def tested_pairs(instances: ByInstance, apart: Sequence[str], algorithms: Iterab
     samples = []
     for first, second in combinations([name for name in algorithms if name in values], 2):
         of_draws = (values[first] - values[second]).groupby([part, instances.keys[DRAW]]).mean().dropna()
-        samples += [
-            _Sample(number, first, second, own.to_numpy()) for number, own in of_draws.groupby(level=0)
-        ]
+        for number, differences in of_draws.groupby(level=0):
+            samples.append(_Sample(number, first, second, differences.to_numpy()))
     samples.sort(key=lambda sample: sample.part)
 
     tests = paired_tests([sample.differences for sample in samples])
     lines = []
     for sample, test, p_holm in zip(samples, tests, holm([test.p_value for test in tests]), strict=True):
-        mean, low, high = (
-            None if end is None else end * instances.unit for end in estimate(sample.differences).for_file()
-        )
-        line = {
-            "first": sample.first,
-            "second": sample.second,
-            "metrics": len(sample.differences),
-            "p_holm": p_holm,
-        }
-        lines.append(line | {"difference": mean, "ci_low": low, "ci_high": high} | test._asdict())
-    heads = keys.iloc[[sample.part for sample in samples]].reset_index(drop=True)
+        line = {"first": sample.first, "second": sample.second, "metrics": len(sample.differences)}
+        line |= dict(zip(_ESTIMATE, estimate(sample.differences).for_file(), strict=True))
+        lines.append(line | test._asdict() | {"p_holm": p_holm})
     floats = {column: float for column, kind in _TEST_COLUMNS.items() if kind is float}
-    return heads.join(pd.DataFrame(lines, columns=list(_TEST_COLUMNS)).astype(floats))
+    pairs = pd.DataFrame(lines, columns=list(_TEST_COLUMNS)).astype(floats)
+    pairs[_ESTIMATE] *= instances.unit
+    return keys.iloc[[sample.part for sample in samples]].reset_index(drop=True).join(pairs)
 
 
 def pairs_of(instances: ByInstance, context: Context, by: str | None) -> pd.DataFrame:
@@ -80,9 +74,8 @@ def pairs_of(instances: ByInstance, context: Context, by: str | None) -> pd.Data
     pooled = keys.assign(family=keys["family"].mask(keys[IS_FILE], FILES), n=keys["n"].mask(keys[IS_FILE]))
     pool = [column for column in SETTING if column != "gamma" or by]
     pairs = tested_pairs(instances._replace(keys=pooled), [*pool, "reference_kind"], context.labels)
-    pairs = pairs.assign(pool=numbered(pairs, pool)).sort_values(
-        ["pool", "reference_kind"], ignore_index=True
-    )
+    pairs["pool"] = numbered(pairs, pool)
+    pairs = pairs.sort_values(["pool", "reference_kind"], ignore_index=True)
     for side in ("first", "second"):
         pairs[f"{side}_label"] = pairs[side].map(dict(context.labels))
     return pairs[list(PAIR_COLUMNS[by])].astype({"n": int if pairs["n"].notna().all() else float})

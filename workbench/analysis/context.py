@@ -1,13 +1,16 @@
 """What must be known of some rows, and stands in none of their columns."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import PurePath
 from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
+from workbench.algorithms.labels import built_in, label_of
 from workbench.formats.files import has_instance_suffix
+from workbench.plugins.names import without
 from workbench.store.columns import ERROR, OPTIMUM, TOUR_WEIGHTS, is_below
 
 # The column that names a row's folder, in rows that are joined. In others it is a user's.
@@ -15,7 +18,7 @@ SOURCE = "source"
 
 
 class Doubt(NamedTuple):
-    """A run has shown that the reference of an instance is wrong: too high, or else too low."""
+    """A reference that a run has shown to be wrong: too high, or else too low."""
 
     family: str
     digest: str | None
@@ -66,16 +69,22 @@ class Context:
         return cls(**known)
 
     def as_attrs(self, *names: str) -> dict[str, Any]:
-        """These fields, or by default all, as far as they are not empty. JSON can hold them."""
+        """The named fields, or by default all, as plain data for `attrs`. Empty ones are left out."""
         values = vars(self) | {"doubts": [list(doubt) for doubt in self.doubts]}
         return {name: values[name] for name in names or values if values[name]}
+
+    def labels_of(self, algorithms: Iterable[str]) -> dict[str, str]:
+        """The labels of some algorithms, by name. Two that were given one label both go by their names."""
+        labels = {name: _label(name, self.labels) for name in dict.fromkeys(algorithms)}
+        uses = Counter(labels.values())
+        return {name: label if uses[label] == 1 else name for name, label in labels.items()}
 
     def is_file(self, family: str) -> bool:
         """Whether a value of the column `family` names a file."""
         return family in self.files or has_instance_suffix(PurePath(str(family)))
 
     def with_doubts_of(self, runs: pd.DataFrame) -> Self:
-        """With the doubts that these rows raise too, and each under the name that its instance has there."""
+        """The context with the doubts that these rows raise too, and with their names for the files."""
         has_doubt = runs["digest"].isin([doubt.digest for doubt in self.doubts if doubt.digest])
         family_of = dict(zip(runs.loc[has_doubt, "digest"], runs.loc[has_doubt, "family"], strict=True))
         doubts = [doubt._replace(family=family_of.get(doubt.digest, doubt.family)) for doubt in self.doubts]
@@ -110,6 +119,21 @@ class Context:
                 "so the values there are in doubt."
             )
         return " ".join(sentences)
+
+
+def _label(name: str, declared: Mapping[str, str]) -> str:
+    if declared.get(name, name) != name:
+        return declared[name]
+    if built_in(name):
+        return label_of(name)
+    # The name may have lost a parameter that its rows have, and then their label loses it too.
+    function = without(name)
+    for relative, label in reversed(list(declared.items())):
+        if label != relative and without(relative) == function:
+            bare_label, _, _ = label.partition(" (")
+            _, bracket, parameters = name.partition("(")
+            return bare_label if name == function else f"{bare_label} {bracket}{parameters}"
+    return name
 
 
 class Rows(NamedTuple):

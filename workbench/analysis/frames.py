@@ -54,9 +54,8 @@ def _whole_column(parts: list[pd.Series], kind: type | None) -> pd.Series:
         column = pd.concat(parts, ignore_index=True)
     else:
         # A part without values has another type, so pandas must choose anew.
-        column = pd.Series(
-            [value for part in parts for value in part.tolist()], dtype=None if parts else kind
-        )
+        values = [value for part in parts for value in part.tolist()]
+        column = pd.Series(values, dtype=None if values else kind)
     return column.astype(float) if kind is None and column.isna().all() else column
 
 
@@ -66,8 +65,9 @@ def stored_context(reader: Reader) -> Context:
     files = [setting for setting in store.settings() if setting.is_file]
     context = Context(
         # Of two labels under one name, the current algorithm's counts.
-        labels={each.name: each.label or label_of(each.name) for each in reader.algorithms}
-        | {each.name: each.label or label_of(each.name) for each in store.algorithms()},
+        labels={
+            each.name: each.label or label_of(each.name) for each in (*reader.algorithms, *store.algorithms())
+        },
         pending=reader.pending(),
         files=sorted({file.family for file in files if not Context().is_file(file.family)}),
         file_digests={
@@ -97,13 +97,17 @@ def stored_groups(reader: Reader, context: Context) -> Iterator[pd.DataFrame]:
 
 
 def rows_of(
-    runs: pd.DataFrame | Rows, shown: Sequence[str] = (), where: Mapping[str, Any] | None = None
+    runs: pd.DataFrame | Rows,
+    needed: Sequence[str],
+    where: Mapping[str, Any] | None = None,
+    apart: Sequence[str] = (),
 ) -> Rows:
-    """The rows that `where` keeps, ready for statistics. They must have the columns `shown`.
+    """The rows that `where` keeps, ready for statistics. They must have the columns `needed` and `apart`.
 
     A user's frame enters the package here. It is checked and `paired`, and a run that is there twice counts
-    once, unless one of the user's own `shown` columns tells the two apart.
+    once, unless a further column among those shown `apart` has two values for it.
     """
+    shown = [*needed, *apart]
     if isinstance(runs, Rows):
         return Rows(selected(runs.frame, shown, where), runs.context)
     context = Context.of(runs.attrs)
@@ -117,7 +121,7 @@ def rows_of(
         has_several_sources=is_joined and frame[SOURCE].nunique() > 1,
     )
     frame = paired(frame, context)
-    frame = each_once(frame, [column for column in shown if column not in PUBLIC_COLUMNS])
+    frame = each_once(frame, [column for column in apart if column not in PUBLIC_COLUMNS])
     return Rows(frame, context.with_doubts_of(frame))
 
 
@@ -146,9 +150,8 @@ def _checked(runs: pd.DataFrame, shown: Sequence[str]) -> pd.DataFrame:
                 rows[column] = pd.to_numeric(rows[column])
         except (ValueError, TypeError) as error:
             raise InputError(f"the column {column!r} does not hold numbers: {error}") from None
-    return rows.assign(
-        n=rows["n"].astype(int), tour=rows["tour"].map(_tour_text), message=rows["message"].fillna("")
-    )
+    rows["tour"] = rows["tour"].map(_tour_text)
+    return rows.assign(n=rows["n"].astype(int), message=rows["message"].fillna(""))
 
 
 def _tour_text(tour: Any) -> Any:

@@ -39,9 +39,8 @@ class ByInstance(NamedTuple):
         rows = solved(runs, y)
         line = numbered(rows, [*keys, INSTANCE])
         values = rows[y].groupby([line, rows["algorithm"]]).mean().unstack()
-        return cls(
-            rows.loc[~line.duplicated(), [*keys, DRAW]].reset_index(drop=True), values, _unit_of(rows, y)
-        )
+        first_rows = rows.loc[~line.duplicated(), [*keys, DRAW]]
+        return cls(first_rows.reset_index(drop=True), values, _unit_of(rows, y))
 
     @classmethod
     def joined(cls, parts: Sequence["ByInstance"]) -> "ByInstance":
@@ -65,11 +64,8 @@ class ByInstance(NamedTuple):
         common = self.values[self.is_common(apart)]
         of_draws = common.groupby([self.keys[key] for key in (*apart, DRAW)], sort=False).mean()
         means = of_draws.groupby(list(apart), sort=False).mean()
-        return (
-            means.melt(var_name="algorithm", ignore_index=False)
-            .set_index("algorithm", append=True)["value"]
-            .dropna()
-        )
+        one_a_line = means.melt(var_name="algorithm", ignore_index=False).dropna()
+        return one_a_line.set_index("algorithm", append=True)["value"]
 
 
 def _unit_of(rows: pd.DataFrame, y: str) -> float:
@@ -105,17 +101,16 @@ def averaged(runs: pd.DataFrame, y: str, apart: Sequence[str]) -> Averaged:
 
 
 def columns_of_instances(rows: pd.DataFrame, columns: Sequence[str]) -> list[str]:
-    """Those of `columns` that say something of the instances, such as n, and not of a run on them."""
-
-    def is_of_instances(column: str) -> bool:
-        if column in (*SETTING, "reference_kind"):
-            return True
-        return (
+    """The `columns` that say something of the instances, such as n, and not of a run on them."""
+    return [
+        column
+        for column in dict.fromkeys(columns)
+        if column in (*SETTING, "reference_kind")
+        or (
             not is_of_algorithm(rows, column)
             and rows.groupby(INSTANCE)[column].nunique(dropna=False).max() == 1
         )
-
-    return list(filter(is_of_instances, dict.fromkeys(columns)))
+    ]
 
 
 def mean_of(rows: pd.DataFrame, y: str) -> Estimate:

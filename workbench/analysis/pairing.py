@@ -7,7 +7,6 @@ weights of one file. A setting is *fixed* if all its seeds give one instance, as
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 from pandas.util import hash_pandas_object
@@ -28,7 +27,7 @@ IS_FIXED = "_is_fixed"
 
 
 def numbered(rows: pd.DataFrame, keys: Sequence[str | pd.Series]) -> pd.Series:
-    """For each row a number, which it shares with those that agree in the keys. They rise as they occur."""
+    """Each row's number among the distinct values of some keys, in the order in which those occur."""
     if not keys:
         return pd.Series(0, rows.index)
     return rows.groupby(list(keys), sort=False, dropna=False).ngroup()
@@ -61,12 +60,12 @@ def paired(runs: pd.DataFrame, context: Context) -> pd.DataFrame:
 
 
 def _count_within(values: pd.Series, groups: pd.Series | list[pd.Series]) -> pd.Series:
-    """For each row, how many distinct values its group has."""
+    """The number of distinct values in each row's group."""
     return values.groupby(groups).transform("nunique")
 
 
 def _file_digests(of_files: pd.DataFrame, context: Context) -> pd.Series:
-    """For each row, the digest of its file as it is; or failing that, at the greatest gamma that it has."""
+    """The digest of each row's file as it is; or failing that, at the greatest gamma that it has."""
     least_sharpened_first = of_files.sort_values("gamma", ascending=False, na_position="first", kind="stable")
     digests = least_sharpened_first["digest"].map(lambda digest: context.file_digests.get(digest, digest))
     first = digests.groupby(least_sharpened_first["family"]).first().dropna().to_dict()
@@ -80,9 +79,8 @@ def trials(runs: pd.DataFrame) -> pd.Series:
     """
     instance = runs[INSTANCE]
     algorithms_with_seed = _count_within(runs["algorithm"], [instance, runs["seed"]])
-    share_a_seed = algorithms_with_seed.groupby(instance).transform("max") == _count_within(
-        runs["algorithm"], instance
-    )
+    algorithms = _count_within(runs["algorithm"], instance)
+    share_a_seed = algorithms_with_seed.groupby(instance).transform("max") == algorithms
     owner = runs["algorithm"].astype(object).mask(share_a_seed, "")
     return numbered(runs, [instance, runs["seed"].groupby([instance, owner]).rank(method="dense")])
 
@@ -95,33 +93,28 @@ def _with_copies_together(runs: pd.DataFrame, origin: str) -> pd.DataFrame:
     """
     digests = runs.loc[runs[IS_FILE], "digest"].dropna()
     families_first = runs[runs["digest"].isin(digests)].sort_values(IS_FILE, kind="stable")
-    holders_of: dict[str, list[_Holder]] = defaultdict(list)
+    # By digest, a row of each setting that keeps its name, and the origins of all rows under that name.
+    originals: dict[str, list[tuple[pd.Series, set[str]]]] = defaultdict(list)
     renamed = runs.astype({"family": object, "sharpening": object})
     for (digest, *_), rows in families_first.groupby(["digest", *SETTING], sort=False, dropna=False):
-        holder = _Holder(rows, origin)
-        original = next((earlier for earlier in holders_of[digest] if holder.is_copy_of(earlier)), None)
-        if original is None:
-            holders_of[digest].append(holder)
-            continue
-        original.origins |= holder.origins
-        for column, value in original.names.items():
-            renamed.loc[rows.index, column] = value
+        for original, origins in originals[digest]:
+            if origins.isdisjoint(rows[origin]) and _may_be_copy(rows.iloc[0], original):
+                origins.update(rows[origin])
+                for column in (*SETTING, IS_FILE, DRAW):
+                    renamed.loc[rows.index, column] = original[column]
+                break
+        else:
+            originals[digest].append((rows.iloc[0], set(rows[origin])))
     return renamed
 
 
-class _Holder:
-    """The rows that have one digest in one setting."""
-
-    def __init__(self, rows: pd.DataFrame, origin: str) -> None:
-        self.names: dict[str, Any] = {column: rows[column].iloc[0] for column in [*SETTING, IS_FILE, DRAW]}
-        self.origins = set(rows[origin])
-
-    def is_copy_of(self, other: "_Holder") -> bool:
-        if not self.names[IS_FILE] or self.origins & other.origins:
-            return False
-        if self.names["sharpening"] == UNSHARPENED:
-            return other.names["sharpening"] == UNSHARPENED or not other.names[IS_FILE]
-        return all(self.names[column] == other.names[column] for column in ("gamma", "sharpening", IS_FILE))
+def _may_be_copy(row: pd.Series, original: pd.Series) -> bool:
+    """Whether a row is on a file that may be the instance of another row with the same digest."""
+    if row["sharpening"] == UNSHARPENED:
+        return row[IS_FILE] and (original["sharpening"] == UNSHARPENED or not original[IS_FILE])
+    return row[IS_FILE] and all(
+        row[column] == original[column] for column in ("gamma", "sharpening", IS_FILE)
+    )
 
 
 def _with_namesakes_apart(runs: pd.DataFrame, context: Context) -> pd.DataFrame:

@@ -22,6 +22,7 @@ SUMMARY_COLUMNS = {
 }  # fmt: skip
 
 _APART = [*SETTING, "reference_kind"]
+_ESTIMATE = ["mean", "ci_low", "ci_high"]
 _GUARANTEES = ["guarantee", "refined_guarantee"]
 
 
@@ -36,15 +37,12 @@ def summary_lines(runs: pd.DataFrame) -> pd.DataFrame:
     with_ratio = solved(runs, "ratio")
     lines["max"] = with_ratio["ratio"].groupby(line).max()
     # The weakest bound counts, and having none is the weakest of all.
-    lines[_GUARANTEES] = (
-        with_ratio[_GUARANTEES].fillna(math.inf).groupby(line).max().replace(math.inf, math.nan)
-    )
+    weakest = with_ratio[_GUARANTEES].fillna(math.inf).groupby(line).max()
+    lines[_GUARANTEES] = weakest.where(weakest < math.inf)
 
     common = comparable(runs, "ratio", _APART)
     means = {number: estimate(ratios.to_numpy()) for number, ratios in common["ratio"].groupby(line)}
-    lines[["mean", "ci_low", "ci_high"]] = pd.DataFrame(
-        means.values(), list(means), ["mean", "low", "high"], float
-    )
+    lines = lines.join(pd.DataFrame(map(list, means.values()), list(means), _ESTIMATE, dtype=float))
     lines["count"] = common["ratio"].groupby(line).size()
     lines["gamma_measured"] = common["gamma_measured"].groupby(line).mean()
     lines["already_sharper"] = is_sharper(common).groupby(line).sum()

@@ -1,12 +1,11 @@
 """Functions that draw on an `ax`, or make a whole figure. They read results and never solve.
 
 Open `style.py` first: it has the house style, and writes figures to files. `looks.py` gives each algorithm
-its line, and `captions.py` has what captions say. `fonts.py` finds rare characters. Most other files draw one
-figure each, and `usual_figures.py` chooses those that every sweep gets.
+its line, and `captions.py` has what captions say. `fonts.py` finds rare characters.
 
 `own_figures.py` makes a config's own figure. Its table of kinds lists those of `means.py`, `staircases.py`
-and `trade_off.py`, and `kind.py` says what a kind is. `axes.py` applies the user's settings. `steps.py` draws
-a recording's `panels.py`.
+and `trade_off.py`, and `kind.py` says what a kind is. `axes.py` applies the user's settings. Each other file
+draws the figures of one subject.
 
 Examples
 --------

@@ -15,7 +15,6 @@ from workbench.analysis.selection import is_relative, is_sharper, solved
 from workbench.analysis.summary import is_fixed
 from workbench.errors import notify
 from workbench.generator.sharpening import UNSHARPENED
-from workbench.plotting.looks import labels_of
 from workbench.plugins.names import without
 from workbench.store.columns import BEST_KNOWN, GAP, TOUR_WEIGHTS
 from workbench.support.text import some_of
@@ -187,7 +186,7 @@ def _listed(column: str, values: list[Any]) -> str:
 
 def omitted_rows(runs: pd.DataFrame, y: str, context: Context, averaged: Averaged | None = None) -> str:
     """Which values of `y` some rows lack, and which are infinite or wrong. Any means rest on `averaged`."""
-    labels = labels_of(runs["algorithm"], context)
+    labels = context.labels_of(runs["algorithm"])
     valued = solved(runs, y)
     trial = trials(runs)
     with_value = trial[valued.index].groupby(valued["algorithm"]).nunique()
@@ -231,7 +230,7 @@ def missing_lines(lines: pd.DataFrame, context: Context) -> str:
     sums = (
         lines.assign(lacking=lacking).groupby("algorithm", sort=False)[["lacking", "runs"]].sum().astype(int)
     )
-    labels = labels_of(lines["algorithm"], context)
+    labels = context.labels_of(lines["algorithm"])
     parts = [_lacking("Rows that failed or are missing", sums["lacking"], sums["runs"], labels)]
     with_ratio = set(lines.loc[lines["max"].notna(), "family"])
     lost = [family for family in lines["family"].unique() if family not in with_ratio]

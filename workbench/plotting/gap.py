@@ -81,14 +81,14 @@ class Series(NamedTuple):
 
 
 def series_of(atlas: pd.DataFrame) -> list[Series]:
-    """In the order of the built-in algorithms, and then the others."""
+    """An atlas's series: those of the built-in algorithms in their order, and then the others."""
     groups = atlas.groupby([atlas["algorithm"], _is_symmetric(atlas)], sort=False)
     found = [Series(name, bool(is_symmetric), lines) for (name, is_symmetric), lines in groups]
     return sorted(found, key=lambda series: _rank(series.name))
 
 
 def _is_symmetric(atlas: pd.DataFrame) -> pd.Series:
-    """The atlas of an earlier release lacks the column."""
+    """Marks the lines on symmetric weights. The atlas of an earlier release lacks the column."""
     return atlas.reindex(columns=["weights"])["weights"].eq("symmetric")
 
 
@@ -134,7 +134,7 @@ def draw_gap(ax: Axes, algorithm: str, atlas: pd.DataFrame, summary: pd.DataFram
 def _draw_panel(
     ax: Axes, algorithm: str, lines: pd.DataFrame, atlas: pd.DataFrame, summary: pd.DataFrame | None
 ) -> None:
-    """`lines` are those of the atlas that it shows. The whole atlas sets the axes."""
+    """Draw some lines of an atlas. The whole atlas sets the axes."""
     certified = lines.groupby("gamma")["certified"].max()
     certified_gammas = certified.index.to_numpy()
     largest = int(lines["n"].max())
@@ -197,7 +197,7 @@ def _draw_exact_band(ax: Axes, exact_up_to: float, atlas: pd.DataFrame) -> None:
 
 
 def _for_a_curve(certified_gammas: Weights, scale: _Scale) -> Weights:
-    """These gammas, and others between them that are evenly spread on the page."""
+    """The certified gammas, and others between them that are evenly spread on the page."""
     first, last = scale.place(certified_gammas[[0, -1]])
     between = scale.gamma(np.linspace(first, last, POINTS_A_CURVE)[1:-1])
     return np.union1d(between.clip(certified_gammas[0], certified_gammas[-1]), certified_gammas)
@@ -216,7 +216,7 @@ def _draw_formulas(ax: Axes, algorithm: Algorithm, gammas: Weights, largest: int
 
 
 def _draw_tabulated_bounds(ax: Axes, lines: pd.DataFrame) -> _Ceiling:
-    """Of a user's algorithm, the bounds are known only at the gammas and sizes of the table."""
+    """Draw the bounds of a user's algorithm, which are known only at the table's gammas and sizes."""
     bounds = lines.reindex(columns=["gamma", "guarantee", "refined_guarantee"]).astype(float)
     weakest = bounds.groupby("gamma").max()
     gammas = weakest.index.to_numpy()

@@ -47,7 +47,7 @@ class Request(NamedTuple):
         return averaged(self.runs, self.y, apart)
 
     def series(self) -> dict[str, str]:
-        """By algorithm, its name without the parameters that are shown apart."""
+        """Each algorithm's series: its name without the parameters that are shown apart."""
         return {name: reduce(without, self.apart, name) for name in self.runs["algorithm"].unique()}
 
     def looks(self, rows: pd.DataFrame, series: dict[str, str]) -> Looks:
@@ -123,7 +123,7 @@ def draw_alone(
     ax: Axes, kind: Kind, runs: pd.DataFrame, x: str | None, y: str, better: str = "lower"
 ) -> None:
     """Draw a user's rows on the user's axes. Those have no caption, so a notice says what is left out."""
-    rows = rows_of(runs, [column for column in (x, y, *kind.further_columns) if column])
+    rows = rows_of(runs, [y, *kind.further_columns], apart=[x] if x else [])
     plot = kind.prepare(request_of(rows, x, y, None, better))
     announce(plot.omitted())
     kind.draw(ax, plot)

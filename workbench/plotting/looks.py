@@ -2,7 +2,6 @@
 
 import math
 import zlib
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from itertools import count
@@ -13,11 +12,11 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from workbench.algorithms.labels import built_in, label_of
+from workbench.algorithms.labels import built_in
 from workbench.analysis.context import Context
 from workbench.errors import InputError
 from workbench.plotting.style import plain
-from workbench.plugins.names import POLISH, without
+from workbench.plugins.names import POLISH
 
 # Paul Tol's muted colours, which colour-blind readers can tell apart; the built-in ones are Okabe and Ito's.
 _COLOURS = ("#332288", "#882255", "#44AA99", "#999933", "#AA4499", "#117733", "#661100")
@@ -92,7 +91,7 @@ class Looks:
     """The labels and styles of one figure's algorithms, no two alike. `names` may repeat."""
 
     def __init__(self, names: Iterable[str], context: Context) -> None:
-        self.labels = labels_of(names, context)
+        self.labels = context.labels_of(names)
         self.names = list(self.labels)
         self._styles: dict[str, dict[str, Any]] = {}
         spare_numbers = count()
@@ -161,28 +160,6 @@ def _dark_enough(colour: Any) -> Any:
     if grey <= _PALEST_GREY:
         return colour
     return tuple(part * _PALEST_GREY / grey for part in (red, green, blue))
-
-
-def labels_of(names: Iterable[str], context: Context) -> dict[str, str]:
-    """The labels of these algorithms, by name. Two that were given one label both go by their names."""
-    labels = {name: _label(name, context.labels) for name in dict.fromkeys(names)}
-    uses = Counter(labels.values())
-    return {name: label if uses[label] == 1 else name for name, label in labels.items()}
-
-
-def _label(name: str, declared: Mapping[str, str]) -> str:
-    if declared.get(name, name) != name:
-        return declared[name]
-    if built_in(name):
-        return label_of(name)
-    # The name may have lost a parameter that its rows have, and then their label loses it too.
-    function = without(name)
-    for relative, label in reversed(list(declared.items())):
-        if label != relative and without(relative) == function:
-            bare_label, _, _ = label.partition(" (")
-            _, bracket, parameters = name.partition("(")
-            return bare_label if name == function else f"{bare_label} {bracket}{parameters}"
-    return name
 
 
 def _with_tuples(value: Any) -> Any:

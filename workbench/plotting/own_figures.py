@@ -1,6 +1,5 @@
 """The whole figure of a config's `[[figures]]` table: its panels, its legend and its caption."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -26,7 +25,7 @@ from workbench.plotting.captions import (
 from workbench.plotting.kind import Kind, Request, request_of
 from workbench.plotting.means import MEANS, can_share_x_axis
 from workbench.plotting.staircases import DISTRIBUTION, PROFILE
-from workbench.plotting.style import INCHES, captioned, new_figure, plain
+from workbench.plotting.style import INCHES, captioned, figure_of_panels, plain
 from workbench.plotting.trade_off import TRADE_OFF
 from workbench.store.columns import GAP
 
@@ -34,8 +33,6 @@ from workbench.store.columns import GAP
 KINDS = {"mean": MEANS, "distribution": DISTRIBUTION, "profile": PROFILE, "trade-off": TRADE_OFF}
 
 _MOST_PANELS = 24
-# Two panels share the width of a column only if their titles are no longer.
-_LONGEST_NARROW_TITLE = 20
 
 
 def rows_figure(
@@ -97,7 +94,9 @@ def rows_figure(
         raise unknown_name("width", width, INCHES)
     chosen = _kind_named(kind)
     settings = dict(axes or {})
-    rows = rows_of(runs, [column for column in (x, y, panels, *chosen.further_columns) if column], where)
+    rows = rows_of(
+        runs, [y, *chosen.further_columns], where, apart=[column for column in (x, panels) if column]
+    )
     # Earlier releases let such an x pass. Only with a parameter were their figures wrong.
     if x and not chosen.takes_x and (x == "algorithm" or not is_of_algorithm(rows.frame, x)):
         notify(f"a {kind} takes y alone, so x is ignored")
@@ -114,12 +113,9 @@ def rows_figure(
     plots = [plot._replace(rows=own) for own in rows_of_panel.values()]
 
     shares_x = x is None or can_share_x_axis(list(rows_of_panel.values()), x)
-    figure, all_axes, columns = _layout(list(rows_of_panel), width, shares_x)
-    for ax, title, panel in zip(all_axes, rows_of_panel, plots, strict=True):
+    figure, all_axes = figure_of_panels(list(rows_of_panel), width, shares_x)
+    for ax, panel in zip(all_axes, plots, strict=True):
         chosen.draw(ax, panel)
-        ax.set_title(title)
-    if shares_x:
-        _number_lowest_panels(all_axes, columns)
     _finish_axes(figure, all_axes, settings)
     if x != "algorithm":
         plot.looks.legend_above(figure)
@@ -153,7 +149,7 @@ def _kind_named(name: str) -> Kind:
 
 
 def _by_value(runs: pd.DataFrame, column: str, y: str) -> dict[str, pd.DataFrame]:
-    """By title, the rows of each value. An algorithm that lacks the parameter is in every panel."""
+    """Each panel's title and rows. An algorithm that lacks the parameter is in every panel."""
     baselines = is_baseline(runs, column)
     prefix = "" if column in ("family", "algorithm") else f"{quantity_name(column)} = "
     values = solved(runs, y)[column].dropna().unique()
@@ -173,24 +169,6 @@ def _also_by_reference(rows_of_panel: dict[str, pd.DataFrame], y: str) -> dict[s
     return split
 
 
-def _layout(titles: list[str], width: str, shares_x: bool) -> tuple[Figure, list[Axes], int]:
-    """A figure with one pair of axes for each title, and its number of columns."""
-    if width == "page":
-        most_columns = 3
-    elif max(map(len, titles)) > _LONGEST_NARROW_TITLE:
-        most_columns = 1
-    else:
-        most_columns = 2
-    rows = math.ceil(len(titles) / most_columns)
-    columns = math.ceil(len(titles) / rows)
-    row_height = 2.0 if len(titles) == 1 or width == "page" else 1.6
-    figure = new_figure(width, 0.45 + rows * row_height)
-    axes = figure.subplots(rows, columns, sharex=shares_x, sharey=True, squeeze=False)
-    for unused in axes.ravel()[len(titles) :]:
-        unused.remove()
-    return figure, list(axes.ravel()[: len(titles)]), columns
-
-
 def _finish_axes(figure: Figure, axes: list[Axes], settings: dict[str, Any]) -> None:
     """Apply the user's settings. With several panels, the labels and the title are the figure's."""
     of_panels = dict(settings)
@@ -198,26 +176,14 @@ def _finish_axes(figure: Figure, axes: list[Axes], settings: dict[str, Any]) -> 
     for ax in axes:
         set_axes(ax, of_panels)
     if len(axes) > 1:
-        _label_once(figure, axes)
+        figure.supxlabel(_common_label([ax.get_xlabel() for ax in axes]))
+        figure.supylabel(_common_label([ax.get_ylabel() for ax in axes]))
+        for ax in axes:
+            ax.set(xlabel="", ylabel="")
     if title:
         # The legend stands above the panels, and a title there would lie over it.
         for ax in axes:
             ax.set_title(f"{title}: {ax.get_title()}")
-
-
-def _number_lowest_panels(axes: list[Axes], columns: int) -> None:
-    """Show the values along x under the lowest panel of each column alone."""
-    for number, ax in enumerate(axes):
-        has_panel_below = number + columns < len(axes)
-        ax.tick_params(labelbottom=not has_panel_below)
-
-
-def _label_once(figure: Figure, axes: list[Axes]) -> None:
-    """Move the labels of the axes to the figure."""
-    figure.supxlabel(_common_label([ax.get_xlabel() for ax in axes]))
-    figure.supylabel(_common_label([ax.get_ylabel() for ax in axes]))
-    for ax in axes:
-        ax.set(xlabel="", ylabel="")
 
 
 def _common_label(labels: list[str]) -> str:

@@ -1,7 +1,6 @@
-"""Empirical ratios as curves over γ or n, from the table of summary.csv."""
+"""The figures of a summary: its ratios as curves over γ or n, or as dots where it has one of each."""
 
 import math
-from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -35,6 +34,8 @@ from workbench.store.columns import TOUR_WEIGHTS
 _LEAST_SPAN = 0.01
 # After a longer name, a panel's title goes on in a second line.
 _LONGEST_NAME_IN_ONE_LINE = 19
+# The share of a setting's stripe over which its algorithms are spread.
+_SPREAD = 0.75
 
 
 def draw_ratios(ax: Axes, summary: pd.DataFrame, x: str = "gamma", statistic: str = "mean") -> None:
@@ -81,12 +82,12 @@ def draw_ratios(ax: Axes, summary: pd.DataFrame, x: str = "gamma", statistic: st
     context = context_of_summary(summary, Context.of(summary.attrs))
     _draw_curves(ax, summary, x, statistic, Looks(summary["algorithm"], context))
     word = "mean" if statistic == "mean" else "worst"
-    ax.set_ylabel(f"{word} weight / {reference_name(reference_kind(summary))}")
+    ax.set_ylabel(f"{word} weight / {reference_name(_reference_kind(summary))}")
     _y_axis(ax, summary[statistic])
     announce(omitted_lines(summary, context))
 
 
-def with_ratios(summary: pd.DataFrame) -> pd.DataFrame:
+def _with_ratios(summary: pd.DataFrame) -> pd.DataFrame:
     """The lines that have something to draw. Raises `InputError` if none has."""
     lines = summary[summary["max"].notna()]
     if lines.empty:
@@ -94,12 +95,12 @@ def with_ratios(summary: pd.DataFrame) -> pd.DataFrame:
     return lines
 
 
-def reference_kind(summary: pd.DataFrame) -> str:
+def _reference_kind(summary: pd.DataFrame) -> str:
     """The kind of reference that all these lines of a summary have."""
     return summary["reference_kind"].iloc[0]
 
 
-def were_sharper(summary: pd.DataFrame) -> pd.Series:
+def _were_sharper(summary: pd.DataFrame) -> pd.Series:
     """Marks the lines with instances that were already sharper than asked."""
     if "already_sharper" not in summary:
         return pd.Series(False, summary.index)
@@ -111,7 +112,7 @@ def _draw_curves(ax: Axes, summary: pd.DataFrame, x: str, statistic: str, looks:
         lines = unsorted.sort_values(x)
         places = lines[x]
         if x == "gamma":
-            places = places.mask(were_sharper(lines), lines.get("gamma_measured"))
+            places = places.mask(_were_sharper(lines), lines.get("gamma_measured"))
         style = looks.style(algorithm)
         ax.plot(places, lines[statistic], **style)
         if statistic == "mean":
@@ -163,7 +164,7 @@ def ratio_figure(summary: pd.DataFrame, x: str) -> Figure:
 def curves_figure(summary: pd.DataFrame, context: Context, x: str) -> Figure:
     """The figure of `ratio_figure`, for lines whose context is known."""
     omitted = omitted_lines(summary, context)
-    summary = with_ratios(summary)
+    summary = _with_ratios(summary)
     families = [lines for _, lines in summary.groupby("family", sort=False)]
     looks = Looks(summary["algorithm"], context)
     bounds = _proved_bounds(summary, x)
@@ -188,10 +189,10 @@ def curves_figure(summary: pd.DataFrame, context: Context, x: str) -> Figure:
     if bounds:
         _draw_bounds(grid.add_tall_axes(len(families)), summary, x, bounds, looks)
 
-    grid.figure.supylabel(quantity_name("ratio", reference_kind(summary)))
+    grid.figure.supylabel(quantity_name("ratio", _reference_kind(summary)))
     looks.legend_above(grid.figure)
     remarks = _remarks(summary, x, has_bounds=bool(bounds))
-    return captioned(grid.figure, caption(summary, context, looks, omitted, *remarks))
+    return captioned(grid.figure, _caption(summary, context, looks, omitted, *remarks))
 
 
 class _Panels:
@@ -230,18 +231,13 @@ def _columns_for(panels: int) -> int:
     return 3 if panels <= 9 else 4
 
 
-class _Limits(NamedTuple):
-    low: float
-    high: float
-
-
-def _gamma_limits(summary: pd.DataFrame) -> _Limits:
+def _gamma_limits(summary: pd.DataFrame) -> tuple[float, float]:
     """The ends of every panel's axis, with room for the points that stand at a lower measured γ."""
     low = min(summary["gamma"].min(), summary.get("gamma_measured", summary["gamma"]).min())
     high = summary["gamma"].max()
     margin = 0.04 * (high - low)
     # matplotlib warns of limits that are equal.
-    return _Limits(low - margin - 1e-9, high + margin + 1e-9)
+    return low - margin - 1e-9, high + margin + 1e-9
 
 
 def _title(lines: pd.DataFrame, x: str) -> str:
@@ -256,8 +252,8 @@ def _title(lines: pd.DataFrame, x: str) -> str:
 
 
 def _proved_bounds(summary: pd.DataFrame, x: str) -> dict[str, pd.Series]:
-    """By algorithm, at each x the weakest bound over the instances shown."""
-    if reference_kind(summary) in TOUR_WEIGHTS:
+    """Each algorithm's weakest bound over the instances shown, at each x."""
+    if _reference_kind(summary) in TOUR_WEIGHTS:
         bounds = summary.get("refined_guarantee", summary["guarantee"]).fillna(summary["guarantee"])
     else:
         # A bound against the optimum says nothing of a ratio to less.
@@ -297,20 +293,65 @@ def _draw_bounds(ax: Axes, summary: pd.DataFrame, x: str, bounds: dict[str, pd.S
 
 def _remarks(summary: pd.DataFrame, x: str, has_bounds: bool) -> list[str]:
     remarks = []
-    if were_sharper(summary).any():
+    if _were_sharper(summary).any():
         consequence = "; their points stand at the mean measured γ" if x == "gamma" else ""
         remarks.append(f"Some instances were already sharper than asked{consequence}.")
     if has_bounds:
         proved = f"the best bounds proved for the instances shown, some of them {OURS}"
-        if reference_kind(summary) not in TOUR_WEIGHTS:
+        if _reference_kind(summary) not in TOUR_WEIGHTS:
             proved = "only the published bounds that hold against the assignment bound"
         remarks.append(f"The last panel has {proved}, on a log scale.")
     return remarks
 
 
-def caption(summary: pd.DataFrame, context: Context, looks: Looks, *remarks: str) -> str:
+def dot_figure(summary: pd.DataFrame, context: Context) -> Figure:
+    """A stripe for each setting, with each algorithm's mean, its 95% interval and a tick at its worst."""
+    omitted = omitted_lines(summary, context)
+    summary = _with_ratios(summary)
+    setting_of_line = _setting_names(summary)
+    settings = list(setting_of_line.unique())
+    looks = Looks(summary["algorithm"], context)
+    is_repeated = summary["runs"].max() > 1
+    figure = new_figure("page", 0.7 + len(settings) * (0.14 + 0.035 * len(looks.names)))
+    ax = figure.subplots()
+
+    for number, algorithm in enumerate(looks.names):
+        lines = summary[summary["algorithm"] == algorithm]
+        offset = _SPREAD * ((number + 0.5) / len(looks.names) - 0.5)
+        y = setting_of_line[lines.index].map(settings.index) + offset
+        style = looks.style(algorithm, linestyle="")
+        ax.hlines(y, lines["ci_low"], lines["ci_high"], color=style["color"], linewidth=0.8)
+        ax.plot(lines["mean"], y, **style)
+        if is_repeated:
+            ax.plot(lines["max"], y, "|", color=style["color"], markersize=4)
+
+    for stripe in range(0, len(settings), 2):
+        ax.axhspan(stripe - 0.5, stripe + 0.5, color="0.95", zorder=0, linewidth=0)
+    ax.set_yticks(range(len(settings)), settings)
+    ax.set_ylim(len(settings) - 0.5, -0.5)
+    ax.set_xlabel(quantity_name("ratio", _reference_kind(summary)))
+    looks.legend_above(figure, linestyle="")
+    remarks = ["A tick marks the worst seen."] if is_repeated else []
+    return captioned(figure, _caption(summary, context, looks, omitted, *remarks))
+
+
+def _setting_names(summary: pd.DataFrame) -> pd.Series:
+    """The text beside each line's stripe."""
+    setting = [summary["family"], summary["n"], summary["gamma"].fillna(0)]
+    has_sharper = _were_sharper(summary).groupby(setting).transform("any")
+    names = []
+    for line, is_sharper in zip(summary.itertuples(), has_sharper, strict=True):
+        name = f"{plain(line.family)}, n = {line.n}"
+        if pd.notna(line.gamma):
+            relation = "≤" if is_sharper else "="
+            name += f", γ {relation} {line.gamma:g}"
+        names.append(name)
+    return pd.Series(names, summary.index)
+
+
+def _caption(summary: pd.DataFrame, context: Context, looks: Looks, *remarks: str) -> str:
     """The caption of a figure of these lines, which share their sharpening and reference."""
-    kind = reference_kind(summary)
+    kind = _reference_kind(summary)
     sharpening = summary["sharpening"].iloc[0]
     parts = [f"{quantity_name('ratio', kind).capitalize()}."]
     parts.append("Not sharpened." if sharpening == UNSHARPENED else f"Sharpened by {sharpening}.")

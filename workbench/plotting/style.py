@@ -44,6 +44,8 @@ STYLE: Any = {
 LOGARITHMIC_FROM = 10
 
 _LONGEST_NAME = 44
+# Two panels share the width of a column only if their titles are no longer.
+_LONGEST_NARROW_TITLE = 20
 _DOTS_AN_INCH = 220
 _DOTS_AN_INCH_ON_SCREEN = 120
 # Two ticks are at least this share of the axis apart.
@@ -74,6 +76,27 @@ def new_figure(width: str, height: float) -> Figure:
     # A notebook knows how to show a figure only once pyplot has made one. Until then it asks for this.
     vars(figure)["_repr_png_"] = partial(_png_of, figure)
     return figure
+
+
+def figure_of_panels(titles: list[str], width: str, shares_x: bool) -> tuple[Figure, list[Axes]]:
+    """A figure with a pair of axes for each title. They share their y axis."""
+    most_columns = 3
+    if width == "column":
+        most_columns = 1 if max(map(len, titles)) > _LONGEST_NARROW_TITLE else 2
+    rows = math.ceil(len(titles) / most_columns)
+    columns = math.ceil(len(titles) / rows)
+    row_height = 2.0 if len(titles) == 1 or width == "page" else 1.6
+    figure = new_figure(width, 0.45 + rows * row_height)
+    for number, ax in enumerate(
+        figure.subplots(rows, columns, sharex=shares_x, sharey=True, squeeze=False).flat
+    ):
+        if number >= len(titles):
+            ax.remove()
+            continue
+        ax.set_title(titles[number])
+        has_panel_below = number + columns < len(titles)
+        ax.tick_params(labelbottom=not (shares_x and has_panel_below))
+    return figure, figure.axes
 
 
 def _png_of(figure: Figure) -> bytes:
@@ -168,7 +191,7 @@ def _grow_fast(values: list[float]) -> bool:
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Inside, figures get `STYLE`, whatever the user's own settings are."""
+    """A block in which figures get `STYLE`, whatever the user's own settings are."""
     with matplotlib.style.context(["default", STYLE]):
         yield
 

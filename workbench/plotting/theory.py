@@ -119,7 +119,7 @@ class _Best(NamedTuple):
 
 
 def _best_guarantees(symmetric: bool, n: int) -> list[_Best]:
-    """At each of many gammas where any guarantee holds."""
+    """The best guarantee at each of many gammas, where any holds."""
     rivals = [
         algorithm
         for algorithm in Algorithm.built_in().values()

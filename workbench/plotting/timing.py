@@ -1,7 +1,5 @@
 """Running time against n."""
 
-import math
-
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -21,14 +19,11 @@ from workbench.plotting.captions import (
     sentences,
 )
 from workbench.plotting.looks import Looks
-from workbench.plotting.style import captioned, log_axis, new_figure, plain, ticks_at
-
-_Y_LABEL = "mean seconds of a finished run"
-_MOST_COLUMNS = 3
+from workbench.plotting.style import captioned, figure_of_panels, log_axis, plain, ticks_at
 
 
 def _remarks(names: list[str]) -> dict[str, str]:
-    """By name, what a reader of an algorithm's times must know, where there is anything."""
+    """What a reader must know of these algorithms' times, by name, where there is anything."""
     remarks = {}
     for name in names:
         known = built_in(name)
@@ -85,8 +80,6 @@ def draw_times(ax: Axes, runs: pd.DataFrame) -> None:
             _pooled_by_sizes(runs).groupby(keys, sort=False, observed=True)["seconds"].mean().reset_index()
         )
     _draw_curves(ax, times, _starred_looks(times, context))
-    log_axis(ax)
-    ax.set_ylabel(_Y_LABEL)
 
 
 def _pooled_by_sizes(runs: pd.DataFrame) -> pd.DataFrame:
@@ -108,30 +101,26 @@ def _draw_curves(ax: Axes, times: pd.DataFrame, looks: Looks) -> None:
             ax.plot(points["n"], points["seconds"], **style)
             # A legend names each algorithm once.
             style["label"] = None
-    ax.set_xlabel("n")
+    ax.set(xlabel="n", ylabel="mean seconds of a finished run")
+    log_axis(ax)
     ticks_at(ax, times["n"].unique())
 
 
 def time_figure(times: pd.DataFrame, summary: pd.DataFrame, context: Context) -> Figure:
     """Mean times, with a panel for each value of their column `panel`. `summary` tells what is missing."""
-    panels = list(times.groupby("panel", sort=False, dropna=False))
-    rows = math.ceil(len(panels) / _MOST_COLUMNS)
-    figure = new_figure("page" if len(panels) > 1 else "column", 0.5 + 2 * rows)
+    panels = {}
+    for _, own in times.groupby("panel", sort=False, dropna=False):
+        first, *others = own["family"].unique()
+        panels[f"{len(others) + 1} files or families, one n each" if others else first] = own
     looks = _starred_looks(times, context)
     if times["panel"].isna().all():
         looks.drop_lines(looks.names)
-    grid = figure.subplots(rows, math.ceil(len(panels) / rows), sharey=True, squeeze=False)
-    for ax, (_, own) in zip(grid.flat, panels, strict=False):
+    width = "page" if len(panels) > 1 else "column"
+    figure, axes = figure_of_panels(list(map(plain, panels)), width, shares_x=False)
+    for ax, own in zip(axes, panels.values(), strict=True):
         _draw_curves(ax, own, looks)
-        families = own["family"].unique()
-        ax.set_title(
-            plain(families[0]) if len(families) == 1 else f"{len(families)} files or families, one n each"
-        )
-    for unused in grid.flat[len(panels) :]:
-        unused.remove()
-    log_axis(grid[0, 0])
-    for ax in grid[:, 0]:
-        ax.set_ylabel(_Y_LABEL)
+    for ax in axes[1:]:
+        ax.set_ylabel("")
     looks.legend_above(figure)
 
     opening = (

@@ -52,7 +52,7 @@ def positions(instance: Instance) -> Weights:
 
 
 def _embedding(weights: Weights) -> Weights | None:
-    """By classical scaling. None if that would put the nodes on a line, or two of them in one place."""
+    """Points by classical scaling; None if they would lie on a line, or two in one place."""
     n = len(weights)
     apart = (weights + weights.T) / 2
     of_arcs = apart[~np.eye(n, dtype=bool)]

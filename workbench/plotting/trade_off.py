@@ -25,7 +25,7 @@ class _Point(NamedTuple):
 
 
 def _joined_parameters(runs: pd.DataFrame, apart: list[str]) -> dict[str, str]:
-    """By algorithm, the parameter whose values its line joins, if it has one.
+    """The parameter whose values an algorithm's line joins, for each algorithm that has one.
 
     Of a function's parameters that are not shown `apart`, it is the one with the most values.
     """

@@ -111,7 +111,7 @@ def _bends(points: Weights, arcs: list[Arc]) -> dict[Arc, float]:
 
 
 def _summary(certificate: Certificate) -> str:
-    """It stands in the picture, since a command writes no caption."""
+    """A line of facts for the picture itself, since a command writes no caption."""
     parts = [f"γ = {float(certificate.gamma):g}"]
     if certificate.symmetric:
         parts.append("symmetric weights")

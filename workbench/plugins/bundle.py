@@ -172,7 +172,7 @@ class Bundle(Imports, MetaPathFinder, Loader):
         return self.place
 
     def _offer_to_spawned_processes(self) -> None:
-        """A spawned process knows only `sys.path`, so a file there stands in for the module."""
+        """Put a stand-in for the module on `sys.path`, which is all that a spawned process knows."""
         with suppress(OSError):
             stand_in = Path(_scratch().name, f"{self.module}.py")
             stand_in.write_text(f"__import__('pickle').loads({pickle.dumps(self)!r}).become(__name__)\n")
@@ -186,7 +186,7 @@ class Bundle(Imports, MetaPathFinder, Loader):
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        """Inside, imports see this bundle's modules. Outside, the caller's own are undisturbed."""
+        """A block in which imports see this bundle's modules. The caller's own stay undisturbed."""
         sys.meta_path.insert(0, self)
         try:
             with super().active():
@@ -219,7 +219,7 @@ def _scratch() -> "tempfile.TemporaryDirectory[str]":
 
 
 def _declared_encoding(file: Path) -> str | None:
-    """That of a line such as "# coding: cp1251", if the file has one."""
+    """The encoding that a line such as "# coding: cp1251" declares, if the file has one."""
     with file.open("rb") as source, suppress(SyntaxError):
         encoding, _ = tokenize.detect_encoding(source.readline)
         return None if encoding.startswith("utf-8") else encoding

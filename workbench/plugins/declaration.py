@@ -66,7 +66,7 @@ def _declaring(function: Any, facts: Facts, **attributes: Any) -> Any:
 
 
 def as_guarantee(claim: Claim | None) -> Guarantee | None:
-    """A formula is claimed for γ < 1, and a number on every instance. Anything else raises `InputError`."""
+    """A claim as a `Guarantee`: a formula for γ < 1, and a number for every instance. Or `InputError`."""
     if claim is None or isinstance(claim, Guarantee):
         return claim
     if callable(claim):

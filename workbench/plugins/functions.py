@@ -84,7 +84,7 @@ class _Hasher(cloudpickle.Pickler):
         return self._hash.hexdigest()[:16]
 
     def persistent_id(self, value: Any) -> object:
-        """pickle asks this of each object, and writes the answer in its place unless that is None."""
+        """What pickle writes in place of an object; None for the object itself."""
         kind = type(value)
         # A pickle shows which equal values are one object. So equal texts always are, and tuples never.
         if kind in (str, bytes):
@@ -109,7 +109,7 @@ class _Hasher(cloudpickle.Pickler):
         return _stand_in(value)
 
     def reducer_override(self, value: Any) -> Any:
-        """pickle asks this how to rebuild an object. The answer for a class loses its random name."""
+        """How pickle would rebuild an object, but without the random name of a class."""
         reduced = super().reducer_override(value)
         if reduced is NotImplemented or not isinstance(value, type):
             return reduced

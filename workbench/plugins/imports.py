@@ -49,7 +49,7 @@ class Imports:
 
     @contextmanager
     def active(self) -> Iterator[None]:
-        """Inside, `sys.modules` and `sys.path` are as the plug-in left them; afterwards as before."""
+        """A block in which `sys.modules` and `sys.path` are as the plug-in left them."""
         own_names = {*self._fingerprinted_modules(), *self._modules}
         displaced = {name: sys.modules.pop(name) for name in own_names if name in sys.modules}
         outer_names = set(sys.modules)

@@ -74,7 +74,7 @@ class Plugin:
 
     @classmethod
     def find(cls, wanted: Any, folder: Path = Path()) -> Self:
-        """As `resolve`, but parameters may still be missing."""
+        """The plug-in that a name or function stands for, whose parameters may still be missing."""
         if isinstance(wanted, cls):
             return wanted
         if callable(wanted):
@@ -196,7 +196,7 @@ class Plugin:
             return work()
 
     def active(self) -> AbstractContextManager[None]:
-        """Inside this block, imports see the user's modules."""
+        """A block in which imports see the user's modules."""
         return self.imports.active() if self.imports else nullcontext()
 
     # What its rows depend on
@@ -274,12 +274,12 @@ def _from_pickled_function(kind: type[Plugin], other_fields: dict[str, Any], pic
 
 
 def _name_of(function: Callable[..., Any]) -> str:
-    """A `functools.partial` goes by its function's name, and any other object by that of its class."""
+    """A callable's name: for a `functools.partial` its function's, and for an object its class's."""
     return getattr(function, "__name__", None) or getattr(function, "func", type(function)).__name__
 
 
 def _plain(value: Any) -> Any:
-    """numpy's scalars would show in a name as np.int64(4)."""
+    """A numpy scalar as Python's own, since it would show in a name as np.int64(4)."""
     return value.item() if getattr(value, "ndim", None) == 0 else value
 
 

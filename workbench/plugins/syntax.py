@@ -25,7 +25,7 @@ def behaviour(tree: ast.Module, entry: str | None = None) -> str:
 
 
 def _as_plain_data(node: object) -> object:
-    """Unlike `ast.unparse` and `ast.dump`, this gives the same in every version of Python."""
+    """A syntax tree as plain data. Unlike `ast.dump`, this gives the same in every version of Python."""
     if isinstance(node, list):
         return [_as_plain_data(item) for item in node]
     if isinstance(node, ast.Constant):
@@ -61,7 +61,7 @@ def _may_matter(statement: ast.stmt, needed_names: set[str]) -> bool:
 
 
 def _decorator_name(decorator: ast.expr) -> str:
-    """For `@wb.algorithm(label="x")` it is "algorithm"."""
+    """A decorator's last name, such as "algorithm" for `@wb.algorithm(label="x")`."""
     dotted_name = ast.unparse(decorator).partition("(")[0]
     return dotted_name.split(".")[-1]
 

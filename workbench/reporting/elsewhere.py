@@ -41,7 +41,8 @@ def publish_results(results: Results, out: Path | None) -> tuple[Path, Published
         for folder in folders:
             if Ledger(folder).has(ATLAS):
                 notify(f"the worst cases of {folder} are left out; only rows are joined")
-        _forget_atlas(out)
+        # An atlas that an earlier call copied here would pass for a part of the new results.
+        Ledger(out).keep_only([])
     rows = Rows(runs, replace(context, styles=provenance.styles or context.styles))
     return out, Publisher(out, rows, provenance).publish()
 
@@ -49,12 +50,6 @@ def publish_results(results: Results, out: Path | None) -> tuple[Path, Published
 def _check_is_free(out: Path) -> None:
     if (out / STORE).exists() or "config" in Ledger(out).facts:
         raise InputError(f"{out} holds an experiment's own results, which would be replaced; choose another")
-
-
-def _forget_atlas(out: Path) -> None:
-    """Delete an atlas that an earlier call copied here, since it would pass for a part of the new results."""
-    ledger = Ledger(out)
-    ledger.keep_only(ledger.names - {ATLAS})
 
 
 def _copy_tables(folder: Path, wanted: list[str], out: Path) -> None:

@@ -12,7 +12,6 @@ from workbench.analysis.selection import is_relative
 from workbench.analysis.statistics import SIGNIFICANCE, draws_needed, holm, least_p_value
 from workbench.generator.sharpening import UNSHARPENED
 from workbench.plotting.captions import counted, quantity_name, span
-from workbench.plotting.looks import labels_of
 
 
 class Finding(NamedTuple):
@@ -53,7 +52,7 @@ def findings_by_column(rows: Rows | None, ranked: list[tuple[str, str]]) -> list
         if better == "lower" and is_relative(runs, column):
             continue
         pairs = pairs_of(ByInstance.of(runs, column, PAIR_KEYS), context, "gamma")
-        labels = labels_of(runs["algorithm"], context)
+        labels = context.labels_of(runs["algorithm"])
         found += findings(pairs, labels, f"{column}, where {better} is better", better)
     return found
 

@@ -122,15 +122,17 @@ class Publisher:
             self._ledger.set_facts(KEPT_CONTEXT, context.as_attrs() | {"styles": context.styles})
             self._ledger.keep_only([*SWEEP_FILES, *ATLAS_FILES, *table_files, *figure_files(*stems)])
             tally = exported.tally
-            by_column = findings_by_column(self._rows, outputs.ranked_columns)
-            page = report_page(
-                self._folder, tally, summary, pairs, context, by_column, stems, self._provenance
-            )
+            further = findings_by_column(self._rows, outputs.ranked_columns)
+            page = report_page(self._folder, tally, summary, pairs, context, further, stems, self._provenance)
             with self._ledger.writing([REPORT]):
                 write_text(self._folder / REPORT, page)
-            overview = ratio_overview(summary, exported.ratios, context) + published.overview
             published = Published(
-                stems, overview, tally.as_lines(), tally.discoveries(), True, tally.is_clean
+                figures=stems,
+                overview=ratio_overview(summary, exported.ratios, context) + published.overview,
+                failures=tally.as_lines(),
+                discoveries=tally.discoveries(),
+                has_report=True,
+                is_clean=tally.is_clean,
             )
         for notice in dict.fromkeys(self._notices):
             notify(notice)
@@ -146,9 +148,9 @@ class Publisher:
         with Store(self._folder) as store:
             self._provenance = store.provenance()
             reader = Reader(store)
-            context = replace(
-                stored_context(reader), styles=self._provenance.styles or self._ledger.facts.get("styles", {})
-            )
+            # The first releases kept the styles in the ledger alone.
+            styles = self._provenance.styles or self._ledger.facts.get("styles", {})
+            context = replace(stored_context(reader), styles=styles)
             if with_runs:
                 write_runs_of_store(reader, self._folder)
             exported = export_statistics(stored_groups(reader, context), context, self._folder)

@@ -59,7 +59,7 @@ class Table:
         return unsettable("".join([self.caption, *self.keys, *self.columns, *self.groups, *cells]))
 
     def group_of(self, place: int) -> str | None:
-        """That of a place among the keys and columns, if it has one."""
+        """The group of a place among the keys and columns, if it has one."""
         column = place - len(self.keys)
         return self.groups[column] if self.groups and column >= 0 else None
 
@@ -98,7 +98,7 @@ def _width(text: str) -> float:
 
 
 def _column_widths(table: Table, room: float) -> list[float]:
-    """Of the keys and then the columns. The keys shrink until any one column fits beside them."""
+    """The widths of the keys and then the columns. The keys shrink until any column fits beside them."""
     widths = []
     for place, heading in enumerate([*table.keys, *table.columns]):
         widest_cell = max(_width(row[place]) for row in table.rows)

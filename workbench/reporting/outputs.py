@@ -32,7 +32,7 @@ class Outputs(NamedTuple):
 
     @property
     def ranked_columns(self) -> list[tuple[str, str]]:
-        """Each column of which one of them says what is `better`, with that word."""
+        """The columns for which a figure or table says what is `better`, each with that word."""
         ranked: list[tuple[str, str]] = [
             (figure.y, figure.better) for figure in self.figures if figure.better
         ]

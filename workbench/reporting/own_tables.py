@@ -23,7 +23,6 @@ from workbench.plotting.captions import (
     span,
     where_several,
 )
-from workbench.plotting.looks import labels_of
 from workbench.reporting.latex import Table
 from workbench.reporting.table_entries import Entries, Heading, Layout, MeanOfLines, Place, rows_behind
 from workbench.reporting.table_words import bold_explained
@@ -73,7 +72,7 @@ class OwnTable:
         for averaged in behind:
             is_listed |= runs.index.isin(averaged.rows.index)
         self._runs = runs
-        self._labels = labels_of(runs["algorithm"], self._context)
+        self._labels = self._context.labels_of(runs["algorithm"])
         self._layout = Layout(runs[is_listed], side, keys.columns, self._labels)
         self._entries = [
             Entries(value, averaged, self._layout) for value, averaged in zip(values, behind, strict=True)

@@ -11,7 +11,6 @@ from workbench.analysis.comparison import with_winners
 from workbench.analysis.context import Context
 from workbench.analysis.statistics import SIGNIFICANCE
 from workbench.plotting.captions import SHIFT, marks_explained, reference_name
-from workbench.plotting.looks import labels_of
 from workbench.reporting.findings import Finding, findings
 from workbench.reporting.table_words import NO_VALUE
 from workbench.reporting.tally import Tally, place_of
@@ -37,7 +36,7 @@ def report_page(
     provenance: Provenance,
 ) -> str:
     """The page's HTML. `pairs` are by the value of `by`, and `stems` name the figures in the folder."""
-    labels = labels_of(summary["algorithm"], context)
+    labels = context.labels_of(summary["algorithm"])
     environment = Environment(
         loader=PackageLoader("workbench", "reporting"),
         autoescape=True,

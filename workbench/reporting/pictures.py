@@ -24,7 +24,7 @@ def check_picture(path: Path) -> None:
 
 
 def write_picture(solved: Sequence[tuple[Algorithm, Solution]], seed: int, path: Path) -> None:
-    """`seed` is the one that the solutions were found with, so that their recordings show the same runs."""
+    """Draw some solutions with their steps. They were found with `seed`, so the steps are the same."""
     by_label = {algorithm.label: solution for algorithm, solution in solved}
     recordings = [
         record(solution.instance, algorithm, seed=seed)

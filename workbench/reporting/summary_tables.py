@@ -27,7 +27,6 @@ from workbench.plotting.captions import (
     value_text,
     where_several,
 )
-from workbench.plotting.looks import labels_of
 from workbench.reporting.latex import Table
 from workbench.reporting.table_words import NO_VALUE, bold_explained, mean_text
 from workbench.store.columns import OPTIMUM
@@ -103,7 +102,7 @@ class _Part:
 
 def _parts(summary: pd.DataFrame, context: Context) -> Iterator[_Part]:
     """The lines of each table. References never share one, and families with one setting each do."""
-    labels = labels_of(summary["algorithm"], context)
+    labels = context.labels_of(summary["algorithm"])
     for (sharpening, kind), lines in summary.groupby(["sharpening", "reference_kind"], sort=False):
         lines_of_family = lines.groupby("family")["algorithm"].transform("size")
         has_several_settings = lines_of_family > lines["algorithm"].nunique()

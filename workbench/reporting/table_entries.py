@@ -9,7 +9,7 @@ import pandas as pd
 
 from workbench.analysis.comparison import clear_winners, tested_pairs
 from workbench.analysis.means import Averaged, ByInstance, averaged, columns_of_instances, mean_of
-from workbench.analysis.pairing import DRAW, IS_FILE
+from workbench.analysis.pairing import DRAW, IS_FILE, numbered
 from workbench.analysis.selection import check_values, is_of_algorithm, is_relative, is_sharper
 from workbench.analysis.statistics import Estimate, rounded
 from workbench.plotting.captions import quantity_name, reference_name, value_text
@@ -115,7 +115,7 @@ def rows_behind(runs: pd.DataFrame, value: Value, apart: list[str]) -> Averaged:
 
 
 class MeanOfLines(NamedTuple):
-    """By column of the table, the mean of its entries in some `lines`."""
+    """The mean of each column's entries in some `lines` of the table."""
 
     means: dict[int, float]
     lines: list[int]
@@ -174,14 +174,15 @@ class Entries:
         return Estimate(number)
 
     def _winners(self, parts: dict[Place, pd.DataFrame], of_instances: list[str]) -> list[Place]:
-        rows = self.behind.rows
-        pairs = tested_pairs(
-            ByInstance.of(rows, self.value.column, of_instances), of_instances, rows["algorithm"].unique()
-        )
+        """The places of the clear winners. Entries compete if they agree in the columns `of_instances`."""
+        rows = self.behind.rows.assign(_contest=numbered(self.behind.rows, of_instances))
+        instances = ByInstance.of(rows, self.value.column, ["_contest"])
+        pairs = tested_pairs(instances, ["_contest"], rows["algorithm"].unique())
         places = list(parts)
-        first_rows = rows.loc[[part.index[0] for part in parts.values()], [*of_instances, "algorithm"]]
+        entries = rows.loc[[part.index[0] for part in parts.values()], ["_contest", "algorithm"]].reset_index(
+            drop=True
+        )
         means = pd.Series([self.estimates[place].mean for place in places], dtype=float)
-        entries = first_rows.reset_index(drop=True)
         return [places[number] for number in clear_winners(entries, means, pairs, self.value.better)]
 
     def mean_of_lines(self, lines: list[int]) -> MeanOfLines:

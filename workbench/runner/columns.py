@@ -32,7 +32,7 @@ def fits_a_row(value: object) -> bool:
 
 
 def parameter_columns(plugins: Sequence[Plugin]) -> dict[str, dict[str, Any]]:
-    """By name, what each plug-in's rows have in the columns of parameters.
+    """The values that each plug-in's rows have in the columns of parameters, by its name.
 
     A parameter has a column once it is set for some use of the function. The other uses show its default.
     """
@@ -45,7 +45,7 @@ def parameter_columns(plugins: Sequence[Plugin]) -> dict[str, dict[str, Any]]:
 
 
 def algorithm_columns(algorithms: Sequence[Algorithm]) -> dict[str, dict[str, Any]]:
-    """As `parameter_columns`, with the effort of a polish. That never takes a function's own column."""
+    """The `parameter_columns` of algorithms, with the effort of a polish in a column of its own."""
     columns = parameter_columns(algorithms)
     with_own_effort = {algorithm.base for algorithm in algorithms if EFFORT in algorithm.parameters}
     with_polish_effort = {algorithm.base for algorithm in algorithms if algorithm.polish}
@@ -125,7 +125,7 @@ def _returned_names(measures: list[Measure]) -> list[str] | None:
 
 
 def _trial(measures: list[Measure]) -> Iterator[Limit | str]:
-    """Runs in a sandbox, and yields both names that each key's column may get."""
+    """Take the measures once, in a sandbox, and yield both names that each key's column may get."""
     instance = generate("tilted", n=8, gamma=0.8)
     algorithm = Algorithm.resolve("held-karp")
     solution = algorithm.solution(instance, run(algorithm, instance.weights).outcome)

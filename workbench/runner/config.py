@@ -338,7 +338,7 @@ def read_config(path: Path) -> tuple[dict[str, Any], str]:
 
 
 def _check_guess(path: Path, keys: dict[str, Any], decoded: Text) -> None:
-    """A config cannot state its encoding, and its texts become names in figures and tables."""
+    """Announce a guessed encoding, or refuse it. A config's texts become names in figures and tables."""
     strange = _NOT_WESTERN.search(json.dumps(keys, ensure_ascii=False, default=str))
     if strange is None:
         notify(

@@ -33,7 +33,7 @@ def _save_instance(row: StoredRow, instance: Instance, planned: PlannedSetting, 
 
 
 def _save_tour(row: StoredRow, planned: PlannedSetting, folder: Path) -> str:
-    """It is weighed on the file as it is, since the list's value is for that and not for a shifted one."""
+    """Write a row's tour, with its weight on the file as it is, which the list's value is for."""
     assert isinstance(planned.source, Instance)
     tour = outcome_of(row.result).tour
     weight = f"{tour_weight(planned.source.weights, tour):.15g}"

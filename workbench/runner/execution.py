@@ -24,7 +24,7 @@ _MATRIX_COPIES = 6
 
 @dataclass(frozen=True)
 class Workers:
-    """`run` works through some batches on `count` workers. `remark` is for the progress bar."""
+    """Some workers, on which `run` works through batches. `remark` is for the progress bar."""
 
     count: int
     run: Callable[[Iterator[Batch], Deliver, Pool], None]
@@ -33,7 +33,7 @@ class Workers:
 
 @contextmanager
 def workers_for(plan: Plan, jobs: int, scheduler: str | None) -> Iterator[Workers]:
-    """Refuses a plan whose reference the workers have no memory for."""
+    """The workers for a plan. Raises `InputError` if they have no memory for its reference."""
     if scheduler and plan.settings:
         with cluster.connect(scheduler) as client:
             count = cluster.thread_count(client)

@@ -29,7 +29,7 @@ def list_path(keys: Instances, folder: Path) -> Path | None:
 
 
 def listed_references(keys: Instances, instances: dict[Path, Instance], folder: Path) -> Listed:
-    """`instances` are those of the table's files."""
+    """The references that a table's list gives the `instances` of its files."""
     path = list_path(keys, folder)
     if path is None:
         return Listed({}, [])

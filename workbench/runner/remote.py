@@ -82,7 +82,7 @@ def _turn_for_memory(order: Order) -> AbstractContextManager[object]:
 
 
 def _close_when_idle(sweep: str, pool: Pool) -> None:
-    """A client that is killed cannot ask for its sandboxes to be closed."""
+    """Close a sweep's idle sandboxes soon, since a client that is killed cannot ask for that."""
     earlier = _idle_timers.get(sweep)
     if earlier:
         earlier.cancel()

@@ -7,7 +7,7 @@ from workbench.support.checks import MAX_SWEEP_ROWS, MAX_SWEEP_SETTINGS
 
 
 def check_size_of(config: Config, file_counts: list[int]) -> None:
-    """`file_counts` has the number of files of each `[[instances]]` table."""
+    """Raise `InputError` if a config is too large. `file_counts` are by `[[instances]]` table."""
     with located("algorithms"):
         algorithms = count_of(config.algorithms)
     # Measures add no rows, but their own lists have a limit.

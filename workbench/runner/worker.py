@@ -150,7 +150,7 @@ class _Bench:
 
 @lru_cache(maxsize=256)
 def _unpickled(plugin: bytes) -> Any:
-    """A user's file is run once in a worker, and not once for each batch."""
+    """A plug-in from its pickle. A user's file is run once in a worker, and not for each batch."""
     return pickle.loads(plugin)
 
 
@@ -159,5 +159,5 @@ def _loaded_files(plugin: Plugin | None) -> str | None:
 
 
 def _limits_of(plugin: Plugin, limits: Limits) -> Limits:
-    """The limits are for users' families and measures. Our own always end."""
+    """The limits of a family or measure. Our own have none, since they always end."""
     return Limits() if plugin.is_built_in else limits

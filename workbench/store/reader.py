@@ -74,7 +74,7 @@ class Reader:
             self.columns.append(GAP)
 
     def pending(self) -> dict[str, int]:
-        """By an algorithm's label, how many of its rows are still to be computed, if any are."""
+        """The number of rows that are still to be computed, by the label of each algorithm that has any."""
         instances = sum(setting.repeats for setting in self.store.settings())
         label_of = {each.id: each.label or each.name for each in self.store.algorithms()}
         pending: Counter[str] = Counter()

@@ -51,7 +51,7 @@ class _Code:
 
 
 def _codes(store: Store) -> dict[str, _Code]:
-    """By words such as "the algorithm fgm". Parameters are left out, since a figure joins their values."""
+    """A store's current code, by words such as "the algorithm fgm". Parameters do not count."""
     provenance = store.provenance()
     loaded = store.loaded_files()
     named = [("algorithm", each.id, each.name, each.fingerprint) for each in store.algorithms()]
