@@ -138,14 +138,14 @@ def marks_explained(labels: Iterable[str]) -> str:
 
 def behind_means(lines: pd.DataFrame, context: Context) -> str:
     """What the means in some lines of a summary are of, as in "30 instances"."""
-    lines = lines[lines["count"] > 0]
+    lines = lines[lines["count"] > 0].reset_index(drop=True)
+    counts = lines["count"]
     is_of_seeds = is_fixed(lines, context)
-    if not is_of_seeds.any() or lines.loc[is_of_seeds, "count"].max() == 1:
-        return f"{span(lines['count'])} instances"
-    seeds = f"{span(lines.loc[is_of_seeds, 'count'])} seeds on one instance"
-    return (
-        seeds if is_of_seeds.all() else f"{span(lines.loc[~is_of_seeds, 'count'])} instances, or of {seeds}"
-    )
+    if not (counts[is_of_seeds] > 1).any():
+        return f"{span(counts)} instances"
+    of_instances = counts[~is_of_seeds & (counts > 1)]
+    seeds = f"{span(counts.drop(of_instances.index))} seeds on one instance"
+    return f"{span(of_instances)} instances, or of {seeds}" if len(of_instances) else seeds
 
 
 def scope(runs: pd.DataFrame, apart: Sequence[str]) -> str:

@@ -119,8 +119,9 @@ def time_figure(times: pd.DataFrame, summary: pd.DataFrame, context: Context) ->
     figure, axes = figure_of_panels(list(map(plain, panels)), width, shares_x=False)
     for ax, own in zip(axes, panels.values(), strict=True):
         _draw_curves(ax, own, looks)
-    for ax in axes[1:]:
-        ax.set_ylabel("")
+        # An axis without numbers has a neighbour to its left, which bears the label.
+        if not ax.get_yticklabels():
+            ax.set_ylabel("")
     looks.legend_above(figure)
 
     opening = (
