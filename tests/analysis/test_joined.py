@@ -9,8 +9,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import workbench as wb
+from tests.handmade import failing, stored, tabled
 from tests.handmade import rows as handmade
-from tests.handmade import stored, tabled
 from tests.support import brute_optimum, command, config, put, sweep
 
 MINE = """
@@ -206,6 +206,11 @@ def test_one_folder_is_plotted_elsewhere_also_without_its_store(folder):
 def test_what_are_no_rows_is_refused(folder, spoil, words):
     with pytest.raises(wb.InputError, match=words):
         wb.summarise(spoil(handmade(repeats=1)))
+
+
+def test_a_frame_may_have_the_nullable_types_of_pandas():
+    runs = failing(handmade(), "algorithm == 'fgm'")
+    assert_frame_equal(wb.summarise(runs.convert_dtypes()), wb.summarise(runs), check_dtype=False)
 
 
 def test_a_frame_needs_only_the_columns_that_name_a_run_and_its_ratio(folder):

@@ -150,8 +150,10 @@ def _checked(runs: pd.DataFrame, shown: Sequence[str]) -> pd.DataFrame:
                 rows[column] = pd.to_numeric(rows[column])
         except (ValueError, TypeError) as error:
             raise InputError(f"the column {column!r} does not hold numbers: {error}") from None
-    rows["tour"] = rows["tour"].map(_tour_text)
-    return rows.assign(n=rows["n"].astype(int), message=rows["message"].fillna(""))
+    rows = rows.astype(
+        {column: float for column, kind in PUBLIC_COLUMNS.items() if kind is float} | {"n": int}
+    )
+    return rows.assign(tour=rows["tour"].map(_tour_text), message=rows["message"].fillna(""))
 
 
 def _tour_text(tour: Any) -> Any:
