@@ -1,4 +1,5 @@
 import gc
+import signal
 
 import pytest
 from hypothesis import settings
@@ -7,6 +8,11 @@ from tests.support import DIMACS, TSPLIB
 
 # At the usual threshold, much of the time goes to searching the libraries for garbage.
 gc.set_threshold(50_000)
+
+# A background job ignores SIGINT, and so would the commands that the tests interrupt. A handler is not
+# inherited.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, lambda number, frame: None)
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")

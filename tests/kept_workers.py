@@ -11,7 +11,7 @@ from importlib.machinery import NamespaceLoader
 
 from workbench.algorithms import running
 from workbench.isolation import sandbox
-from workbench.runner import worker
+from workbench.plugins.plugin import unpickled
 
 _MOST_KEPT = 2
 _kept = []
@@ -54,7 +54,7 @@ def _move_in(folder, environment, paths):
         if _is_folder_of_a_test(module):
             del sys.modules[name]
     importlib.invalidate_caches()
-    worker._unpickled.cache_clear()
+    unpickled.cache_clear()
     running._warm.clear()
     yield
 

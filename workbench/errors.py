@@ -78,7 +78,7 @@ class TimedOut(RunFailed):
 
 
 class AlgorithmFailed(RunFailed):
-    """In a search for its worst case, an algorithm raised, hung, died or returned no tour.
+    """In a search for its worst case, or on a certificate, an algorithm raised, hung, died or gave no tour.
 
     Attributes
     ----------
@@ -147,9 +147,13 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 @contextmanager
 def located(place: object) -> Iterator[None]:
-    """Put `place` before the message of any input or file error raised inside."""
+    """Put `place` before the message of any input error, file error or `AlgorithmFailed` raised inside."""
     try:
         yield
+    except AlgorithmFailed as error:
+        # A new error would lack the instance.
+        error.args = (f"{place}: {error}",)
+        raise
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
     except OSError as error:

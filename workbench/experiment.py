@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.errors import InputError, located, notify
 from workbench.generator.family import Family
+from workbench.isolation.imports import limited_imports
 from workbench.isolation.sandbox import Pool
 from workbench.reporting.ownership import Ledger
 from workbench.reporting.stamp import Published, as_stamped, leave_stamp
@@ -280,9 +281,11 @@ def _searches_of(table: WorstCases, plan: Plan) -> Iterator["PlannedSearch"]:
 
     bounds = [bound for entry in table.algorithm if (bound := lower_bound_named(entry))]
     algorithms = [entry for entry in table.algorithm if not lower_bound_named(entry)]
-    targets: list[Target] = [*plugins_of(Algorithm, algorithms, plan.folder), *bounds]
+    time_limit = table.time_limit or DEFAULT_TIME_LIMIT
+    with limited_imports(time_limit):
+        targets: list[Target] = [*plugins_of(Algorithm, algorithms, plan.folder), *bounds]
+        families = tuple(plugins_of(Family, table.start, plan.folder))
     periods: list[int | None] = [*table.period] or [None]
-    families = tuple(plugins_of(Family, table.start, plan.folder))
     choices = product(targets, table.algorithm_seed, table.n, periods, table.gamma)
     for target, algorithm_seed, n, period, gamma in choices:
         question = Question(
@@ -292,7 +295,7 @@ def _searches_of(table: WorstCases, plan: Plan) -> Iterator["PlannedSearch"]:
             period,
             wants_symmetric=table.symmetric,
             algorithm_seed=algorithm_seed,
-            time_limit=table.time_limit or DEFAULT_TIME_LIMIT,
+            time_limit=time_limit,
         )
         question.check(table.exhaustive)
         yield PlannedSearch(

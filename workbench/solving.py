@@ -13,6 +13,7 @@ from workbench.algorithms.recording import Recording
 from workbench.errors import InputError, RunFailed, TimedOut, describe
 from workbench.formats.graphs import as_instance
 from workbench.instance import Instance
+from workbench.isolation.imports import limited_imports
 from workbench.isolation.limits import Limits, limited_run
 from workbench.isolation.sandbox import Pool
 from workbench.plugins.plugin import Parameters
@@ -80,7 +81,8 @@ def solve(
     time_limit = check_seconds("time_limit", time_limit)
     if seed is not None:
         seed = check_whole("seed", seed, 0)
-    chosen = Algorithm.resolve(algorithm, parameters=parameters).chosen_for(instance)
+    with limited_imports(time_limit):
+        chosen = Algorithm.resolve(algorithm, parameters=parameters).chosen_for(instance)
     if time_limit:
         is_trusted_to_stop = chosen.is_built_in and chosen.facts.deadline
         if not is_trusted_to_stop:
@@ -144,7 +146,7 @@ def _solve_without_worker(instance: Instance, algorithm: Algorithm, seed: int) -
             return solve(instance, algorithm, seed=seed)
     except InputError:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise RunFailed(describe(error)) from error
 
 

@@ -98,7 +98,10 @@ def test_an_interrupted_search_keeps_its_best_case(folder):
         while b"ratio" not in shown and search.poll() is None:
             shown += search.stderr.read1()
         search.send_signal(signal.SIGINT)
-        search.communicate(timeout=100)
+        try:
+            search.communicate(timeout=100)
+        finally:
+            search.kill()
     assert search.returncode == 130
     assert wb.verify("c.json").ratio >= float(shown.rpartition(b"ratio ")[2][:7]) - 1e-4
 

@@ -7,8 +7,14 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from workbench.adversary.certificates.certificate import Certificate, rounded_down, rounded_up
-from workbench.adversary.certificates.keeping import is_about, set_aside, still_valid
+from workbench.adversary.certificates.certificate import (
+    Certificate,
+    read_certificate,
+    rounded_down,
+    rounded_up,
+)
+from workbench.adversary.certificates.keeping import is_about, set_aside
+from workbench.adversary.certificates.verification import accepted
 from workbench.adversary.failures import saving_the_instance
 from workbench.adversary.question import Question
 from workbench.adversary.result import WorstCase
@@ -18,6 +24,7 @@ from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import InputError, RunFailed, located, notify
 from workbench.generator.family import Family, generate
 from workbench.instance import Instance
+from workbench.isolation.sandbox import Pool
 from workbench.store.columns import columns_of
 from workbench.store.files import ATLAS, PROGRESS
 from workbench.support.digests import digest
@@ -89,6 +96,9 @@ class PlannedSearch:
         # A certificate shows by itself whether it still holds; an upper bound does not.
         if isinstance(target, Algorithm) and (self.exhaustive or not target.is_built_in):
             code = target.fingerprint
+            if self.exhaustive and not target.is_built_in:
+                # Release 2b066b2 did not seed it, and may have stored a false upper bound.
+                code += ", seeded"
         starts = [(family.name, family.fingerprint) for family in self.families]
         return digest(self.file, self.seed, self.seconds, self.iterations, self.exhaustive, code, *starts)
 
@@ -102,7 +112,7 @@ class PlannedSearch:
 
 
 class Atlas:
-    """Opening it checks the certificates in the folder, and sets aside those that no longer hold."""
+    """Opening it verifies the certificates in the folder, and sets aside those that no longer hold."""
 
     def __init__(self, folder: Path, searches: Sequence[PlannedSearch]) -> None:
         self._folder = folder
@@ -111,22 +121,28 @@ class Atlas:
         self._said: set[str] = set()
         # By file.
         self._certificates: dict[str, Certificate] = {}
-        for search in self._search_of_file.values():
-            self._take_stored_certificate(search)
+        with Pool() as pool:
+            for search in self._search_of_file.values():
+                self._take_stored_certificate(search, pool)
         # The key of each finished search, with the upper bound that it proved, if any.
         self._finished: dict[str, str | None] = {}
         if (folder / PROGRESS).exists():
             with located(folder / PROGRESS):
                 self._finished = parse_json(read_text(folder / PROGRESS).content)
 
-    def _take_stored_certificate(self, search: PlannedSearch) -> None:
+    def _take_stored_certificate(self, search: PlannedSearch, pool: Pool) -> None:
+        question = search.question
         path = self._folder / search.file
         if not path.exists():
             return
-        certificate = still_valid(path, search.question.target, outdated=self._folder / "outdated")
-        if certificate is None:
+        stored = read_certificate(path)
+        try:
+            certificate = accepted(stored, question.target, pool, question.time_limit)
+        except (InputError, RunFailed) as error:
+            aside = set_aside(path, self._folder / "outdated")
+            notify(f"{question.target.name} does not reproduce {path}, which is now {aside}: {error}")
             return
-        if not is_about(certificate, search.question.subject._replace(algorithm=certificate.algorithm)):
+        if not is_about(certificate, question.subject._replace(algorithm=certificate.algorithm)):
             raise InputError(f"{path}: its n, gamma, symmetry or seed is not what its name says")
         self._certificates[search.file] = certificate
 
@@ -180,6 +196,8 @@ class Atlas:
             )
         if case.how_searched:
             self._say_once(f"{question.target.name} is {case.how_searched}")
+        if case.caveat:
+            notify(f"{path}: {case.caveat}")
         earlier = self._certificates.get(search.file)
         if earlier is None or case.certificate.ratio > earlier.ratio:
             case.write(path)

@@ -12,23 +12,18 @@ from joblib import Parallel, delayed
 
 from workbench.adversary import result
 from workbench.adversary.certificates.certificate import Certificate
+from workbench.adversary.certificates.verification import accepted
 from workbench.adversary.cone import Cone
-from workbench.adversary.functions.calls import Answer, answer_of, guarded_answer
+from workbench.adversary.functions.calls import Answer, ask, unrepeatable
 from workbench.adversary.functions.searching import FunctionSearch
-from workbench.adversary.functions.survey import (
-    Survey,
-    failed_when_traced,
-    survey,
-    unrepeatable,
-    why_untraceable,
-)
+from workbench.adversary.functions.survey import Survey, failed_when_traced, survey, why_untraceable
 from workbench.adversary.gaps.annealing import GapSearch
 from workbench.adversary.gaps.rounding import certify_gap
 from workbench.adversary.question import Question
 from workbench.adversary.search.annealing import GuidedSearch
 from workbench.adversary.search.case import Case
 from workbench.adversary.search.exhaustion import Exhaustion
-from workbench.adversary.search.guard import MadeUpCallFailed, guarded
+from workbench.adversary.search.guard import MadeUpCallFailed
 from workbench.adversary.search.method import Method
 from workbench.adversary.search.rounding import certify
 from workbench.adversary.search.rounds import Budget, Search
@@ -38,20 +33,23 @@ from workbench.adversary.traces.conditions import reference_condition
 from workbench.adversary.traces.trace_lp import TraceLp
 from workbench.algorithms.algorithm import Algorithm, with_polish
 from workbench.algorithms.running import warm_up
-from workbench.errors import Declined, notify
+from workbench.errors import Declined, TimedOut, WrongCertificate, notify
 from workbench.isolation.sandbox import Pool
+from workbench.plugins.plugin import unpickled
 from workbench.tours import Weights, tour_weight
 
 # On symmetric weights a cycle ties with its reverse, so an exhaustion's trace need not be one that the real
 # tie-break gives. A search of this many steps then finds the instance to go with the upper bound.
 _STEPS_AFTER_SYMMETRIC_EXHAUSTION = 800
+# With fewer steps for each node whose arcs are free, a search has hardly left its starts.
+_FEWEST_STEPS_A_NODE = 5
+# After Ctrl-C, a call counts as hanging once it has taken this many usual calls and these seconds.
+_CALLS_AFTER_INTERRUPT = 10
+_SECONDS_AFTER_INTERRUPT = 1.0
 
 
 class Hunt:
-    """Inside its `with` block, call `search` or `exhaust`, and then `worst_case`; also after Ctrl-C."""
-
-    # It exists once a search on an algorithm has begun.
-    _survey: Survey
+    """Inside its `with` block, call `search` or `exhaust`, and then `worst_case`."""
 
     def __init__(
         self,
@@ -72,53 +70,65 @@ class Hunt:
         self._upper_bound: Fraction | None = None
         self._method_name: str | None = None
         self._why_blind: str | None = None
+        self._survey = Survey(seed=None, call_seconds=0.0)
+        self._exhaustion: Exhaustion | None = None
+        self._searches: list[Search] = []
+        self._ran_its_iterations = False
 
     def __enter__(self) -> "Hunt":
         # A user's function is certified in a process that no search has touched. It starts meanwhile.
         target = self._question.target
         is_users = isinstance(target, Algorithm) and not target.is_built_in
-        self._untouched = Pool(started=1) if is_users else None
+        self._untouched = Pool(started=1 if is_users else 0)
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self._untouched:
-            self._untouched.close_idle()
+        self._untouched.close_idle()
 
     # Searching
 
-    def exhaust(self, deadline: float) -> None:
-        """Try every trace. There is an upper bound only if that ends before the deadline."""
+    def exhaust(self, seconds: float) -> None:
+        """Try every trace. There is an upper bound only if that ends in time."""
         question = self._question
         assert isinstance(question.target, Algorithm)
         if question.is_trivial:
             self._upper_bound = Fraction(1)
             return
-        exhaustion = Exhaustion(question.target, question.n, question.gamma, question.symmetric)
+        exhaustion = self._exhaustion = Exhaustion(question)
         try:
-            with Pool(self._jobs) as pool:
+            # One more sandbox lists the traces.
+            with Pool(self._jobs + 1) as pool:
+                self._survey = survey(question.target, question, pool)
+                deadline = time.monotonic() + seconds
                 self._upper_bound = exhaustion.run(pool, self._jobs, deadline, self._progress)
             if question.symmetric:
                 hints = [exhaustion.best] if exhaustion.best else []
-                self.search(Budget(deadline, _STEPS_AFTER_SYMMETRIC_EXHAUSTION), hints)
+                self.search(deadline - time.monotonic(), _STEPS_AFTER_SYMMETRIC_EXHAUSTION, hints)
         finally:
             self._method_name = result.EXHAUSTIVE
             if exhaustion.best:
                 self._best_by_size.setdefault(question.n, exhaustion.best)
 
-    def search(self, budget: Budget, hints: list[Case]) -> None:
-        """Anneal, by the best method that the target allows."""
-        if self._question.is_trivial:
+    def search(self, seconds: float, iterations: int | None, hints: list[Case]) -> None:
+        """Anneal, by the best method that the target allows. The seconds count from the first step."""
+        if self._question.is_trivial or iterations == 0:
+            self._ran_its_iterations = True
             return
         with Pool(self._jobs) as pool:
-            if budget.deadline < math.inf:
-                _get_ready(pool, self._jobs)
             method = self._first_method(pool)
+            search = self._new_search(method, pool)
+            if seconds < math.inf:
+                _get_ready(pool, self._jobs, search.pickled_method)
+            budget = Budget(time.monotonic() + seconds, iterations)
             while True:
                 try:
-                    self._anneal(method, pool, budget, [*hints, *self._best_by_size.values()])
+                    search.run(self._question.cone, budget, hints)
+                    self._ran_its_iterations = iterations is not None and budget.seconds_left > 0
                     return
                 except MadeUpCallFailed as error:
+                    hints = [*hints, *search.best.values()]
                     method = self._next_method(method, error, pool)
+                    search = self._new_search(method, pool)
 
     def _first_method(self, pool: Pool) -> Method:
         target = self._question.target
@@ -149,28 +159,61 @@ class Hunt:
         self._why_blind = why_blind
         return FunctionSearch(algorithm, self._survey.seed, self._survey.call_seconds, why_blind)
 
-    def _anneal(self, method: Method, pool: Pool, budget: Budget, hints: list[Case]) -> None:
+    def _new_search(self, method: Method, pool: Pool) -> Search:
         def report(line: str) -> None:
             self._progress(f"{self._method_name}, {line}" if isinstance(method, FunctionSearch) else line)
 
         search = Search(self._question, method, self._seed, pool, self._jobs, report)
+        self._searches.append(search)
         self._best_by_size = search.best
-        search.run(self._question.cone, budget, hints)
+        return search
 
     # Certifying
 
-    def worst_case(self, interrupted: bool) -> result.WorstCase:
+    def worst_case(self) -> result.WorstCase:
         """The best case so far, with its certificate."""
-        target = self._question.target
+        question = self._question
+        target = question.target
         certificate = self._certify_gap(target) if isinstance(target, LowerBound) else self._certify(target)
+        try:
+            accepted(certificate, target, self._untouched, question.time_limit)
+            if self._upper_bound is not None and certificate.ratio > self._upper_bound:
+                raise WrongCertificate("it is above the upper bound")
+        except WrongCertificate as error:
+            if isinstance(target, LowerBound) or target.is_built_in:
+                raise
+            raise unrepeatable(target) from error
         return result.WorstCase.of(
             certificate,
             target,
             self._upper_bound,
-            interrupted,
             method=self._method_name,
             why_blind=self._why_blind,
+            caveat=self._caveat(),
         )
+
+    def interrupted_worst_case(self) -> result.WorstCase:
+        """As `worst_case`, after Ctrl-C. If the algorithm hangs, the `KeyboardInterrupt` goes on."""
+        patience = _SECONDS_AFTER_INTERRUPT + _CALLS_AFTER_INTERRUPT * self._survey.call_seconds
+        self._question = replace(self._question, time_limit=min(self._question.time_limit, patience))
+        try:
+            return replace(self.worst_case(), interrupted=True)
+        except TimedOut as error:
+            notify(f"there is no certificate, since after Ctrl-C {error}")
+            raise KeyboardInterrupt from None
+
+    def _caveat(self) -> str | None:
+        question = self._question
+        if question.is_trivial or self._upper_bound is not None:
+            return None
+        if self._exhaustion:
+            return "the exhaustion is not complete, so there is no upper bound"
+        steps = sum(search.steps[question.n] for search in self._searches)
+        is_enough = steps >= _FEWEST_STEPS_A_NODE * (question.period or question.n)
+        # Who asks for few steps knows that they are few.
+        if is_enough or self._ran_its_iterations:
+            return None
+        return f"the search was too short to say anything of the worst case: it made {steps} steps"
 
     @property
     def _largest_case(self) -> Case | None:
@@ -190,10 +233,9 @@ class Hunt:
         question = self._question
         case = self._strongest_case(algorithm)
         certificate = certify(question, case, lambda weights: self._ask(algorithm, weights))
-        if not algorithm.is_built_in:
-            again = self._ask(algorithm, certificate.instance.weights)
-            if tuple(again.tour) != certificate.tour:
-                raise unrepeatable(algorithm)
+        if self._exhaustion and self._exhaustion.is_randomised:
+            # Even if this one run draws nothing, the upper bound holds for no other seed.
+            return replace(certificate, seed=question.algorithm_seed)
         return certificate
 
     def _strongest_case(self, algorithm: Algorithm) -> Case:
@@ -220,18 +262,12 @@ class Hunt:
         return replace(case, weights=weights, ratio=ratio)
 
     def _ask(self, algorithm: Algorithm, weights: Weights) -> Answer:
-        seed = self._question.algorithm_seed
-        weights.flags.writeable = False
-        if self._untouched is None:
-            return answer_of(algorithm, weights, seed)
-        (answer,) = guarded(self._untouched, self._question, guarded_answer, algorithm, weights, seed)
-        if isinstance(answer, Declined):
-            raise answer
-        return answer
+        question = self._question
+        return ask(algorithm, weights, question.algorithm_seed, self._untouched, question.time_limit)
 
 
-def deadline_for(question: Question, seconds: float | None) -> float:
-    """When the search must end, so that its result is certified within `seconds`."""
+def seconds_to_search(question: Question, seconds: float | None) -> float:
+    """The part of a budget that leaves time to certify the result. This also compiles what a search needs."""
     if seconds is None:
         return math.inf
     # Into the cache on disk, where the workers find them, before the budget begins.
@@ -240,7 +276,7 @@ def deadline_for(question: Question, seconds: float | None) -> float:
         warm_up(question.target)
     # A witness takes one polish. An optimum takes one Held–Karp run, which doubles in time with each node.
     certifying = 0.3 + (question.n / 100 if question.period else 2.5 * 2.0 ** (question.n - 24))
-    return time.monotonic() + seconds - min(seconds / 2, certifying)
+    return seconds - min(seconds / 2, certifying)
 
 
 def _load_kernels() -> None:
@@ -252,15 +288,16 @@ def _load_kernels() -> None:
     GapSearch(SUBTOUR_BOUND).fresh(cone, rng)
 
 
-def _get_ready(pool: Pool, jobs: int) -> None:
-    """Let each worker start, so that a first stage does not spend its short budget on that."""
+def _get_ready(pool: Pool, jobs: int, pickled_method: bytes) -> None:
+    """Let each worker start and import the algorithm, so that no budget is spent on that."""
 
     def wait_for_one() -> None:
-        list(pool.stream(_ready))
+        list(pool.stream(_ready, pickled_method))
 
     Parallel(jobs, backend="threading", batch_size=1)(delayed(wait_for_one)() for _ in range(jobs))
 
 
-def _ready() -> Iterator[None]:
+def _ready(pickled_method: bytes) -> Iterator[None]:
     _load_kernels()
+    unpickled(pickled_method)
     yield None

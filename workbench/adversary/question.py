@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from workbench.adversary.certificates.certificate import Subject
 from workbench.adversary.cone import Cone
-from workbench.adversary.search.exhaustion import MAX_EXHAUSTIVE_NODES
-from workbench.adversary.targets import LowerBound, Target
+from workbench.adversary.search.guard import Calls
+from workbench.adversary.targets import LowerBound, Target, bounds_of
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.requirements import check_size_for
 from workbench.errors import Declined, InputError
@@ -16,6 +16,7 @@ from workbench.support.memory import check_memory
 
 # The seconds after which one call of an algorithm counts as hanging, unless the user says otherwise.
 DEFAULT_TIME_LIMIT = 10.0
+_MOST_EXHAUSTIVE_NODES = 6
 # An LP cannot work with a larger gamma. The weights of this one obey each larger one too.
 _LARGEST_LP_GAMMA = 1000
 
@@ -48,6 +49,11 @@ class Question:
         return Cone(self.n, min(float(self.gamma), _LARGEST_LP_GAMMA), self.period, self.symmetric)
 
     @property
+    def calls(self) -> Calls:
+        """What a guard has to know."""
+        return Calls(self.target.name, self.n, self.time_limit)
+
+    @property
     def subject(self) -> Subject:
         """That of its certificate. If the target turns out to need no seed, the certificate names none."""
         return Subject(self.target.name, self.n, self.gamma, self.symmetric, self.algorithm_seed)
@@ -64,6 +70,8 @@ class Question:
             self._check_for_bound(self.target)
         else:
             check_size_for(self.target, self.n)
+            # A guarantee that cannot be evaluated must not cost a finished search.
+            bounds_of(self.target, self.gamma, self.n)
         if exhaustive:
             self._check_for_exhaustion()
         if self.period is None:
@@ -87,16 +95,14 @@ class Question:
                 "an exhaustive search tries every answer of the decision object, "
                 f"and {self.target.name} does not rest on those alone"
             )
-        if self.n > MAX_EXHAUSTIVE_NODES:
+        if self.n > _MOST_EXHAUSTIVE_NODES:
             raise InputError(
-                f"an exhaustive search is limited to n = {MAX_EXHAUSTIVE_NODES}, and n is {self.n}"
+                f"an exhaustive search is limited to n = {_MOST_EXHAUSTIVE_NODES}, and n is {self.n}"
             )
         if self.period is not None:
             raise InputError("an exhaustive search covers all weights, and takes no period")
         if self.gamma > _LARGEST_LP_GAMMA:
             raise InputError(f"an exhaustive search is limited to gamma = {_LARGEST_LP_GAMMA}")
-        if self.algorithm_seed:
-            raise InputError("an exhaustive search runs the algorithm with the seed 0, and takes no other")
 
     def _check_for_held_karp(self) -> None:
         try:

@@ -6,7 +6,7 @@ from html import escape
 from typing import Any
 
 from workbench.adversary.certificates.certificate import Certificate, rounded_down, rounded_up
-from workbench.adversary.targets import Target
+from workbench.adversary.targets import Target, bounds_of
 from workbench.algorithms.algorithm import Algorithm
 from workbench.guarantees import Against, exceeds
 from workbench.instance import Instance
@@ -33,7 +33,8 @@ class WorstCase:
     guarantee
         The guarantee at this gamma and n, if there is one.
     upper_bound
-        After a complete exhaustion: no instance of n nodes exceeds it, under any tie-break.
+        After a complete exhaustion: no instance of n nodes exceeds it, under any tie-break. If the
+        certificate names a seed, this too holds for that seed alone.
     interrupted
         Whether Ctrl-C ended the search.
     refined_guarantee
@@ -45,6 +46,8 @@ class WorstCase:
         "points" for a lower bound, or "exhaustive". None where no search was needed or asked for.
     why_blind
         Why the function could not be traced.
+    caveat
+        If the time ran out, or Ctrl-C came, so early that `ratio` says little: a sentence on that.
 
     Examples
     --------
@@ -62,6 +65,7 @@ class WorstCase:
     against: Against = "optimum"
     method: str | None = None
     why_blind: str | None = None
+    caveat: str | None = None
 
     @classmethod
     def of(
@@ -75,7 +79,7 @@ class WorstCase:
         """A certificate, beside the guarantees that its algorithm has there. `more` sets attributes."""
         if isinstance(algorithm, Algorithm):
             algorithm = algorithm.chosen_for(certificate.instance)
-        bounds = algorithm.bounds(float(certificate.gamma), certificate.n)
+        bounds = bounds_of(algorithm, certificate.gamma, certificate.n)
         return cls(
             certificate, bounds.guarantee, upper_bound, interrupted, bounds.refined, bounds.against, **more
         )
@@ -137,6 +141,8 @@ class WorstCase:
             facts.append(f"{verdict}refined guarantee {self.refined_guarantee:.7f}")
         if self.how_searched:
             facts.append(self.how_searched)
+        if self.caveat:
+            facts.append(self.caveat)
         return f"{found.subject}: {'; '.join(facts)}"
 
     def _repr_html_(self) -> str:

@@ -1,10 +1,11 @@
 """What a search is aimed at: an algorithm, or a lower bound on the optimum."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from workbench.algorithms.algorithm import Algorithm
-from workbench.errors import InputError, unknown_name
+from workbench.errors import InputError, describe, unknown_name
 from workbench.guarantees import Bounds
 from workbench.plugins.plugin import Parameters
 
@@ -45,6 +46,16 @@ ASSIGNMENT_BOUND = LowerBound("assignment-bound", "assignment bound", needs_cuts
 LOWER_BOUNDS = {bound.name: bound for bound in (SUBTOUR_BOUND, ASSIGNMENT_BOUND)}
 
 Target = Algorithm | LowerBound
+
+
+def bounds_of(target: Target, gamma: Fraction, n: int) -> Bounds:
+    """Its guarantees. Raises `InputError` if a formula that the user declared fails."""
+    try:
+        return target.bounds(float(gamma), n)
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"the guarantee of {target.name} fails at gamma = {gamma}: {describe(error)}"
+        ) from None
 
 
 def lower_bound_named(wanted: Any) -> LowerBound | None:

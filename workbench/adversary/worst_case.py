@@ -5,13 +5,13 @@ from fractions import Fraction
 
 from workbench.adversary.certificates.certificate import Certificate
 from workbench.adversary.given import given_cases
-from workbench.adversary.hunt import Hunt, deadline_for
+from workbench.adversary.hunt import Hunt, seconds_to_search
 from workbench.adversary.question import DEFAULT_TIME_LIMIT, Question
 from workbench.adversary.result import WorstCase
-from workbench.adversary.search.rounds import Budget
 from workbench.adversary.targets import LowerBound, resolve_target
 from workbench.algorithms.algorithm import AlgorithmLike
 from workbench.instance import Instance
+from workbench.isolation.imports import limited_imports
 from workbench.plugins.plugin import Parameters
 from workbench.support.checks import check_jobs, check_seconds, check_size, check_whole, exact_gamma
 
@@ -49,7 +49,8 @@ def worst_case(
     n, gamma
         Gamma is at least 1/2, and may be a fraction, such as "2/3".
     seconds
-        The time budget, without any compiling; 30 where neither `iterations` nor `exhaustive` is given.
+        The time budget; 30 where neither `iterations` nor `exhaustive` is given. Compiling and starting the
+        workers come on top. If it is too short to mean anything, the result's `caveat` says so.
     seed
         That of the search. With `iterations` it fixes the result, for any number of jobs.
     iterations
@@ -101,14 +102,17 @@ def worst_case(
     >>> round(case.ratio, 3), case.method
     (3.0, 'traced')
     """
+    time_limit = check_seconds("time_limit", time_limit) or DEFAULT_TIME_LIMIT
+    with limited_imports(time_limit):
+        target = resolve_target(algorithm, parameters=parameters)
     question = Question(
-        resolve_target(algorithm, parameters=parameters),
+        target,
         check_size(n),
         exact_gamma(gamma),
         period=None if period is None else check_whole("period", period, 1),
         wants_symmetric=bool(symmetric),
         algorithm_seed=check_whole("algorithm_seed", algorithm_seed, 0),
-        time_limit=check_seconds("time_limit", time_limit) or DEFAULT_TIME_LIMIT,
+        time_limit=time_limit,
     )
     seconds = check_seconds("seconds", seconds)
     seed = check_whole("seed", seed, 0)
@@ -122,13 +126,13 @@ def worst_case(
 
     if seconds is None and iterations is None and not exhaustive:
         seconds = DEFAULT_SECONDS
-    deadline = deadline_for(question, seconds)
+    seconds = seconds_to_search(question, seconds)
     with Hunt(question, given.candidates, seed, jobs, progress or (lambda line: None)) as hunt:
         try:
             if exhaustive:
-                hunt.exhaust(deadline)
-            elif iterations != 0:
-                hunt.search(Budget(deadline, iterations), given.hints)
+                hunt.exhaust(seconds)
+            else:
+                hunt.search(seconds, iterations, given.hints)
+            return hunt.worst_case()
         except KeyboardInterrupt:
-            return hunt.worst_case(interrupted=True)
-        return hunt.worst_case(interrupted=False)
+            return hunt.interrupted_worst_case()

@@ -13,6 +13,7 @@ from typer import Argument, Option
 
 from workbench.cli.terminal import BAD_INPUT, FAILURE, say, say_warning
 from workbench.errors import InputError, RunFailed
+from workbench.support.streams import forgiving
 
 app = typer.Typer(
     help="Experiments on the asymmetric TSP with w(u,v) <= gamma (w(u,x) + w(x,v)).",
@@ -238,7 +239,7 @@ def worst_case(
     n: Nodes,
     gamma: Annotated[str, Option(help="A number or a fraction of at least 1/2, such as 0.75, 2/3 or 1.")],
     out: Annotated[Path, Option(help="The certificate to write.")],
-    seconds: Annotated[float | None, Option(help="The time budget; by default 30.")] = None,
+    seconds: Annotated[float | None, Option(help="How long to search; by default 30.")] = None,
     iterations: Annotated[
         int | None, Option(help="A budget of steps, which makes the result repeatable; 0 certifies --start.")
     ] = None,
@@ -293,11 +294,14 @@ def verify(
         str | None, Option("--algorithm", "-a", help="Run this, not the one they name.")
     ] = None,
     draw: WorstPicture = None,
+    time_limit: Annotated[
+        float | None, Option(help="The seconds that your own algorithm may take; by default 30.")
+    ] = None,
 ) -> None:
     """Check certificates in exact arithmetic. This runs the algorithm that each names."""
     from workbench.cli import certificates
 
-    raise typer.Exit(certificates.verify(files, algorithm, draw))
+    raise typer.Exit(certificates.verify(files, algorithm, draw, time_limit))
 
 
 def main() -> None:
@@ -307,9 +311,10 @@ def main() -> None:
     warnings.showwarning = say_warning
     # A batch system's SIGTERM gets the same clean stop as Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if sys.stderr is sys.__stderr__:
+        sys.stderr = forgiving(sys.stderr)
     try:
         app(prog_name="workbench")
     except (InputError, RunFailed, OSError, MemoryError) as error:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,28 +13,33 @@ from workbench.adversary.certificates.certificate import Certificate, read_certi
 from workbench.adversary.certificates.keeping import check_output, keep_stronger
 from workbench.adversary.certificates.verification import verified
 from workbench.adversary.failures import saving_the_instance
-from workbench.adversary.question import Question
+from workbench.adversary.question import DEFAULT_TIME_LIMIT, Question
 from workbench.adversary.result import WorstCase
 from workbench.adversary.targets import resolve_target
 from workbench.adversary.worst_case import worst_case
 from workbench.cli.terminal import BAD_INPUT, FAILURE, INTERRUPTED, SUCCESS, redraw_seconds, say, show
-from workbench.errors import InputError, WrongCertificate
-from workbench.support.checks import exact_gamma
+from workbench.errors import InputError, RunFailed, WrongCertificate, located
+from workbench.isolation.imports import limited_imports
+from workbench.isolation.sandbox import Pool
+from workbench.support.checks import check_seconds, exact_gamma
 
 
 def search(
     name: str, n: int, gamma: str, out: Path, start_files: list[Path], draw: Path | None, **options: Any
 ) -> int:
     """`options` go to `worst_case`."""
+    time_limit = check_seconds("--time-limit", options["time_limit"]) or DEFAULT_TIME_LIMIT
     # What a user's code prints must not mix with results.
     with redirect_stdout(sys.stderr):
-        target = resolve_target(name)
+        with limited_imports(time_limit):
+            target = resolve_target(name)
         question = Question(
             target,
             n,
             exact_gamma(gamma),
             wants_symmetric=options["symmetric"],
             algorithm_seed=options["algorithm_seed"],
+            time_limit=time_limit,
         )
         check_output(out, target.files, question.subject)
         if draw:
@@ -41,15 +47,14 @@ def search(
         starts = [read_certificate(file) for file in start_files]
         with _progress_bar() as progress, saving_the_instance(out.parent, out.stem):
             case = worst_case(target, n, gamma, starts=starts, progress=progress, **options)
+        kept = keep_stronger(out, case.certificate, question)
     show(str(case))
-    with redirect_stdout(sys.stderr):
-        kept = keep_stronger(out, case.certificate, target)
     if draw:
         _draw(kept, draw)
     if case.violates_guarantee:
         say(f"VIOLATION: the guarantee is false, or the code is wrong; the instance is in {out}")
-    if options["exhaustive"] and case.upper_bound is None:
-        say("the exhaustion is not complete, so there is no upper bound")
+    if case.caveat:
+        say(case.caveat)
     if case.interrupted:
         say(f"interrupted; the best case so far is in {out}")
     if case.violates_guarantee:
@@ -69,29 +74,38 @@ def _progress_bar() -> Iterator[Callable[[str], None]]:
         yield progress
 
 
-def verify(files: list[Path], name: str | None, draw: Path | None) -> int:
+def verify(files: list[Path], name: str | None, draw: Path | None, time_limit: float | None) -> int:
     """Every file is checked, and the worst status counts.
 
     `name` is an algorithm to run in place of theirs.
     """
+    check_seconds("--time-limit", time_limit)
     if draw:
         if len(files) > 1:
             raise InputError(f"--draw takes one certificate, and there are {len(files)}")
         _check_picture(draw, files)
-    return max(_verify_one(file, name, draw) for file in files)
+    with Pool() as pool:
+        return max(_verify_one(file, name, draw, pool, time_limit) for file in files)
 
 
-def _verify_one(file: Path, name: str | None, draw: Path | None) -> int:
+def _verify_one(file: Path, name: str | None, draw: Path | None, pool: Pool, time_limit: float | None) -> int:
     try:
         with redirect_stdout(sys.stderr):
-            certificate, target = verified(file, name)
+            checked, target = verified(file, name, pool, time_limit)
+            certificate = replace(checked, algorithm=target.name)
+            with located(file):
+                case = WorstCase.of(certificate, target)
     except WrongCertificate as error:
         say(f"WRONG: {error}")
+        return FAILURE
+    except RunFailed as error:
+        say(f"NOT VERIFIED: {error}")
         return FAILURE
     except InputError as error:
         say(f"error: {error}")
         return BAD_INPUT
-    case = WorstCase.of(certificate, target)
+    if checked.algorithm != target.name:
+        say(f"{file}: it names {checked.algorithm}, and was checked for {target.name} alone")
     relation = "exactly" if certificate.is_exact else "at least"
     show(f"{file}: valid: {case}; {relation} {certificate.ratio}")
     if draw:

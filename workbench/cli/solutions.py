@@ -13,6 +13,7 @@ from workbench.cli.terminal import BAD_INPUT, FAILURE, SUCCESS, number, say, sho
 from workbench.errors import Declined
 from workbench.guarantees import exceeds
 from workbench.instance import Instance
+from workbench.isolation.imports import limited_imports
 from workbench.solution import Solution, ratio_of
 from workbench.solving import Attempt, attempts
 from workbench.support.checks import check_seconds, check_whole
@@ -35,7 +36,7 @@ def solve(
     check_seconds("--time-limit", time_limit)
     check_whole("--seed", seed, 0)
     # What a user's code prints must not mix with results.
-    with redirect_stdout(sys.stderr):
+    with redirect_stdout(sys.stderr), limited_imports(time_limit):
         algorithms = [Algorithm.resolve(name) for name in names]
     inputs = [str(file), *(source for algorithm in algorithms for source in algorithm.files)]
     if tour_out:

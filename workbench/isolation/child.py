@@ -3,6 +3,7 @@
 import gc
 import os
 import pickle
+import sys
 import traceback
 from contextlib import suppress
 from functools import cache
@@ -13,6 +14,7 @@ from workbench.exact.highs import keep_to_one_thread
 from workbench.isolation.channel import Sender
 from workbench.isolation.messages import Compiling, Ended, Message, Paused, Resumed
 from workbench.support.compiling import Observer, observing_this_thread
+from workbench.support.streams import forgiving
 
 
 def serve(requests: int, pipe: int, bell: int) -> None:
@@ -20,6 +22,8 @@ def serve(requests: int, pipe: int, bell: int) -> None:
     connection = Connection(requests, writable=False)
     sender = Sender(pipe, bell)
     keep_to_one_thread()
+    sys.stdout = forgiving(sys.stdout)
+    sys.stderr = forgiving(sys.stderr)
     with observing_this_thread(_PauseReporter(sender)), suppress(EOFError, ConnectionError):
         while True:
             error = _run(connection.recv_bytes(), sender)
@@ -35,7 +39,7 @@ def _run(request: bytes, sender: Sender) -> Exception | None:
             sender.send(item)
     except (InputError, RunFailed) as error:
         return error
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         failure = RunFailed(describe(error))
         failure.add_note(traceback.format_exc())
         return failure

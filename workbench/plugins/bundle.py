@@ -12,8 +12,9 @@ import sys
 import tempfile
 import tokenize
 import traceback
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from importlib.abc import Loader, MetaPathFinder
@@ -34,6 +35,8 @@ from workbench.support.text import read_text
 _RESERVED_PACKAGES = {*sys.stdlib_module_names, "workbench"}
 # `read_text` refuses an empty file, and an `__init__.py` often holds a line end at most.
 _LINE_END_BYTES = 2
+
+_import_check: ContextVar[Callable[["Bundle"], None] | None] = ContextVar("import check", default=None)
 
 
 @dataclass(frozen=True)
@@ -150,6 +153,8 @@ class Bundle(Imports, MetaPathFinder, Loader):
 
     def load(self) -> Any:
         """Run the text, and return the function."""
+        if check := _import_check.get():
+            check(self)
         if self._is_file:
             self._offer_to_spawned_processes()
         try:
@@ -210,6 +215,16 @@ class Bundle(Imports, MetaPathFinder, Loader):
         source = self._sources[module.__name__]
         code = compile(source.text, source.file, "exec", dont_inherit=True)
         exec(code, vars(module))
+
+
+@contextmanager
+def before_each_import(check: Callable[[Bundle], None]) -> Iterator[None]:
+    """Inside, `check` gets each bundle before its text is run, and may refuse it by raising."""
+    token = _import_check.set(check)
+    try:
+        yield
+    finally:
+        _import_check.reset(token)
 
 
 @cache

@@ -6,7 +6,7 @@ import pkgutil
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, fields, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, ClassVar, Self, TypeVar
@@ -256,6 +256,12 @@ class Plugin:
         if isinstance(self.imports, Bundle):
             return _from_bundle, (type(self), other_fields, self.imports)
         return _from_pickled_function, (type(self), other_fields, self._frozen.pickled)
+
+
+@lru_cache(maxsize=256)
+def unpickled(pickled: bytes) -> Any:
+    """A plug-in, or what holds one. So a user's file is run once in a worker, and not for each request."""
+    return pickle.loads(pickled)
 
 
 def _from_built_in(kind: type[Plugin], other_fields: dict[str, Any]) -> Plugin:

@@ -11,6 +11,7 @@ from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.errors import located
 from workbench.generator.family import Family
 from workbench.instance import Instance
+from workbench.isolation.imports import limited_imports
 from workbench.measures.measure import Measure
 from workbench.plugins.plugin import Plugin
 from workbench.runner.columns import algorithm_columns, check_columns
@@ -102,11 +103,12 @@ def make_plan(source: ConfigLike, algorithms: Sequence[AlgorithmLike] | None = N
         config = checked(Config, keys)
         files = files_of(config, folder)
         check_size_of(config, [sum(len(found.files) for found in table) for table in files])
-        with located("algorithms"):
-            resolved = plugins_of(Algorithm, config.algorithms, folder)
-        with located("measures"):
-            measures = plugins_of(Measure, config.measures, folder)
-        settings, families, folder_notes = grid_of(config, files, folder)
+        with limited_imports(config.time_limit):
+            with located("algorithms"):
+                resolved = plugins_of(Algorithm, config.algorithms, folder)
+            with located("measures"):
+                measures = plugins_of(Measure, config.measures, folder)
+            settings, families, folder_notes = grid_of(config, files, folder)
         of_families = {name for planned in settings for name in planned.parameters}
         of_algorithms = {name for values in algorithm_columns(resolved).values() for name in values}
         check_columns(config, of_families, of_algorithms, measures)

@@ -1,16 +1,14 @@
 """Inside a sandbox: work through a batch, and report each step as an event."""
 
-import pickle
 from collections.abc import Iterator
-from functools import lru_cache, partial
-from typing import Any
+from functools import partial
 
 from workbench.generator.family import Family
 from workbench.generator.sharpening import sharpen
 from workbench.instance import Instance
 from workbench.isolation.limits import Limited, Limits, limited, limited_run
 from workbench.isolation.messages import Limit
-from workbench.plugins.plugin import Plugin
+from workbench.plugins.plugin import Plugin, unpickled
 from workbench.runner.events import (
     AlgorithmRan,
     Event,
@@ -31,7 +29,7 @@ def work_through(batch: Batch) -> Iterator[Event | Limit]:
     maker = _InstanceMaker(batch.limits)
     for task in batch.tasks:
         planned = batch.settings[task.setting_id]
-        family = _unpickled(planned.source) if isinstance(planned.source, bytes) else None
+        family = unpickled(planned.source) if isinstance(planned.source, bytes) else None
         try:
             instance = yield from maker.make(planned, family, task.seed)
         except GeneratorExit:
@@ -118,7 +116,7 @@ class _Bench:
         limits = self._batch.limits
         requested = None
         try:
-            requested = _unpickled(self._batch.algorithms[algorithm_id])
+            requested = unpickled(self._batch.algorithms[algorithm_id])
             chosen = requested.chosen_for(self._instance)
             timed = yield from limited_run(chosen, self._instance.weights, self._seed, limits)
             is_listed = self._planned.listed is not None
@@ -136,8 +134,8 @@ class _Bench:
         limits = self._batch.limits
         measure = None
         try:
-            measure = _unpickled(self._batch.measures[measure_id])
-            algorithm = _unpickled(self._batch.algorithms[algorithm_id]).chosen_for(self._instance)
+            measure = unpickled(self._batch.measures[measure_id])
+            algorithm = unpickled(self._batch.algorithms[algorithm_id]).chosen_for(self._instance)
             solution = algorithm.solution(self._instance, outcome_of(result))
             take = partial(measure.take, solution, self._seed, self._reference.optimum)
             values = yield from limited(take, _limits_of(measure, limits))
@@ -146,12 +144,6 @@ class _Bench:
         except BaseException as error:
             return measure_failure(failure_of(error, limits))._replace(loaded_files=_loaded_files(measure))
         return Measured(values, loaded_files=measure.loaded_files)
-
-
-@lru_cache(maxsize=256)
-def _unpickled(plugin: bytes) -> Any:
-    """A plug-in from its pickle. A user's file is run once in a worker, and not for each batch."""
-    return pickle.loads(plugin)
 
 
 def _loaded_files(plugin: Plugin | None) -> str | None:

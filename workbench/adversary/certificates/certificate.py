@@ -7,11 +7,11 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from workbench.errors import InputError, located
+from workbench.errors import InputError, located, notify
 from workbench.instance import Instance
 from workbench.support.checks import FRACTION, check_flag, check_whole, fits_periodic_limits
 from workbench.support.matrices import check_divisor, periodic_matrix
-from workbench.support.text import FileName, parse_json, read_text, write_text
+from workbench.support.text import FileName, parse_json, read_text, some_of, write_text
 from workbench.tours import tour_arcs
 
 # Format 2 adds "witness_tour" and "period". Format 3 adds gammas from 1 on, "symmetric", "seed", "divisor"
@@ -21,7 +21,10 @@ FORMATS = (1, 2, 3)
 MAX_TOTAL = 2**50
 
 _SHOWN_DECIMALS = 7
-
+_KEYS = {
+    "format", "algorithm", "gamma", "ratio", "weights", "tour", "optimal_tour",
+    "witness_tour", "period", "symmetric", "seed", "divisor", "point",
+}  # fmt: skip
 
 # The tail and the head of an arc, and the value that a point gives it.
 PointEntry = tuple[int, int, Fraction]
@@ -78,6 +81,8 @@ class Certificate:
     point
         For a lower bound, a feasible point x as (u, v, x(u,v)). The bound is at most w·x, so optimum / bound
         is at least `ratio`.
+    file_format
+        The format of the file that it was read from, if any.
 
     Examples
     --------
@@ -99,6 +104,7 @@ class Certificate:
     seed: int | None = None
     divisor: int = 1
     point: tuple[PointEntry, ...] | None = field(default=None, repr=False)
+    file_format: int | None = field(default=None, repr=False, compare=False)
 
     @property
     def subject(self) -> Subject:
@@ -229,7 +235,10 @@ def read_certificate(path: FileName) -> Certificate:
         _check_format(data)
         reference_key = _reference_key(data)
         _check_keys(data, reference_key)
-        period = data.get("period") if data["format"] >= 2 else None
+        if unknown := [key for key in data if key not in _KEYS]:
+            notify(f"{path}: these keys are no part of a certificate, and go unchecked: {some_of(unknown)}")
+        # Whatever the format, since a claim that is passed over would look as if it had been checked.
+        period = data.get("period")
         reference = tuple(data[reference_key])
         return Certificate(
             algorithm=data["algorithm"],
@@ -240,7 +249,11 @@ def read_certificate(path: FileName) -> Certificate:
             ratio=Fraction(data["ratio"]),
             witness_tour=reference if reference_key == "witness_tour" else None,
             period=period,
-            **(_read_format_3(data) if data["format"] >= 3 else {}),
+            symmetric=check_flag('"symmetric"', data.get("symmetric", False)),
+            seed=check_whole('"seed"', data["seed"], 0) if "seed" in data else None,
+            divisor=check_divisor(data.get("divisor", 1)),
+            point=_read_point(data["point"]) if "point" in data else None,
+            file_format=data["format"],
         )
 
 
@@ -252,7 +265,7 @@ def _check_format(data: Any) -> None:
 
 
 def _reference_key(data: dict[str, Any]) -> str:
-    if data["format"] == 1 or "witness_tour" not in data:
+    if "witness_tour" not in data:
         return "optimal_tour"
     if "optimal_tour" in data:
         raise InputError('it has both "optimal_tour" and "witness_tour", and its ratio can be to one only')
@@ -269,16 +282,6 @@ def _check_keys(data: dict[str, Any], reference_key: str) -> None:
     for key in ("gamma", "ratio"):
         if not FRACTION.fullmatch(data[key]):
             raise InputError(f'"{key}" must be a fraction such as "3/4", not {data[key]!r:.60}')
-
-
-def _read_format_3(data: dict[str, Any]) -> dict[str, Any]:
-    """The attributes that the earlier formats lack."""
-    return {
-        "symmetric": check_flag('"symmetric"', data.get("symmetric", False)),
-        "seed": check_whole('"seed"', data["seed"], 0) if "seed" in data else None,
-        "divisor": check_divisor(data.get("divisor", 1)),
-        "point": _read_point(data["point"]) if "point" in data else None,
-    }
 
 
 def _read_point(entries: Any) -> tuple[PointEntry, ...]:

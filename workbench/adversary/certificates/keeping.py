@@ -1,13 +1,14 @@
-"""Writing a search's result without losing an earlier one, which may never be found again."""
+"""Writing a search's result without losing it, or an earlier one, which may never be found again."""
 
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from workbench.adversary.certificates.certificate import Certificate, Subject, read_certificate
-from workbench.adversary.certificates.verification import check_all_but_optimum
-from workbench.adversary.targets import Target
-from workbench.errors import InputError, WrongCertificate, notify
+from workbench.adversary.certificates.verification import accepted
+from workbench.adversary.question import Question
+from workbench.errors import InputError, RunFailed, WrongCertificate, notify
+from workbench.isolation.sandbox import Pool
 from workbench.support.digests import digest
 from workbench.support.text import FileName, check_writable
 
@@ -40,32 +41,35 @@ def _certificate_in(path: Path) -> Certificate | None:
     return None
 
 
-def still_valid(path: Path, algorithm: Target, outdated: Path) -> Certificate | None:
-    """The certificate in `path`.
-
-    One that the algorithm no longer reproduces moves to the folder `outdated`.
-    """
-    certificate = read_certificate(path)
-    try:
-        check_all_but_optimum(certificate, algorithm)
-    except WrongCertificate:
-        new_path = set_aside(path, outdated)
-        notify(f"{algorithm.name} does not reproduce {path}, which is now {new_path}")
-        return None
-    return certificate
-
-
 def set_aside(path: Path, folder: Path) -> Path:
     """Move a file into a folder, under a name that no other content gets. Returns its new path."""
     folder.mkdir(exist_ok=True)
     return path.replace(folder / f"{path.stem}-{digest(path.read_bytes())}.json")
 
 
-def keep_stronger(path: Path, found: Certificate, algorithm: Target) -> Certificate:
+def keep_stronger(path: Path, found: Certificate, question: Question) -> Certificate:
     """Write `found`, unless `path` holds a valid one that shows more. Returns what it then holds."""
-    held = still_valid(path, algorithm, outdated=path.parent) if _certificate_in(path) else None
-    if held and held.ratio > found.ratio:
-        notify(f"{path} already certifies a higher ratio for this algorithm, n and gamma, and is kept")
-        return held
+    held = _certificate_in(path)
+    if held is None:
+        found.write(path)
+        return found
+    # Both are on disk before the algorithm runs again, which may hang or be interrupted.
+    aside = set_aside(path, path.parent)
     found.write(path)
-    return found
+    try:
+        with Pool() as pool:
+            held = accepted(held, question.target, pool, question.time_limit)
+        if not is_about(held, question.subject):
+            raise WrongCertificate(f"it is for {held.subject}")
+    except (InputError, RunFailed) as error:
+        notify(f"the earlier certificate in {path} is now {aside}, since {error}")
+        return found
+    except KeyboardInterrupt:
+        notify(f"the earlier certificate in {path} is now {aside}, unchecked")
+        raise
+    if held.ratio <= found.ratio:
+        aside.unlink()
+        return found
+    aside.replace(path)
+    notify(f"{path} already certifies a higher ratio for this algorithm, n and gamma, and is kept")
+    return held

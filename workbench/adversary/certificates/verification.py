@@ -1,6 +1,11 @@
-"""Checking a certificate, in whole numbers and without any LP."""
+"""Checking a certificate, in whole numbers and without any LP.
 
+`accepted` is the only judge: for `verify`, for an atlas, for an earlier output, and for a search's result.
+"""
+
+from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,22 +13,35 @@ import numpy as np
 
 from workbench.adversary.certificates.certificate import MAX_TOTAL, Certificate, read_certificate
 from workbench.adversary.certificates.feasibility import check_point
+from workbench.adversary.functions.calls import ask
 from workbench.adversary.targets import LOWER_BOUNDS, LowerBound, Target, resolve_target
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
-from workbench.algorithms.running import run_chosen
-from workbench.errors import InputError, InvalidTour, WrongCertificate, located
+from workbench.errors import Declined, InputError, InvalidTour, WrongCertificate, located
 from workbench.exact.held_karp import held_karp
-from workbench.numerics.symmetry import asymmetric_arc
+from workbench.instance import Instance
+from workbench.isolation.imports import limited_imports
+from workbench.isolation.sandbox import Pool
 from workbench.plugins.names import without
+from workbench.support.checks import check_seconds
 from workbench.support.matrices import check_divisor
 from workbench.support.text import FileName
-from workbench.tours import Indices, checked_tour
+from workbench.tours import Indices, Weights, checked_tour
+
+# The seconds after which a user's algorithm counts as hanging. It is called only once, and can have long.
+DEFAULT_TIME_LIMIT = 30.0
+# Earlier formats have no key for a seed. Their releases ran every algorithm with the seed 0.
+_FORMATS_WITHOUT_SEED = (1, 2)
 
 
-def verify(certificate: Certificate | FileName, algorithm: AlgorithmLike | None = None) -> Certificate:
+def verify(
+    certificate: Certificate | FileName,
+    algorithm: AlgorithmLike | None = None,
+    *,
+    time_limit: float | None = None,
+) -> Certificate:
     """Check every claim of a certificate in exact arithmetic. This runs the algorithm that it names.
 
-    That of a lower bound is checked without running anything of anyone's.
+    Your own algorithm runs in a process of its own. For a lower bound, nothing of anyone's is run.
 
     Parameters
     ----------
@@ -32,6 +50,8 @@ def verify(certificate: Certificate | FileName, algorithm: AlgorithmLike | None 
     algorithm
         What to run instead, such as a function from a notebook. Without it, a user's file is looked for
         beside the certificate and then in the current folder.
+    time_limit
+        The seconds after which your own algorithm counts as hanging; by default 30.
 
     Returns
     -------
@@ -42,6 +62,8 @@ def verify(certificate: Certificate | FileName, algorithm: AlgorithmLike | None 
     ------
     WrongCertificate
         If a claim is false. The message says which.
+    AlgorithmFailed
+        If the algorithm raises, hangs, dies or returns no tour.
     InputError
         If the file is no certificate, or the algorithm cannot be found.
 
@@ -52,7 +74,8 @@ def verify(certificate: Certificate | FileName, algorithm: AlgorithmLike | None 
     >>> round(float(wb.verify("shortcut.json").ratio), 4)
     1.25
     """
-    return verified(certificate, algorithm).certificate
+    with Pool() as pool:
+        return verified(certificate, algorithm, pool, time_limit).certificate
 
 
 class Verified(NamedTuple):
@@ -62,24 +85,49 @@ class Verified(NamedTuple):
     algorithm: Target
 
 
-def verified(source: Certificate | FileName, instead: AlgorithmLike | None) -> Verified:
-    """As `verify`."""
+def verified(
+    source: Certificate | FileName, instead: AlgorithmLike | None, pool: Pool, time_limit: float | None
+) -> Verified:
+    """As `verify`, with the sandboxes of `pool`."""
+    seconds = check_seconds("time_limit", time_limit) or DEFAULT_TIME_LIMIT
+
+    def checked(certificate: Certificate, folder: Path) -> Verified:
+        with limited_imports(seconds):
+            target = _named_algorithm(certificate, folder) if instead is None else resolve_target(instead)
+        return Verified(accepted(certificate, target, pool, seconds), target)
+
     if isinstance(source, Certificate):
-        return _checked(source, Path(), instead)
+        return checked(source, Path())
     certificate = read_certificate(source)
     with located(source):
-        return _checked(certificate, Path(source).parent, instead)
+        return checked(certificate, Path(source).parent)
 
 
-def _checked(certificate: Certificate, folder: Path, instead: AlgorithmLike | None) -> Verified:
-    algorithm = _named_algorithm(certificate, folder) if instead is None else resolve_target(instead)
-    check_all_but_optimum(certificate, algorithm)
+def accepted(certificate: Certificate, target: Target, pool: Pool, time_limit: float) -> Certificate:
+    """The certificate, if all its claims are true of `target`. Raises as `verify` does.
+
+    One of an early format gets the seed that it leaves unsaid.
+    """
+    check_shape(certificate)
+    if isinstance(target, LowerBound) != (certificate.point is not None):
+        raise InputError(f"a certificate for {certificate.algorithm} cannot be checked for {target.name}")
+    if isinstance(target, LowerBound):
+        _check_gap(certificate, target)
+    else:
+        certificate = _with_checked_run(certificate, target, pool, time_limit)
     if certificate.optimal_tour is not None:
         claimed = certificate.weigh(certificate.optimal_tour)
-        optimum = certificate.weigh(held_karp(certificate.instance.weights))
+        optimum = certificate.weigh(optimal_tour_of(tuple(map(tuple, certificate.weights))))
         if claimed != optimum:
             raise WrongCertificate(f"optimal_tour weighs {claimed}, but the optimum is {optimum}")
-    return Verified(certificate, algorithm)
+    return certificate
+
+
+# A search checks the certificate that it has just made, and Held–Karp may take minutes.
+@lru_cache(maxsize=4)
+def optimal_tour_of(weights: tuple[tuple[int, ...], ...]) -> tuple[int, ...]:
+    """By Held–Karp, which is exact on a certificate's whole numbers."""
+    return tuple(held_karp(Instance(weights).weights))
 
 
 def _named_algorithm(certificate: Certificate, folder: Path) -> Target:
@@ -98,39 +146,49 @@ def _named_algorithm(certificate: Certificate, folder: Path) -> Target:
 
 
 def check_shape(certificate: Certificate) -> None:
-    """The checks that need no algorithm."""
+    """The checks that need no algorithm. They say nothing of the ratio, and suffice for a search's start."""
     _check_weights(certificate)
     reference = _tour(certificate, certificate.reference_key)
     if certificate.weigh(reference) == 0 and certificate.n > 1:
         raise WrongCertificate(f"{certificate.reference_key} weighs 0, so there is no ratio")
     check_divisor(certificate.divisor)
-    if certificate.symmetric and (arc := asymmetric_arc(certificate.instance.weights)):
-        u, v = arc
-        raise WrongCertificate(f"the weights are not symmetric: w({u},{v}) is not w({v},{u})")
+    _check_symmetry_and_period(certificate)
     if certificate.algorithm in LOWER_BOUNDS:
         check_point(certificate, LOWER_BOUNDS[certificate.algorithm])
     elif certificate.point is not None:
         raise WrongCertificate(f"it has a point, and {certificate.algorithm} is no lower bound")
 
 
-def check_all_but_optimum(certificate: Certificate, target: Target) -> None:
-    """All checks but Held–Karp. For an algorithm, they prove that its ratio is at least the stated one."""
-    check_shape(certificate)
-    if isinstance(target, LowerBound) != (certificate.point is not None):
-        raise InputError(f"a certificate for {certificate.algorithm} cannot be checked for {target.name}")
-    if isinstance(target, LowerBound):
-        _check_gap(certificate, target)
-    else:
-        _check_run(certificate, target)
+def _check_symmetry_and_period(certificate: Certificate) -> None:
+    weights = certificate.instance.weights
+    if certificate.symmetric and (weights != weights.T).any():
+        u, v = np.argwhere(weights != weights.T)[0]
+        raise WrongCertificate(f"the weights are not symmetric: w({u},{v}) is not w({v},{u})")
+    if certificate.period and not _has_period(weights, certificate.period):
+        raise WrongCertificate(f"the weights do not have the period {certificate.period}")
 
 
-def _check_run(certificate: Certificate, algorithm: Algorithm) -> None:
+def _has_period(weights: Indices | Weights, period: int) -> bool:
+    return np.array_equal(weights, np.roll(weights, (period, period), axis=(0, 1)))
+
+
+def _with_checked_run(
+    certificate: Certificate, algorithm: Algorithm, pool: Pool, time_limit: float
+) -> Certificate:
     tour = _tour(certificate, "tour")
-    returned = run_chosen(algorithm, certificate.instance.weights, certificate.seed)
-    if returned != tour:
-        raise WrongCertificate(f"{algorithm.name} returns the tour {returned}, not {tour}")
+    try:
+        answer = ask(algorithm, certificate.instance.weights, certificate.seed or 0, pool, time_limit)
+    except Declined as error:
+        raise WrongCertificate(f"{algorithm.name} declines the instance: {error}") from None
+    if answer.is_randomised and certificate.seed is None:
+        if certificate.file_format not in _FORMATS_WITHOUT_SEED:
+            raise WrongCertificate(f'{algorithm.name} draws random numbers, and "seed" is missing')
+        certificate = replace(certificate, seed=0)
+    if answer.tour != tour:
+        raise WrongCertificate(f"{algorithm.name} returns the tour {answer.tour}, not {tour}")
     key = certificate.reference_key
     _check_ratio(certificate, certificate.weigh(_tour(certificate, key)), key)
+    return certificate
 
 
 def _check_gap(certificate: Certificate, bound: LowerBound) -> None:
@@ -189,7 +247,7 @@ def worst_triangle(
     # A loop gets a weight with which it is in no lightest detour.
     loopless = w + np.diag(np.full(n, 2 * w.max() + 1, dtype=w.dtype))
     tails = n
-    if period and 0 < period < n and np.array_equal(w, np.roll(w, (period, period), axis=(0, 1))):
+    if period and 0 < period < n and _has_period(w, period):
         tails = period
     for u in range(tails):
         detours = loopless[u][:, None] + loopless

@@ -1,18 +1,22 @@
-"""Calling the untouched function, inside a sandbox."""
+"""Calling the untouched function: quickly for a search, and carefully for a certificate."""
 
 import math
-from collections.abc import Iterator
+import pickle
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.adversary.search.guard import Guard
+from workbench.adversary.search.guard import Calls, Guard, failure_on, guarded
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.running import run_chosen, warm_up
-from workbench.errors import Declined
+from workbench.errors import Declined, InputError, RunFailed, describe
 from workbench.exact.highs import check_time
-from workbench.plugins.randomness import state_of_globals
+from workbench.isolation.sandbox import Pool
+from workbench.plugins.randomness import seeded_globals, state_of_globals
+from workbench.support.posix import is_posix
 from workbench.tours import Weights
 
 # Sums of multiples of this are exact up to 512. So two sums of the same arcs tie, in whatever order they are
@@ -61,15 +65,55 @@ class Answer(NamedTuple):
     is_randomised: bool
 
 
-def answer_of(algorithm: Algorithm, weights: Weights, seed: int) -> Answer:
-    """One careful call. Raises `Declined` as the function does."""
-    is_randomised = algorithm.asks_for("rng") or algorithm.polish is not None
-    if not is_randomised:
+def seeded_answer(algorithm: Algorithm, seed: int, run: Callable[[int | None], list[int]]) -> Answer:
+    """The tour of `run`, which runs the algorithm with the seed that it is given, or with none."""
+    if algorithm.asks_for("rng") or algorithm.polish is not None:
+        return Answer(run(seed), is_randomised=True)
+    if algorithm.is_built_in:
+        return Answer(run(None), is_randomised=False)
+    # Seeded here, since the run would put the generators back before we could see whether it drew from them.
+    with seeded_globals(seed, algorithm.KIND):
         before = state_of_globals()
-        tour = run_chosen(algorithm, weights, seed=None)
-        if state_of_globals() == before:
-            return Answer(tour, is_randomised=False)
-    return Answer(run_chosen(algorithm, weights, seed), is_randomised=True)
+        tour = run(None)
+        return Answer(tour, is_randomised=state_of_globals() != before)
+
+
+def answer_of(algorithm: Algorithm, weights: Weights, seed: int) -> Answer:
+    """One careful call in this process. Raises `Declined` as the function does."""
+    return seeded_answer(algorithm, seed, partial(run_chosen, algorithm, weights))
+
+
+def ask(algorithm: Algorithm, weights: Weights, seed: int, pool: Pool, time_limit: float) -> Answer:
+    """One careful call, for which a user's code runs in a sandbox. Raises `Declined` or `AlgorithmFailed`."""
+    weights.flags.writeable = False
+    if algorithm.is_built_in:
+        return answer_of(algorithm, weights, seed)
+    if not _can_run_apart(algorithm):
+        return _answer_without_sandbox(algorithm, weights, seed)
+    calls = Calls(algorithm.name, len(weights), time_limit)
+    (answer,) = guarded(pool, calls, guarded_answer, algorithm, weights, seed)
+    if isinstance(answer, Declined):
+        raise answer
+    return answer
+
+
+def _can_run_apart(algorithm: Algorithm) -> bool:
+    """Windows has no sandboxes, and a function in memory may hold what cannot be sent to one."""
+    try:
+        pickle.dumps(algorithm)
+    except InputError:
+        return False
+    return is_posix()
+
+
+def _answer_without_sandbox(algorithm: Algorithm, weights: Weights, seed: int) -> Answer:
+    try:
+        return answer_of(algorithm, weights, seed)
+    except Declined:
+        raise
+    except (Exception, SystemExit) as error:
+        cause = error if isinstance(error, InputError) else RunFailed(describe(error))
+        raise failure_on(weights, algorithm.name, cause) from error
 
 
 def guarded_answer(
@@ -85,3 +129,11 @@ def guarded_answer(
         except Declined as error:
             answer = error
     yield answer
+
+
+def unrepeatable(algorithm: Algorithm) -> InputError:
+    """The error for an algorithm that returned two tours for one instance and seed."""
+    return InputError(
+        f"{algorithm.name} returns different tours for the same instance and seed, so nothing about it can "
+        "be certified; let it draw from an argument `rng`, and keep no state between calls"
+    )

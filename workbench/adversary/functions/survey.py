@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.adversary.cone import Cone
-from workbench.adversary.functions.calls import Answer, Caller, guarded_answer, on_grid
+from workbench.adversary.functions.calls import Answer, Caller, guarded_answer, on_grid, unrepeatable
 from workbench.adversary.functions.tracing import Tracer, Untraceable
 from workbench.adversary.question import Question
 from workbench.adversary.search.guard import Guard, MadeUpCallFailed, guarded
 from workbench.algorithms.algorithm import Algorithm
-from workbench.errors import Declined, InputError
+from workbench.errors import Declined
 from workbench.isolation.sandbox import Pool
 from workbench.support.compiling import work_clock
 from workbench.tours import Weights
@@ -28,14 +28,14 @@ class Survey(NamedTuple):
 
 def survey(algorithm: Algorithm, question: Question, pool: Pool) -> Survey:
     """Raises `Declined` if the algorithm takes no sample, and `InputError` if it does not repeat itself."""
-    (found,) = guarded(pool, question, _survey, algorithm, question.cone, question.algorithm_seed)
+    (found,) = guarded(pool, question.calls, _survey, algorithm, question.cone, question.algorithm_seed)
     return found
 
 
 def why_untraceable(algorithm: Algorithm, seed: int | None, question: Question, pool: Pool) -> str | None:
     """None if the algorithm can be traced on each sample."""
     try:
-        (reason,) = guarded(pool, question, _why_untraceable, algorithm, question.cone, seed)
+        (reason,) = guarded(pool, question.calls, _why_untraceable, algorithm, question.cone, seed)
     except MadeUpCallFailed as error:
         return failed_when_traced(error)
     return reason
@@ -44,14 +44,6 @@ def why_untraceable(algorithm: Algorithm, seed: int | None, question: Question, 
 def failed_when_traced(error: MadeUpCallFailed) -> str:
     """A reason to search blind."""
     return f"it fails when it is traced: {error}"
-
-
-def unrepeatable(algorithm: Algorithm) -> InputError:
-    """The error for an algorithm that returned two tours for one instance and seed."""
-    return InputError(
-        f"{algorithm.name} returns different tours for the same instance and seed, so nothing about it can "
-        "be certified; let it draw from an argument `rng`, and keep no state between calls"
-    )
 
 
 def _samples(cone: Cone) -> list[Weights]:

@@ -6,11 +6,11 @@ from fractions import Fraction
 import numpy as np
 
 from workbench.adversary.certificates.certificate import MAX_TOTAL, Certificate
+from workbench.adversary.certificates.verification import optimal_tour_of
 from workbench.adversary.gaps.points import Point
 from workbench.adversary.question import Question
 from workbench.adversary.search.case import Case
 from workbench.adversary.search.rounding import whole_weights
-from workbench.exact.held_karp import held_karp
 from workbench.tours import Weights, tour_arcs
 
 _LARGEST_DENOMINATOR = 10**5
@@ -44,8 +44,8 @@ def _common_denominator(weights: Weights) -> int:
 
 
 def _certificate(question: Question, weights: Weights, x: dict[tuple[int, int], Fraction]) -> Certificate:
-    tour = tuple(held_karp(weights))
     rows = tuple(map(tuple, weights.astype(np.int64).tolist()))
+    tour = optimal_tour_of(rows)
     optimum = sum(rows[u][v] for u, v in tour_arcs(tour))
     bound = sum(rows[u][v] * value for (u, v), value in x.items())
     return Certificate(

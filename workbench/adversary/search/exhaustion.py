@@ -1,7 +1,8 @@
 """The worst case over all instances and tie-breaks of a few nodes, with a proved upper bound."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice, permutations
@@ -12,15 +13,15 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from workbench.adversary.cone import Cone, halvings
+from workbench.adversary.question import Question
 from workbench.adversary.search.case import Case
+from workbench.adversary.search.guard import MadeUpCallFailed, guarded
 from workbench.adversary.traces.conditions import Condition, reference_condition
-from workbench.adversary.traces.enumeration import distinct_traces
+from workbench.adversary.traces.enumeration import DrewRandomNumbers, Trace, distinct_traces
 from workbench.adversary.traces.trace_lp import TraceLp
 from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import RunFailed
 from workbench.isolation.sandbox import Pool
-
-MAX_EXHAUSTIVE_NODES = 6
 
 # Batches of a fixed size keep the result the same for any number of jobs.
 _TRACES_A_BATCH = 16
@@ -29,10 +30,8 @@ _CLEAR_GAIN = 1e-5
 # Dual values are rounded to multiples of one over this.
 _DUAL_UNIT = 2**44
 
-Trace = frozenset[Condition]
-
-# By the algorithm's code, its name and n. Traces do not depend on gamma, and listing them takes most time.
-_listed_traces: dict[tuple[str, str, int], list[Trace]] = {}
+# By the algorithm's code, name and seed, and n. Traces do not depend on gamma, and listing takes most time.
+_listed_traces: dict[tuple[str, str, int, int], list[Trace | DrewRandomNumbers]] = {}
 
 
 @dataclass(frozen=True)
@@ -44,22 +43,27 @@ class Settled:
 
 
 class Exhaustion:
-    """`best` is the worst case found so far, also after an interruption."""
+    """Tries every trace of the algorithm in a question.
 
-    def __init__(self, algorithm: Algorithm, n: int, gamma: Fraction, symmetric: bool) -> None:
+    Attributes
+    ----------
+    best
+        The worst case found so far, also after an interruption.
+    is_randomised
+        Whether the algorithm drew random numbers, so that the upper bound holds for its seed alone.
+    """
+
+    def __init__(self, question: Question) -> None:
         self.best: Case | None = None
-        self._algorithm = algorithm
-        self._n = n
-        self._gamma = gamma
-        self._cone = Cone(n, float(gamma), symmetric=symmetric)
+        self.is_randomised = False
+        self._question = question
 
     def run(self, pool: Pool, jobs: int, deadline: float, progress: Callable[[str], None]) -> Fraction | None:
         """Settle every trace. Returns the upper bound, or None if `deadline` passed first."""
-        key = (self._algorithm.code_fingerprint, self._algorithm.name, self._n)
-        traces = iter(_listed_traces.get(key) or distinct_traces(self._algorithm, self._n))
-        done: list[Trace] = []
+        done = 0
         upper = Fraction(1)
-        with Parallel(jobs, backend="threading", batch_size=1) as parallel:
+        parallel = Parallel(jobs, backend="threading", batch_size=1)
+        with closing(self._traces(pool)) as traces, parallel:
             while batch := list(islice(traces, _TRACES_A_BATCH)):
                 if time.monotonic() > deadline:
                     return None
@@ -68,13 +72,36 @@ class Exhaustion:
                     upper = max(upper, settled.upper)
                     if settled.case and (self.best is None or settled.case.ratio > self.best.ratio):
                         self.best = settled.case
-                done += batch
-                progress(f"{len(done)} traces: ratio {self.best.ratio if self.best else 1:.5f}")
-        _listed_traces[key] = done
+                done += len(batch)
+                progress(f"{done} traces: ratio {self.best.ratio if self.best else 1:.5f}")
         return upper
 
+    def _traces(self, pool: Pool) -> Generator[Trace, None, None]:
+        question = self._question
+        algorithm = question.target
+        assert isinstance(algorithm, Algorithm)
+        seed = question.algorithm_seed
+        key = (algorithm.code_fingerprint, algorithm.name, seed, question.n)
+        listing = guarded(pool, question.calls, distinct_traces, algorithm, question.n, seed)
+        listed = []
+        try:
+            for item in _listed_traces.get(key) or listing:
+                listed.append(item)
+                if isinstance(item, DrewRandomNumbers):
+                    self.is_randomised = True
+                else:
+                    yield item
+        except MadeUpCallFailed as error:
+            raise RunFailed(
+                f"{algorithm.name} failed on answers that the exhaustion made up, "
+                f"so there is no upper bound: {error}"
+            ) from None
+        finally:
+            listing.close()
+        _listed_traces[key] = listed
+
     def _settle_in(self, pool: Pool, trace: Trace, beaten: float) -> Settled:
-        (settled,) = pool.stream(_settle, trace, self._cone, self._gamma, beaten)
+        (settled,) = pool.stream(_settle, trace, self._question.cone, self._question.gamma, beaten)
         return settled
 
 

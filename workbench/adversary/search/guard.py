@@ -7,15 +7,14 @@ A sandbox makes thousands of calls a second, too many to announce. So before eac
 import math
 import mmap
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.adversary.question import Question
 from workbench.errors import AlgorithmFailed, InputError, InvalidTour, RunFailed, TimedOut
 from workbench.instance import Instance
 from workbench.isolation.sandbox import Pool, Stopped
@@ -25,6 +24,14 @@ from workbench.tours import Weights
 
 class MadeUpCallFailed(Exception):
     """An algorithm failed on something that the search made up, which says nothing of real instances."""
+
+
+class Calls(NamedTuple):
+    """The calls to guard: the algorithm's name, the number of nodes, and the seconds that each may take."""
+
+    name: str
+    n: int
+    time_limit: float
 
 
 class _Hung(AlgorithmFailed, TimedOut):
@@ -124,11 +131,11 @@ class Guard(Observer):
 
 
 def _with_guard(
-    path: Path, n: int, time_limit: float, work: Callable[..., Iterator[Any]], *arguments: Any
+    path: Path, calls: Calls, work: Callable[..., Iterator[Any]], *arguments: Any
 ) -> Iterator[Any]:
-    note = _Note(path, n)
+    note = _Note(path, calls.n)
     note.doing = _Doing.SEARCHING
-    guard = Guard(note, time_limit)
+    guard = Guard(note, calls.time_limit)
     with observing_this_thread(guard):
         yield from work(guard, *arguments)
 
@@ -138,11 +145,11 @@ def _with_guard(
 
 def guarded(
     pool: Pool,
-    question: Question,
+    calls: Calls,
     work: Callable[..., Iterator[Any]],
     *arguments: Any,
     deadline: float = math.inf,
-) -> Iterator[Any]:
+) -> Generator[Any, None, None]:
     """Yield what the generator `work(guard, *arguments)` yields in a sandbox.
 
     It is cut off at `deadline`, but never inside a call: whether that hangs is for the time limit to say.
@@ -150,38 +157,41 @@ def guarded(
     """
     with pool.borrow() as sandbox:
         path = sandbox.scratch() / "note"
-        note = _Note.blank(path, question.n)
+        note = _Note.blank(path, calls.n)
 
         def must_stop() -> bool:
             is_late = note.doing == _Doing.SEARCHING and time.monotonic() > deadline
             return is_late or note.is_overdue or pool.closing.is_set()
 
         try:
-            yield from sandbox.stream(
-                _with_guard, path, question.n, question.time_limit, work, *arguments, stop=must_stop
-            )
+            yield from sandbox.stream(_with_guard, path, calls, work, *arguments, stop=must_stop)
         except Stopped:
             if pool.closing.is_set():
                 raise
             if note.is_overdue:
-                hang = TimedOut(f"it did not return within the time limit of {question.time_limit:g} s")
-                raise _failure(question, note, hang) from None
+                hang = TimedOut(f"it did not return within the time limit of {calls.time_limit:g} s")
+                raise _failure(calls, note, hang) from None
         except (InputError, RunFailed) as error:
             if not note.is_in_call:
                 raise
-            raise _failure(question, note, error) from None
+            raise _failure(calls, note, error) from None
 
 
-def _failure(question: Question, note: _Note, cause: Exception) -> Exception:
+def _failure(calls: Calls, note: _Note, cause: Exception) -> Exception:
     if note.doing == _Doing.MADE_UP_CALL:
         return MadeUpCallFailed(str(cause))
+    return failure_on(note.weights.copy(), calls.name, cause)
+
+
+def failure_on(weights: Weights, name: str, cause: Exception) -> AlgorithmFailed:
+    """The error for the algorithm of this name, whose call on these weights ended in `cause`."""
     kind: type[AlgorithmFailed] = AlgorithmFailed
     if isinstance(cause, TimedOut):
         kind = _Hung
     elif isinstance(cause, InvalidTour):
         kind = _ReturnedNoTour
-    failure = kind(f"{question.target.name} failed on an instance of {question.n} nodes: {cause}")
-    failure.instance = Instance(note.weights.copy(), "failure")
+    failure = kind(f"{name} failed on an instance of {len(weights)} nodes: {cause}")
+    failure.instance = Instance(weights, "failure")
     # They hold the traceback in the sandbox.
     for text in getattr(cause, "__notes__", []):
         failure.add_note(text)

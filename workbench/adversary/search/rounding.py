@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.adversary.certificates.certificate import MAX_TOTAL, Certificate
-from workbench.adversary.certificates.verification import worst_triangle
+from workbench.adversary.certificates.verification import optimal_tour_of, worst_triangle
 from workbench.adversary.functions.calls import Answer
 from workbench.adversary.question import Question
 from workbench.adversary.search.case import Case
 from workbench.algorithms.polish.polisher import polish
 from workbench.errors import AlgorithmFailed, Declined, notify
-from workbench.exact.held_karp import held_karp
 from workbench.tours import Weights, rotated, tour_weight
 
 # The weights are multiplied by each of these in turn and rounded, until the ratio loses less than this share.
@@ -42,8 +41,9 @@ def certify(question: Question, case: Case, ask: Ask) -> Certificate:
     rounding = _best_rounding(question, case, ask)
     weights = rounding.weights
     answer = rounding.answer
+    rows = tuple(map(tuple, weights.astype(np.int64).tolist()))
     # A periodic case is too large for Held–Karp, so a good tour is its witness.
-    reference = polish(weights, rotated(case.reference, 0)) if case.period else held_karp(weights)
+    reference = polish(weights, rotated(case.reference, 0)) if case.period else optimal_tour_of(rows)
     if tour_weight(weights, answer.tour) < tour_weight(weights, reference):
         reference = answer.tour
     # The tours of one node weigh 0.
@@ -51,7 +51,7 @@ def certify(question: Question, case: Case, ask: Ask) -> Certificate:
     return Certificate(
         question.target.name,
         question.gamma,
-        weights=tuple(map(tuple, weights.astype(np.int64).tolist())),
+        weights=rows,
         tour=tuple(answer.tour),
         optimal_tour=None if case.period else tuple(reference),
         ratio=ratio,

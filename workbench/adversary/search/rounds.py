@@ -6,11 +6,14 @@ which are bad cases of other sizes or gammas.
 """
 
 import math
+import pickle
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -24,6 +27,7 @@ from workbench.adversary.search.starts import leads_to
 from workbench.errors import AlgorithmFailed
 from workbench.exact.highs import OutOfTime
 from workbench.isolation.sandbox import Pool
+from workbench.plugins.plugin import unpickled
 
 _ELITE = 8
 # An episode that sets out afresh tries this many starts, and goes on from the best.
@@ -36,6 +40,8 @@ _HINTS_FROM_EARLIER_STAGE = 3
 _SHORTEST_ROUND_SECONDS = 0.02
 # This saves a worker that is about to finish from being killed and started again.
 _GRACE_SECONDS = 0.5
+# An episode that is cut off has reported all its steps but these.
+_STEPS_A_REPORT = 10
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,13 @@ class _Episode:
     length: _Length
 
 
+class _Report(NamedTuple):
+    """The steps of an episode since its last report, and its best case if that is new."""
+
+    steps: int
+    case: Case | None
+
+
 @dataclass
 class _Population:
     """The cases that the search at one size can set out from."""
@@ -88,7 +101,17 @@ class _Population:
 
 
 class Search:
-    """`best` has, by n, the worst case found so far, also after an interruption."""
+    """Anneals by one method, in the sandboxes of a pool.
+
+    Attributes
+    ----------
+    best
+        By n, the worst case found so far, also after an interruption.
+    steps
+        By n, how many annealing steps have been made.
+    pickled_method
+        What the sandboxes are sent. Each unpickles it only once.
+    """
 
     def __init__(
         self,
@@ -100,8 +123,10 @@ class Search:
         progress: Callable[[str], None],
     ) -> None:
         self.best: dict[int, Case] = {}
+        self.steps: Counter[int] = Counter()
         self._question = question
         self._method = method
+        self.pickled_method = pickle.dumps(method)
         self._pool = pool
         self._jobs = jobs
         self._progress = progress
@@ -187,30 +212,35 @@ class Search:
         """Run an episode in a sandbox, and return its best case."""
         if budget.seconds_left <= 0:
             return None
-        question = replace(self._question, n=episode.cone.n)
-        arguments = (self._method, episode, budget.deadline)
+        n = episode.cone.n
+        calls = self._question.calls._replace(n=n)
+        arguments = (self.pickled_method, episode, budget.deadline)
         cut_off_at = budget.deadline + _GRACE_SECONDS
         best = None
-        for case in guarded(self._pool, question, _anneal, *arguments, deadline=cut_off_at):
-            best = case
-            self._offer(case)
+        for report in guarded(self._pool, calls, _anneal, *arguments, deadline=cut_off_at):
+            with self._lock:
+                self.steps[n] += report.steps
+                if report.case:
+                    best = report.case
+                    self._offer(best)
         return best
 
     def _offer(self, case: Case) -> None:
-        with self._lock:
-            if case.n not in self.best or case.ratio > self.best[case.n].ratio:
-                self.best[case.n] = case
-                self._progress(f"n = {case.n}: ratio {case.ratio:.5f}")
+        if case.n not in self.best or case.ratio > self.best[case.n].ratio:
+            self.best[case.n] = case
+            self._progress(f"n = {case.n}: ratio {case.ratio:.5f}")
 
 
-def _anneal(guard: Guard, method: Method, episode: _Episode, deadline: float) -> Iterator[Case]:
-    """Runs in a sandbox, and yields each improvement."""
+def _anneal(guard: Guard, pickled_method: bytes, episode: _Episode, deadline: float) -> Iterator[_Report]:
+    """Runs in a sandbox, and reports each improvement."""
+    method: Method = unpickled(pickled_method)
     length = episode.length
     began = time.monotonic()
     deadline = min(deadline, began + length.seconds)
     waiting_starts = list(episode.starts)
     reported = None
     steps = 0
+    reported_steps = 0
     with method.annealer(episode.cone, np.random.default_rng(episode.seed), guard, deadline) as annealer:
         while steps < length.steps and time.monotonic() < deadline:
             if not waiting_starts and not annealer.ratio:
@@ -223,6 +253,8 @@ def _anneal(guard: Guard, method: Method, episode: _Episode, deadline: float) ->
                     share_done = max(steps / length.steps, (time.monotonic() - began) / length.seconds)
                     annealer.step(episode.temperature * (1 - share_done))
                     steps += 1
-            if annealer.best and annealer.best is not reported:
+            if annealer.best is not reported or steps - reported_steps == _STEPS_A_REPORT:
+                yield _Report(steps - reported_steps, None if annealer.best is reported else annealer.best)
                 reported = annealer.best
-                yield reported
+                reported_steps = steps
+    yield _Report(steps - reported_steps, None)

@@ -1,15 +1,21 @@
 """Every trace of an algorithm, up to relabelling."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import permutations
+from typing import NamedTuple
 
+from workbench.adversary.functions.calls import seeded_answer, unrepeatable
+from workbench.adversary.search.guard import Guard
 from workbench.adversary.traces.conditions import Condition, Kind, conditions_of
 from workbench.algorithms.algorithm import Algorithm
-from workbench.algorithms.decisions import Decisions, Option, RecordingDecisions
+from workbench.algorithms.decisions import Decision, Decisions, Option, RecordingDecisions
 from workbench.algorithms.running import decide
+from workbench.errors import Declined
 from workbench.tours import cycles_of
+
+Trace = frozenset[Condition]
 
 
 @cache
@@ -53,8 +59,11 @@ class EnumeratingDecisions(Decisions):
         if not questions:
             return False
         questions[-1].answer += 1
-        self._asked = 0
         return True
+
+    def rewind(self) -> None:
+        """Give the present sequence from its start."""
+        self._asked = 0
 
     def _next_answer(self, possible_answers: int) -> int:
         if self._asked == len(self._questions):
@@ -72,24 +81,71 @@ class EnumeratingDecisions(Decisions):
         return self._next_answer(len(options))
 
 
-def distinct_traces(algorithm: Algorithm, n: int) -> Iterator[frozenset[Condition]]:
-    """The conditions of one trace from each class under relabelling. Their LPs cover all instances."""
+class DrewRandomNumbers:
+    """Stands among the traces, once, if they hold for one seed alone."""
+
+
+def distinct_traces(
+    guard: Guard, algorithm: Algorithm, n: int, seed: int
+) -> Iterator[Trace | DrewRandomNumbers]:
+    """The conditions of one trace from each class under relabelling. Their LPs cover all instances.
+
+    Runs in a sandbox. Raises `InputError` if the same answers and seed lead to two different runs.
+    """
     # For each relabelling, the new number of each arc.
     arc_maps = [[u * n + v for u in names for v in names] for names in permutations(range(n))]
-    seen: set[frozenset[Condition]] = set()
+    seen: set[Trace] = set()
+    has_drawn = False
+    with algorithm.active():
+        # Putting the user's modules in place for each run would take longer than most runs.
+        for run in _all_runs(guard, replace(algorithm, imports=None), n, seed):
+            if run.is_randomised and not has_drawn:
+                has_drawn = True
+                yield DrewRandomNumbers()
+            if run.conditions is not None and run.conditions not in seen:
+                for arc_map in arc_maps:
+                    seen.add(frozenset(_relabelled(condition, arc_map) for condition in run.conditions))
+                yield run.conditions
+
+
+class _Run(NamedTuple):
+    """`conditions` is None if the algorithm declines the instances with this trace."""
+
+    trace: list[Decision]
+    conditions: Trace | None
+    is_randomised: bool
+
+
+def _all_runs(guard: Guard, algorithm: Algorithm, n: int, seed: int) -> Iterator[_Run]:
     answers = EnumeratingDecisions(n)
     while True:
-        recorder = RecordingDecisions(answers)
-        tour = decide(algorithm, recorder)
-        conditions = conditions_of(algorithm, recorder.trace, tour, range(n))
-        if conditions not in seen:
-            for arc_map in arc_maps:
-                seen.add(frozenset(_relabelled(condition, arc_map) for condition in conditions))
-            yield conditions
-        # Several outputs mean that these conditions already cover every answer to the last question.
-        outputs = [condition for condition in conditions if condition.kind == Kind.OUTPUT]
-        if not answers.advance(skip_last=len(outputs) > 1):
+        run = _run_on(answers, guard, algorithm, seed)
+        if not algorithm.is_built_in and _run_on(answers, guard, algorithm, seed) != run:
+            raise unrepeatable(algorithm)
+        yield run
+        # Several outputs mean that these conditions already cover every answer to the last question. A user's
+        # algorithm gets those answers anyway, since it may draw random numbers after one of them.
+        outputs = [condition for condition in run.conditions or () if condition.kind == Kind.OUTPUT]
+        if not answers.advance(skip_last=algorithm.is_built_in and len(outputs) > 1):
             return
+
+
+def _run_on(answers: EnumeratingDecisions, guard: Guard, algorithm: Algorithm, seed: int) -> _Run:
+    answers.rewind()
+    recorder = RecordingDecisions(answers)
+
+    def tour_or_nothing(seed: int | None) -> list[int]:
+        try:
+            return decide(algorithm, recorder, seed)
+        except Declined:
+            return []
+
+    with guard.made_up_call():
+        tour, is_randomised = seeded_answer(algorithm, seed, tour_or_nothing)
+        if not tour:
+            return _Run(recorder.trace, None, is_randomised)
+        conditions = conditions_of(algorithm, recorder.trace, tour, range(answers.n), seed=seed)
+        return _Run(recorder.trace, conditions, is_randomised)
 
 
 def _relabelled(condition: Condition, arc_map: list[int]) -> Condition:

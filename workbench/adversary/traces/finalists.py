@@ -13,6 +13,7 @@ from workbench.algorithms.decisions import (
     Option,
 )
 from workbench.algorithms.running import decide
+from workbench.errors import Declined
 from workbench.tours import tour_arcs
 
 
@@ -36,7 +37,7 @@ def finalists_of(
             other_answer = ChoiceDecision(last.options, index, last.sign)
             try:
                 returned = decide(algorithm, _Replay(n, [*trace[:-1], other_answer]), seed)
-            except _AskedMore:
+            except (_AskedMore, Declined):
                 return []
         if sorted(option) != sorted(tour_arcs(returned)):
             return []
