@@ -129,7 +129,7 @@ def _setting(runs):
 
 def _row(row, setting_id, id_of, measures):
     tour = row["tour"] and " ".join(map(str, row["tour"]))
-    result = {name: row.get(name) for name in Result._fields if name in PUBLIC_COLUMNS} | {"tour": tour}
+    result = {name: row.get(name) for name in Result._fields if name in row} | {"tour": tour}
     return StoredRow(
         setting_id=setting_id,
         repeat=row["repeat"],

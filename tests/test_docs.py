@@ -8,6 +8,7 @@ import os
 import re
 import subprocess
 import sys
+from itertools import permutations
 from pathlib import Path
 
 import pytest
@@ -35,6 +36,16 @@ def test_a_pages_examples_run_in_an_empty_folder(folder, name):
 
 def test_the_readmes_config_is_the_one_that_drew_its_figure():
     assert (ROOT / "experiments/quick.toml").read_text() in PAGES["README.md"].read_text()
+
+
+@pytest.mark.parametrize(("n", "end"), [(2, 1), (3, 1), (6, 4)])
+def test_the_open_path_recipe_weighs_the_lightest_path(n, end):
+    _, code = BLOCK.search(PAGES["recipes.md"].read_text()).groups()
+    made = {}
+    exec(code.replace("n=10", f"n={n}").replace("0, 7", f"0, {end}"), made)
+    weights = made["instance"].weights
+    paths = [[0, *middle, end] for middle in permutations(set(range(n)) - {0, end})]
+    assert made["weight"] == pytest.approx(min(weights[path[:-1], path[1:]].sum() for path in paths))
 
 
 def test_the_walk_through_shortcut_is_that_of_its_pictures(folder):

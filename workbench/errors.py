@@ -76,6 +76,9 @@ class TimedOut(RunFailed):
     workbench.errors.TimedOut: slow exceeded the time limit of 0.1 s
     """
 
+    # What an outside program had printed by then, as the end of a message.
+    quoted_output = ""
+
 
 class AlgorithmFailed(RunFailed):
     """In a search for its worst case, or on a certificate, an algorithm raised, hung, died or gave no tour.

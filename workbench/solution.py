@@ -29,6 +29,8 @@ class Outcome:
         Whether it proved the tour optimal.
     depth
         The levels of its recursion, which the decision object counts by itself.
+    rounding_loss
+        If it solved rounded weights, the most weight that this can have cost its tour.
 
     Examples
     --------
@@ -43,6 +45,7 @@ class Outcome:
     lower_bound: float | None = None
     optimal: bool = False
     depth: int | None = field(default=None, repr=False)
+    rounding_loss: float | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,10 @@ from typing import Any
 
 from workbench.algorithms import running
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
+from workbench.algorithms.caveats import caveats_of
 from workbench.algorithms.decisions import MatrixDecisions, RecordingDecisions
 from workbench.algorithms.recording import Recording
-from workbench.errors import InputError, RunFailed, TimedOut, describe
+from workbench.errors import InputError, RunFailed, TimedOut, describe, notify
 from workbench.formats.graphs import as_instance
 from workbench.instance import Instance
 from workbench.isolation.imports import limited_imports
@@ -89,24 +90,33 @@ def solve(
             return _solve_apart(instance, chosen, time_limit, seed or 0)
         running.warm_up(chosen)
     timed = running.run(chosen, instance.weights, seed, time_limit)
-    return chosen.solution(instance, timed.outcome)
+    return _with_caveats_said(chosen.solution(instance, timed.outcome), timed, time_limit=None)
+
+
+def _with_caveats_said(solution: Solution, timed: running.Timed, time_limit: float | None) -> Solution:
+    for caveat in caveats_of(
+        solution.weight, timed.outcome.rounding_loss, timed.seconds, time_limit
+    ).values():
+        notify(f"{solution.algorithm}: {caveat}")
+    return solution
 
 
 def _solve_apart(instance: Instance, algorithm: Algorithm, time_limit: float | None, seed: int) -> Solution:
     """As `solve`, in a process of its own. Whatever goes wrong there is raised as `RunFailed`."""
     try:
         with Pool() as pool:
-            (outcome,) = pool.stream(_run_in_sandbox, algorithm, instance, seed, time_limit)
-    except TimedOut:
-        raise TimedOut(f"{algorithm.name} exceeded the time limit of {time_limit:g} s") from None
-    return algorithm.solution(instance, outcome)
+            (timed,) = pool.stream(_run_in_sandbox, algorithm, instance, seed, time_limit)
+    except TimedOut as error:
+        message = f"{algorithm.name} exceeded the time limit of {time_limit:g} s{error.quoted_output}"
+        raise TimedOut(message) from None
+    return _with_caveats_said(algorithm.solution(instance, timed.outcome), timed, time_limit)
 
 
 def _run_in_sandbox(
     algorithm: Algorithm, instance: Instance, seed: int, time_limit: float | None
 ) -> Iterator[object]:
     timed = yield from limited_run(algorithm, instance.weights, seed, Limits(time_limit))
-    yield timed.outcome
+    yield timed
 
 
 @dataclass(frozen=True)

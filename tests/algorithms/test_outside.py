@@ -1,9 +1,11 @@
 """Other programs as algorithms: stand-ins that misbehave, LKH through elkai, and OR-Tools."""
 
 import re
+import sqlite3
 import sys
 import time
 from ast import literal_eval
+from contextlib import closing
 from functools import partial
 from importlib.util import find_spec
 from itertools import permutations
@@ -43,6 +45,7 @@ _, _, seed, _, tour_file, instance_file = sys.argv
 head, body = open(instance_file).read().split("EDGE_WEIGHT_SECTION")
 weights = [list(map(int, line.split())) for line in body.split("\\n")[1:-2]]
 n = len(weights)
+assert n >= 10 or max(map(max, weights)) <= 32768, "edge too long"
 assert "TYPE: TSP" in head and weights == [list(column) for column in zip(*weights)]
 model, solver = cp_model.CpModel(), cp_model.CpSolver()
 arcs = [(u, v, model.new_bool_var("")) for u in range(n) for v in range(n) if u != v]
@@ -124,12 +127,67 @@ def test_each_optimal_tour_of_the_problem_is_optimal_for_us(weights, unit, shift
     assert whole.min() >= 0
     assert len(whole) * whole.max() < 2**31
     assert not symmetric or (whole == whole.T).all()
+    assert not symmetric or whole.max() <= 32768
     tours = np.array([[0, *rest] for rest in permutations(range(1, len(whole)))])
     totals = whole[tours, np.roll(tours, -1, axis=1)].sum(axis=1)
     spread = np.ptp(weights[~np.eye(n, dtype=bool)])
+    assert problem.rounding_loss <= 0.01 * max(spread, weights.max() / 10)
     for tour in tours[totals == totals.min()]:
         ours = weigh(weights, problem.our_tour(tour.tolist()))
-        assert ours == pytest.approx(brute_optimum(weights), rel=1e-14, abs=1e-4 * spread)
+        assert ours == pytest.approx(brute_optimum(weights), rel=1e-14, abs=problem.rounding_loss)
+
+
+@pytest.mark.parametrize("n", [8, 30])
+@pytest.mark.parametrize(("penalty", "share"), [(1e9, 0.3), (1e6, 0.3), (1e9, 0.85)])
+@pytest.mark.parametrize("doubled", [False, True])
+def test_a_penalty_that_is_added_to_some_arcs_erases_no_other_weight(n, penalty, share, doubled):
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        weights = (rng.integers(1, 50, (n, n)) + penalty * (rng.random((n, n)) < share)) * (1 - np.eye(n))
+        problem = problem_for(weights, doubled)
+        arcs = problem.weights[n:, :n] if doubled else problem.weights
+        assert weigh(weights, wb.solve(arcs, "exact").tour) == wb.solve(weights, "exact").weight
+        assert problem.rounding_loss == 0
+
+
+def test_beside_a_tour_of_weight_0_no_light_arc_becomes_0():
+    weights = np.array([[0, 0, 1, 1e12], [1e12, 0, 0, 2], [3e11, 1, 0, 0], [0, 1, 1, 0]])
+    assert np.array_equal(problem_for(weights, False).weights > 0, weights > 0)
+
+
+def test_concorde_gets_light_edges_below_ten_nodes_alone():
+    assert problem_for(wb.generate("euclidean", 9).weights, True).weights.max() <= 32768
+    assert problem_for(wb.generate("euclidean", 10).weights, True).weights.max() > 10**6
+
+
+def coarse(n):
+    """Doubled, it has eight nodes and so little room. Nearest neighbour's tour, which sets the scale, is bad."""
+    weights = 1 + np.sqrt(np.arange(16).reshape(4, 4)) / 10
+    weights[3, 0] = 35
+    return weights
+
+
+@pytest.mark.slow
+def test_rounding_that_may_have_cost_much_stands_in_the_row_and_the_caption(folder):
+    solver = program("print(1, 5, 4, 8, 3, 7, 2, 6)", symmetric=True)
+    with pytest.warns(wb.Notice, match="stand-in: rounding the weights may have cost up to"):
+        wb.solve(coarse(4), solver)
+    rows = sweep(config([solver, "fgm"], family=coarse, n=4, gamma=None, repeats=1))
+    assert ["rounding the weights" in message for message in rows["message"]] == [True, False]
+    assert "may have cost stand-in more than 0.1% of a tour on coarse" in Path("out/report.html").read_text()
+
+
+@pytest.mark.slow
+def test_an_earlier_releases_row_is_computed_again_if_rounding_may_have_erased_its_weights(folder):
+    wb.write(wb.generate("tilted", 8), "mild.csv")
+    wb.write(with_forbidden_arcs(), "harsh.csv")
+    keys = config([program("print(*range(8))")], files="*.csv")
+    before = sweep(keys)
+    with closing(sqlite3.connect("out/runs.sqlite")) as store, store:
+        store.execute("ALTER TABLE results DROP COLUMN rounding_loss")
+    with pytest.warns(wb.Notice, match="1 stored rows .* too coarsely"):
+        after = sweep(keys)
+    assert after.loc[after["seconds"] != before["seconds"], "family"].tolist() == ["harsh.csv"]
 
 
 def test_whole_numbers_reach_the_program_as_they_are(tsplib):
@@ -140,7 +198,15 @@ def test_whole_numbers_reach_the_program_as_they_are(tsplib):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "text", ["0 2 1 3", "1\n3\n2\n4\n1", "4\n0 2 1 3", "[3, 2, 4, 1]", "TOUR_SECTION\n1\n3\n2\n4\n-1\nEOF"]
+    "text",
+    [
+        "4 4\n0 2 1\n2 1 1\n1 3 1\n3 0 1",
+        "0 2 1 3",
+        "1\n3\n2\n4\n1",
+        "4\n0 2 1 3",
+        "[3, 2, 4, 1]",
+        "TOUR_SECTION\n1\n3\n2\n4\n-1\nEOF",
+    ],
 )
 def test_a_tour_may_count_from_0_or_from_1(text):
     writer = program("import sys; open(sys.argv[2], 'w').write(sys.argv[3])", "{tour}", text)
@@ -197,9 +263,11 @@ def test_the_time_limit_ends_the_program_and_its_children(folder):
         import os, sys, time
         os.fork()
         print(os.getpid(), os.getcwd(), file=open(sys.argv[2], "a"), flush=True)
+        print("sleeping 1 more hours", file=sys.stderr, flush=True)
         time.sleep(1000)"""
     rows = sweep(config([program(code, folder / "log")], {"time_limit": 1.5}, repeats=1))
     assert rows["status"].tolist() == ["timeout"]
+    assert "1.5 s; its error output ends: sleeping 1 more hours" in rows["message"][0]
     for line in Path("log").read_text().splitlines():
         number, where = line.split(" ", 1)
         wait_until(partial(has_ended, int(number)), 10)

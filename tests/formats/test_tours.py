@@ -96,6 +96,22 @@ def test_what_is_no_tour_of_the_instance(folder, content, message):
         wb.read_tour(put("x.tour", content), NAMED)
 
 
+def test_linkerns_edges_are_a_tour_if_they_follow_each_other(folder):
+    four = wb.read(INPUTS / "third/four.csv")
+    assert wb.read_tour(INPUTS / "third/four-edges.tour", four).weight == 10
+    with pytest.raises(wb.InvalidTour, match="edge 2 ends at '0', and the next starts at '2'"):
+        wb.read_tour(put("x.tour", "4 4\n0 1 4\n1 0 5\n2 3 1\n3 2 5"), four)
+
+
+@pytest.mark.parametrize("parts", ["[]x", "(),", "[ ]x", ["c(", "1:9999 ", ")"], ["[", "np.a('", "]"]])
+def test_a_long_run_of_anything_is_refused(folder, parts):
+    """In cubic time, or with each range spelt out, this would never end."""
+    first, *middle, last = parts
+    content = first * (1 if len(first) > 1 else 50_000) + "".join(part * 50_000 for part in middle) + last
+    with pytest.raises(wb.InputError):
+        wb.read_tour(put("x.tour", content), NAMED)
+
+
 @pytest.mark.slow
 def test_score_weighs_what_solve_wrote(folder):
     file = [INPUTS / "arcs-two-weights.csv", "--weight", "minutes"]

@@ -67,6 +67,15 @@ def test_the_guard_sees_a_nested_cgroup(folder, monkeypatch):
     assert memory.available_memory() == 12345678
 
 
+def test_only_the_group_in_the_memory_hierarchy_counts(folder, monkeypatch):
+    put("own", "5:cpu,cpuacct:/other\n4:blkio,memory:/ours\n0::/other\n")
+    put("groups/memory/ours/memory.limit_in_bytes", "12345678\n")
+    put("groups/memory/other/memory.limit_in_bytes", "1000\n")
+    monkeypatch.setattr(cgroups, "_OWN_CGROUPS", folder / "own")
+    monkeypatch.setattr(cgroups, "_CGROUPS", folder / "groups")
+    assert memory.available_memory() == 12345678
+
+
 @pytest.mark.parametrize(
     ("limit", "usage", "cache"),
     [

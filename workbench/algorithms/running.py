@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.decisions import Decisions, MatrixDecisions
+from workbench.algorithms.outside.program import RoundedTour
 from workbench.algorithms.polish.polisher import polish
 from workbench.algorithms.requirements import check_applies
 from workbench.errors import InvalidTour
@@ -83,7 +84,7 @@ def _call_on_weights(algorithm: Algorithm, weights: Weights, seed: int | None, t
     if algorithm.takes_decisions:
         decisions = MatrixDecisions(weights)
         outcome, seconds = _call(algorithm, decisions, n, seed, time_limit)
-        return Timed(Outcome(outcome.tour, outcome.lower_bound, outcome.optimal, decisions.depth), seconds)
+        return Timed(replace(outcome, depth=decisions.depth), seconds)
     # A user's function may scribble on its matrix.
     argument = weights if algorithm.is_built_in else weights.copy()
     return _call(algorithm, argument, n, seed, time_limit, weights)
@@ -110,7 +111,8 @@ def _call(
             ended = work_clock()
         # SQLite would store a number of numpy's as bytes.
         depth = outcome.depth.item() if isinstance(outcome.depth, np.generic) else outcome.depth
-        return Timed(Outcome(tour, outcome.lower_bound, outcome.optimal, depth), ended - began)
+        checked = Outcome(tour, outcome.lower_bound, outcome.optimal, depth, outcome.rounding_loss)
+        return Timed(checked, ended - began)
 
     return algorithm.in_own_world(call_and_check, seed)
 
@@ -119,6 +121,8 @@ def _as_outcome(answer: Any, weights: Weights | None) -> Outcome:
     """A function may return a tour, an `Outcome`, or the `Solution` of another algorithm."""
     if isinstance(answer, Outcome):
         return answer
+    if isinstance(answer, RoundedTour):
+        return Outcome(answer, rounding_loss=answer.rounding_loss)
     if not isinstance(answer, Solution):
         return Outcome(answer)
     # What was proved of other weights, such as rounded ones, says nothing of these.
@@ -141,14 +145,11 @@ def _polished(
 
 def _with_checked_bound(outcome: Outcome, weights: Weights) -> Outcome:
     """An optimal tour is its own lower bound, and no other bound may be above the tour."""
-    if outcome.optimal:
-        return Outcome(outcome.tour, tour_weight(weights, outcome.tour), optimal=True, depth=outcome.depth)
-    bound = outcome.lower_bound
-    if bound is None:
-        return Outcome(outcome.tour, depth=outcome.depth)
-    if math.isnan(bound) or exceeds(bound, tour_weight(weights, outcome.tour)):
+    bound = tour_weight(weights, outcome.tour) if outcome.optimal else outcome.lower_bound
+    if bound is not None and (math.isnan(bound) or exceeds(bound, tour_weight(weights, outcome.tour))):
         raise InvalidTour(f"the lower bound {bound!r} is above the weight of the tour that came with it")
-    return Outcome(outcome.tour, float(bound), depth=outcome.depth)
+    bound = None if bound is None else float(bound)
+    return Outcome(outcome.tour, bound, bool(outcome.optimal), outcome.depth, outcome.rounding_loss)
 
 
 def warm_up(algorithm: Algorithm) -> None:

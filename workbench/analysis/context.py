@@ -8,13 +8,22 @@ from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
+from workbench.algorithms.caveats import NOTICEABLE_SHARE, Caveat
 from workbench.algorithms.labels import built_in, label_of
 from workbench.formats.files import has_instance_suffix
 from workbench.plugins.names import without
 from workbench.store.columns import ERROR, OPTIMUM, TOUR_WEIGHTS, is_below
+from workbench.support.text import some_of
 
 # The column that names a row's folder, in rows that are joined. In others it is a user's.
 SOURCE = "source"
+
+_CAVEAT_SENTENCES = {
+    Caveat.COARSE_ROUNDING: (
+        f"Rounding the weights may have cost {{}} more than {NOTICEABLE_SHARE:.1%} of a tour on {{}}."
+    ),
+    Caveat.LATE: "{} overran the time limit on {}, and those tours count.",
+}
 
 
 class Doubt(NamedTuple):
@@ -24,6 +33,16 @@ class Doubt(NamedTuple):
     digest: str | None
     reference_kind: str
     is_too_high: bool
+
+
+class CaveatPlace(NamedTuple):
+    """Where some rows have a caveat. `digest` is that of one of their instances."""
+
+    caveat: str
+    algorithm: str
+    family: str
+    n: int
+    digest: str
 
 
 @dataclass(frozen=True)
@@ -49,6 +68,8 @@ class Context:
         Whether the column `SOURCE` is ours, and whether it names several folders.
     doubts
         The references that are known to be wrong.
+    caveats
+        Where tours count that were found on coarse weights, or late.
     """
 
     labels: Mapping[str, str] = field(default_factory=dict)
@@ -60,17 +81,20 @@ class Context:
     is_joined: bool = False
     has_several_sources: bool = False
     doubts: Sequence[Doubt] = ()
+    caveats: Sequence[CaveatPlace] = ()
 
     @classmethod
     def of(cls, attrs: Mapping[str, Any]) -> Self:
         """The context that `as_attrs` gave. Other keys are the user's."""
         known = {each.name: attrs[each.name] for each in fields(cls) if each.name in attrs}
         known["doubts"] = [Doubt(*doubt) for doubt in attrs.get("doubts", [])]
+        known["caveats"] = [CaveatPlace(*place) for place in attrs.get("caveats", [])]
         return cls(**known)
 
     def as_attrs(self, *names: str) -> dict[str, Any]:
         """The named fields, or by default all, as plain data for `attrs`. Empty ones are left out."""
         values = vars(self) | {"doubts": [list(doubt) for doubt in self.doubts]}
+        values["caveats"] = [list(place) for place in self.caveats]
         return {name: values[name] for name in names or values if values[name]}
 
     def labels_of(self, algorithms: Iterable[str]) -> dict[str, str]:
@@ -85,9 +109,12 @@ class Context:
 
     def with_doubts_of(self, runs: pd.DataFrame) -> Self:
         """The context with the doubts that these rows raise too, and with their names for the files."""
-        has_doubt = runs["digest"].isin([doubt.digest for doubt in self.doubts if doubt.digest])
+        digests = [doubt.digest for doubt in self.doubts] + [place.digest for place in self.caveats]
+        has_doubt = runs["digest"].isin(list(filter(None, digests)))
         family_of = dict(zip(runs.loc[has_doubt, "digest"], runs.loc[has_doubt, "family"], strict=True))
         doubts = [doubt._replace(family=family_of.get(doubt.digest, doubt.family)) for doubt in self.doubts]
+        # Two families may share an instance, so a place keeps its own name too.
+        renamed = [place._replace(family=family_of.get(place.digest, place.family)) for place in self.caveats]
 
         lightest = runs["weight"].groupby(runs["digest"]).transform("min").fillna(runs["weight"])
         is_too_high = (runs["reference_kind"] == OPTIMUM) & is_below(lightest, runs["reference"])
@@ -98,7 +125,7 @@ class Context:
         found = runs[["family", "digest", "reference_kind"]].assign(is_too_high=is_too_high)
         found = found[is_too_high | contradicts].drop_duplicates()
         doubts += [Doubt(*values) for values in records(found)]
-        return replace(self, doubts=list(dict.fromkeys(doubts)))
+        return replace(self, doubts=list(dict.fromkeys(doubts)), caveats=sorted({*self.caveats, *renamed}))
 
     def doubts_in_words(self, table: pd.DataFrame | None = None) -> str:
         """Sentences on the wrong references: all, or those behind some rows or lines of a summary."""
@@ -119,6 +146,21 @@ class Context:
                 "so the values there are in doubt."
             )
         return " ".join(sentences)
+
+    def caveats_in_words(self, table: pd.DataFrame | None = None) -> str:
+        """Sentences on the caveats: all, or those behind some rows or lines of a summary."""
+        places = self.caveats
+        if places and table is not None:
+            shown = set(zip(table["algorithm"], table["family"], table["n"], strict=True))
+            places = [place for place in places if (place.algorithm, place.family, place.n) in shown]
+        labels = self.labels_of(place.algorithm for place in places)
+        families: dict[tuple[str, str], set[str]] = {}
+        for place in places:
+            families.setdefault((place.caveat, labels[place.algorithm]), set()).add(place.family)
+        return " ".join(
+            _CAVEAT_SENTENCES[Caveat(caveat)].format(label, some_of(sorted(names)))
+            for (caveat, label), names in families.items()
+        )
 
 
 def _label(name: str, declared: Mapping[str, str]) -> str:

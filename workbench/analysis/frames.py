@@ -9,8 +9,9 @@ from typing import Any
 
 import pandas as pd
 
+from workbench.algorithms.caveats import caveats_of
 from workbench.algorithms.labels import label_of
-from workbench.analysis.context import SOURCE, Context, Rows
+from workbench.analysis.context import SOURCE, CaveatPlace, Context, Rows
 from workbench.analysis.joining import each_once, with_shared_references
 from workbench.analysis.pairing import SETTING, paired
 from workbench.analysis.selection import selected
@@ -75,10 +76,19 @@ def stored_context(reader: Reader) -> Context:
             for file in files
             if file.known_sources and (digest := store.digest_of(file.id))
         },
+        caveats=_stored_caveats(reader),
     )
     columns = ("family", "digest", "status", "weight", "reference", "reference_kind")
     contradicting = (dict(zip(columns, values, strict=True)) for values in store.contradicting(columns))
     return context.with_doubts_of(stored_frame(contradicting, columns))
+
+
+def _stored_caveats(reader: Reader) -> list[CaveatPlace]:
+    one_digest: dict[tuple[str, str, str, int], str] = {}
+    for algorithm, family, n, digest, *run in reader.store.with_caveats():
+        for caveat in caveats_of(*run):
+            one_digest.setdefault((caveat.value, algorithm, family, n), digest)
+    return [CaveatPlace(*place, digest) for place, digest in one_digest.items()]
 
 
 def stored_groups(reader: Reader, context: Context) -> Iterator[pd.DataFrame]:

@@ -39,6 +39,7 @@ def joined(rows_of: dict[Path, Rows]) -> Rows:
         file_digests={name: digest for each in contexts for name, digest in each.file_digests.items()},
         is_joined=True,
         doubts=[doubt for each in contexts for doubt in each.doubts],
+        caveats=[place for each in contexts for place in each.caveats],
     )
     return Rows(runs, context)
 

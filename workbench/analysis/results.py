@@ -69,7 +69,7 @@ def load(folder: Folders, outdated: bool = False) -> pd.DataFrame:
     if _is_one_folder(folder):
         runs, context = _rows_of_folder(folders_of(folder)[0], outdated)
         # No more than is needed, since pandas keeps `attrs` in a `concat` only if they are equal.
-        runs.attrs = context.as_attrs("labels", "pending", "files", "doubts")
+        runs.attrs = context.as_attrs("labels", "pending", "files", "doubts", "caveats")
     else:
         runs = frame_of_folders(folders_of(folder), outdated)
     runs["tour"] = pd.Series([_as_tour(text) for text in runs["tour"]], dtype=object)
@@ -112,7 +112,7 @@ def summarise(folder: Results) -> pd.DataFrame:
         with _groups_of(folder) as (groups, context):
             summary, context = summary_of(map(summary_lines, groups), context)
     _announce_doubts(context)
-    summary.attrs = context.as_attrs("pending", "files", "fixed_sizes", "doubts")
+    summary.attrs = context.as_attrs("pending", "files", "fixed_sizes", "doubts", "caveats")
     return summary
 
 
@@ -240,8 +240,8 @@ def _file_without_store(results: Results, name: str) -> Path | None:
 
 
 def _announce_doubts(context: Context) -> None:
-    if context.doubts:
-        notify(context.doubts_in_words())
+    for words in filter(None, [context.doubts_in_words(), context.caveats_in_words()]):
+        notify(words)
 
 
 def _is_one_folder(results: Results) -> bool:

@@ -10,9 +10,10 @@ from workbench.support.checks import MAX_NODES
 from workbench.support.text import parse_json
 
 _JSON_LIST = re.compile(r'\s*\[\s*["0-9]')
-# As in [0 2 1], array([0, 2, 1], dtype=int32), (0, 2, 1) and R's c(1L, 3L, 2L).
+# As in [0 2 1], array([0, 2, 1], dtype=int32), (0, 2, 1) and R's c(1L, 3L, 2L). A run of brackets is taken
+# whole or not at all, since trying each part of it takes cubic time.
 _BRACKETED = re.compile(
-    r"\s*(\w+\.)?(array|tensor|c)?[(\[]+(?P<items>.*?)[)\]]+(,\s*(dtype|shape)=.*)?\s*", re.S
+    r"\s*(\w+\.)?(array|tensor|c)?[(\[]++(?P<items>.*?)(?<![)\]])[)\]]++(,\s*+(dtype|shape)=.*)?\s*+", re.S
 )
 # R starts each line with the position of its first item, as in [26].
 _R_POSITION = re.compile(r"^ *\[[0-9]+\] ", re.M)
@@ -22,6 +23,8 @@ _R_RANGE = re.compile(r"(?P<first>[0-9]{1,5}):(?P<last>[0-9]{1,5})")
 _WHOLE_NUMBER = re.compile(r"(?P<number>[0-9]{1,18}(\.[0-9]*)?([eE]\+?[0-9]{1,2})?)L?")
 # TSPLIB's way to end a tour, which other programs copy.
 _CLOSINGS = (["-1", "EOF"], ["-1"], ["EOF"])
+# A few ranges could otherwise fill the memory. A doubled instance has twice the nodes.
+_MOST_STOPS = 3 * MAX_NODES
 
 
 def listings(content: str) -> list[list[str]]:
@@ -71,6 +74,8 @@ def _printed(content: str) -> Iterator[list[str]]:
                 "the middle of the tour was printed as ...; print it with tolist(), or use np.savetxt"
             )
         names += _expanded(item["bare"]) if item["bare"] else [item["single"] or item["double"] or ""]
+        if len(names) > _MOST_STOPS:
+            raise InputError(f"it lists more than {_MOST_STOPS:,} stops")
     yield names
 
 

@@ -60,9 +60,9 @@ def read_tour(path: FileName, instance: Any, *, encoding: str | None = None) -> 
     Parameters
     ----------
     path
-        A TSPLIB tour, as LKH writes it; Concorde's, which is n and then the nodes from 0; or the instance's
-        labels, one a line or in a row. So too a vector as numpy or R prints or saves it, and a .npy file.
-        The first node may be repeated at the end.
+        A TSPLIB tour, as LKH writes it; Concorde's, which is n and then the nodes from 0; linkern's list of
+        edges; or the instance's labels, one a line or in a row. So too a vector as numpy or R prints or saves
+        it, and a .npy file. The first node may be repeated at the end.
     instance
         An `Instance`, or anything else that `solve` takes.
     encoding
@@ -141,7 +141,17 @@ def _concorde_tour(content: str, n: int) -> list[int] | None:
     size, *nodes = content.split()
     if size == str(n) and len(nodes) == n and set(nodes) == set(map(str, range(n))):
         return [int(node) for node in nodes]
+    if [size, *nodes[:1]] == [str(n), str(n)] and len(nodes) == 1 + 3 * n:
+        return _linkern_tour(tails=nodes[1::3], heads=nodes[2::3])
     return None
+
+
+def _linkern_tour(tails: list[str], heads: list[str]) -> list[int]:
+    """After "n n", linkern writes each edge in the tour's order: its ends from 0, and then its length."""
+    for number, (head, next_tail) in enumerate(zip(heads, [*tails[1:], tails[0]], strict=True), 1):
+        if head != next_tail:
+            raise InvalidTour(f"edge {number} ends at {head!r:.40}, and the next starts at {next_tail!r:.40}")
+    return _nodes_named(tails, range(len(tails)))
 
 
 def _listed_tour(content: str, instance: Instance, path: FileName) -> list[int]:

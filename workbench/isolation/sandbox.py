@@ -20,6 +20,7 @@ from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
 
+from workbench.algorithms.outside.output import quoted_output_in
 from workbench.errors import RunFailed, TimedOut
 from workbench.isolation.channel import Receiver
 from workbench.isolation.messages import Compiling, Ended, Limit, Message, Paused, Resumed
@@ -167,7 +168,9 @@ class Sandbox:
             if not was_running or not is_pipe_open:
                 raise Died(f"the process died ({_cause_of_death(self._worker)})")
             if seconds_left <= 0:
-                raise TimedOut("the time limit was exceeded")
+                error = TimedOut("the time limit was exceeded")
+                error.quoted_output = quoted_output_in(Path(self._scratch))
+                raise error
         return messages.popleft()
 
     def close(self) -> None:

@@ -1,10 +1,10 @@
-"""Rows that releases up to 1822b59 may have got wrong. A sweep computes them again.
+"""Rows that earlier releases may have got wrong. A sweep computes them again.
 
-Both faults show only on extreme weights. A new revision would have outdated all ordinary rows with them.
-Each function returns the reason to doubt a row of those releases, or None.
+The faults show only on extreme weights. A new revision would have outdated all ordinary rows with them.
+Each function returns the reason to doubt such a row, or None.
 """
 
-# The `attempt` of the rows that those releases stored.
+# The `attempt` of the rows that releases up to 1822b59 stored.
 BEFORE_ATTEMPTS = 0
 
 # Branch and cut took weights for whole numbers if they were so within the rounding of the heaviest arc. That
@@ -14,6 +14,8 @@ _FURTHEST_FROM_WHOLE = 2.0**-9
 _ROUNDING = 1e-9
 # The matching of christofides took lighter edges for equal.
 _TINY_WEIGHT = 1e-5
+# Rounding for an outside program could erase the ordinary arcs beside one that outweighs a triangle so much.
+_ERASING_GAMMA = 100
 
 
 def doubt_of_optimum(optimum: float | None, gamma_measured: float | None) -> str | None:
@@ -29,4 +31,11 @@ def doubt_of_tour(algorithm: str, weight: float, arcs: int) -> str | None:
     """Why a tour may not be the one that the algorithm defines."""
     if algorithm == "christofides" and 0 < weight < arcs * _TINY_WEIGHT:
         return "an earlier release could miss the lightest matching of tiny weights"
+    return None
+
+
+def doubt_of_rounding(gamma_measured: float | None) -> str | None:
+    """Why an outside program may have got useless weights, in a row that has no `rounding_loss`."""
+    if (gamma_measured or 0) >= _ERASING_GAMMA:
+        return "an earlier release could round an outside program's weights too coarsely"
     return None

@@ -213,7 +213,7 @@ def omitted_rows(runs: pd.DataFrame, y: str, context: Context, averaged: Average
             parts.append("A mean over any of them is not finite, and has no interval or point.")
     if is_relative(runs, y):
         parts.append(context.doubts_in_words(runs))
-    return sentences(*parts, _pending(context))
+    return sentences(*parts, context.caveats_in_words(runs), _pending(context))
 
 
 def omitted_lines(lines: pd.DataFrame, context: Context) -> str:
@@ -236,7 +236,7 @@ def missing_lines(lines: pd.DataFrame, context: Context) -> str:
     lost = [family for family in lines["family"].unique() if family not in with_ratio]
     if lost:
         parts.append(f"There is no ratio at all on {some_of(lost)}.")
-    return sentences(*parts, _pending(context))
+    return sentences(*parts, context.caveats_in_words(lines), _pending(context))
 
 
 def announce(omitted: str) -> None:

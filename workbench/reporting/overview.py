@@ -26,7 +26,11 @@ def ratio_overview(summary: pd.DataFrame, means: pd.Series, context: Context) ->
             worst = own.groupby("algorithm")["max"].max()
             entries = [(means.get((kind, family, sharpening, name)), worst.get(name)) for name in algorithms]
             rows.append([family, sharpening, *(f"{_text(mean)} ({_text(most)})" for mean, most in entries)])
-        notes = [context.doubts_in_words(lines), marks_explained(lines["label"].dropna())]
+        notes = [
+            context.doubts_in_words(lines),
+            context.caveats_in_words(lines),
+            marks_explained(lines["label"].dropna()),
+        ]
         if lines["count"].lt(lines["runs"]).any():
             notes.insert(
                 0, "The means of a line rest on the instances that all algorithms with a mean there solved."

@@ -78,6 +78,8 @@ class Tally:
     def remarks(self) -> list[str]:
         """What a reader must know before trusting the means."""
         remarks = self.discoveries()
+        if self._context.caveats:
+            remarks.append(self._context.caveats_in_words())
         if self._context.pending:
             planned = self.statuses.total() + sum(self._context.pending.values())
             remarks.append(f"The sweep is not finished: {self.statuses.total():,} of {planned:,} rows.")

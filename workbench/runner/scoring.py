@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from workbench.algorithms.algorithm import Algorithm
+from workbench.algorithms.caveats import Caveat, caveats_of
 from workbench.algorithms.running import POLISH_SHARE, Timed
 from workbench.errors import Declined, InputError, TimedOut, describe
 from workbench.guarantees import Bounds, exceeds
@@ -72,7 +73,8 @@ def score(
     else:
         status = _SOUND
 
-    remarks = [status.message]
+    caveats = caveats_of(weight, outcome.rounding_loss, timed.seconds, limits.seconds)
+    remarks = [status.message, *caveats.values()]
     if reference.kind == BEST_KNOWN and is_below(weight, reference.value):
         remarks.append(f"the tour weighs {weight:.12g}, less than the best known {reference.value:.12g}")
 
@@ -84,13 +86,14 @@ def score(
         guarantee=bounds.guarantee,
         seconds=timed.seconds,
         tour=" ".join(map(str, outcome.tour)),
-        limited_at=status.limited_at,
+        limited_at=limits.seconds if Caveat.LATE in caveats else status.limited_at,
         refined_guarantee=bounds.refined,
         optimal=outcome.optimal,
         proved_bound=outcome.lower_bound,
         depth=outcome.depth,
         memory_limit=limits.memory,
         loaded_files=algorithm.loaded_files,
+        rounding_loss=outcome.rounding_loss,
     )
 
 
@@ -145,7 +148,7 @@ def failure_of(error: BaseException, limits: Limits) -> Result:
     """The result of a run that raised this."""
     if isinstance(error, TimedOut) and limits.seconds:
         # Code that waits for memory looks like code that is slow.
-        message = f"exceeded the time limit of {limits.seconds:g} s"
+        message = f"exceeded the time limit of {limits.seconds:g} s{error.quoted_output}"
         return Result(TIMEOUT, message, limited_at=limits.seconds, memory_limit=limits.memory)
     message = _storable(str(error) if isinstance(error, InputError) else describe(error))
     if isinstance(error, Declined):

@@ -93,6 +93,8 @@ class Result(NamedTuple):
         The time limit that it ran into, if it did.
     optimal, proved_bound, depth
         From its `Outcome`, for measures that are added later.
+    rounding_loss
+        From its `Outcome` too. An outside program's row has none if it is from release 2b066b2.
     memory_limit
         The one that it ran under.
     loaded_files
@@ -113,6 +115,7 @@ class Result(NamedTuple):
     depth: int | None = None
     memory_limit: int | None = None
     loaded_files: Annotated[str | None, Named("loaded")] = None
+    rounding_loss: float | None = None
 
     @property
     def is_solved(self) -> bool:

@@ -172,6 +172,16 @@ class Store(Database):
                 AND (weight < reference OR outdated IS NULL AND algorithms.position NOT NULL)
         """)
 
+    def with_caveats(self) -> list[Any]:
+        """The current rows that may have a caveat.
+
+        Each has its algorithm, family, n and digest, and then the arguments of `caveats_of`.
+        """
+        return self.query(f"""
+            SELECT algorithms.name, family, n, digest, weight, rounding_loss, seconds, limited_at
+            FROM {CURRENT_ROWS} AND weight NOT NULL AND (rounding_loss > 0 OR seconds > limited_at)
+        """)
+
     def loaded_files(self) -> dict[tuple[str, int], set[str]]:
         """The distinct `loaded_files` of the current rows, by kind of plug-in and id.
 

@@ -22,9 +22,13 @@ class Allowance(NamedTuple):
 
 
 class _Names(NamedTuple):
-    """Where one version of control groups keeps its numbers. `file_cache` are keys in memory.stat."""
+    """Where one version of control groups keeps its numbers.
 
-    folder: str
+    `controller` is also the name of its folder, and is empty in version 2. `file_cache` are keys in
+    memory.stat.
+    """
+
+    controller: str
     limit: str
     usage: str
     file_cache: tuple[str, ...]
@@ -43,23 +47,24 @@ _VERSIONS = (
 
 def allowances() -> Iterator[Allowance]:
     """Of this process's control groups and each above them: Slurm sets a job's limit some levels up."""
-    for group in _own_groups():
+    for names in _VERSIONS:
+        group = _own_group(names.controller)
         for level in (group, *group.parents):
-            for names in _VERSIONS:
-                folder = _CGROUPS / names.folder / level
-                limit = _number_in(folder / names.limit)
-                if limit is not None:
-                    yield Allowance(limit, _used(folder, names))
+            folder = _CGROUPS / names.controller / level
+            limit = _number_in(folder / names.limit)
+            if limit is not None:
+                yield Allowance(limit, _used(folder, names))
 
 
-def _own_groups() -> set[Path]:
-    groups = {Path()}
-    if _OWN_CGROUPS.exists():
+def _own_group(controller: str) -> Path:
+    """In version 1 each controller has a hierarchy of its own, in which the process has another group."""
+    with suppress(OSError):
         # A line reads "number:controllers:/path".
         for line in _OWN_CGROUPS.read_text().splitlines():
-            path = line.split(":", maxsplit=2)[-1]
-            groups.add(Path(path.lstrip("/")))
-    return groups
+            _, controllers, path = line.split(":", maxsplit=2)
+            if controller in controllers.split(","):
+                return Path(path.lstrip("/"))
+    return Path()
 
 
 def _used(folder: Path, names: _Names) -> int:

@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 
 from workbench.algorithms.outside.command import PLACEHOLDERS, Command, checked_command
+from workbench.algorithms.outside.output import ERROR_OUTPUT, FOLDER_PREFIX, OUTPUT, quoted_output
 from workbench.algorithms.outside.problem import Problem, problem_for
-from workbench.errors import InputError, InvalidTour, RunFailed, printable
+from workbench.errors import InputError, InvalidTour, RunFailed
 from workbench.formats.tours import numbered_tour
 from workbench.formats.tsplib import format_tsplib
 from workbench.formats.whole_numbers import LARGEST_32_BIT
@@ -33,7 +34,6 @@ from workbench.tours import Weights
 _PROBLEM_REVISION = 1
 # With fewer nodes there is only one tour, and LKH and Concorde refuse the instance.
 _FEWEST_NODES = 3
-_QUOTED_BYTES = 600
 _ARGUMENTS = ("weights", "rng")
 
 
@@ -98,6 +98,12 @@ def external(
     return Program(checked, label, symmetric, {} if parameters is None else parameters, facts)
 
 
+class RoundedTour(list[int]):
+    """A tour that was found on rounded weights. It carries the `rounding_loss` of its `Problem`."""
+
+    rounding_loss: float
+
+
 class Program:
     """A function from weights to a tour, which runs a command. The arguments are those of `external`."""
 
@@ -158,16 +164,21 @@ class Program:
         """Run the program once, and return its tour."""
         # A worker that is killed cannot clean up, so its guardian removes the folder of this variable.
         parent = os.environ.get("WORKBENCH_SCRATCH")
-        with tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True) as scratch:
+        with tempfile.TemporaryDirectory(
+            prefix=FOLDER_PREFIX, dir=parent, ignore_cleanup_errors=True
+        ) as scratch:
             with off_the_clock():
                 weights = Instance(np.asarray(weights, dtype=float)).weights
                 if len(weights) < _FEWEST_NODES:
                     return list(range(len(weights)))
-                run = _Run(self, problem_for(weights, self._symmetric), Path(scratch))
+                problem = problem_for(weights, self._symmetric)
+                run = _Run(self, problem, Path(scratch))
                 words = run.prepare({**self._defaults, **parameters, "seed": _seed_of(rng)})
             run.execute(words)
             with off_the_clock():
-                return run.tour()
+                tour = RoundedTour(run.tour())
+        tour.rounding_loss = problem.rounding_loss
+        return tour
 
 
 class _Run:
@@ -177,9 +188,10 @@ class _Run:
         self._name = program.__name__
         self._command = program.command
         self._problem = problem
+        self._scratch = scratch
         self._folder = scratch / "run"
-        self._output = scratch / "output"
-        self._error_output = scratch / "error-output"
+        self._output = scratch / OUTPUT
+        self._error_output = scratch / ERROR_OUTPUT
         self._instance_file = self._folder / ("instance.tsp" if problem.is_symmetric else "instance.atsp")
         self._tour_file = self._folder / "result.tour" if program.command.uses("tour") else self._output
 
@@ -215,29 +227,18 @@ class _Run:
         code = ended.returncode
         if code != 0:
             cause = f"signal {-code}, {signal.strsignal(-code)}" if code < 0 else f"exit code {code}"
-            raise RunFailed(f"{self._name} ended with {cause}{self._quoted_output()}")
+            raise RunFailed(f"{self._name} ended with {cause}{quoted_output(self._scratch)}")
 
     def tour(self) -> list[int]:
         """The program's tour, as one of our instance."""
         if not self._tour_file.is_file() or self._tour_file.stat().st_size == 0:
-            raise RunFailed(f"{self._name} wrote no tour{self._quoted_output()}")
+            raise RunFailed(f"{self._name} wrote no tour{quoted_output(self._scratch)}")
         try:
             return self._problem.our_tour(numbered_tour(self._tour_file, len(self._problem.weights)))
         except InputError as error:
             raise InvalidTour(
-                f"{self._name} wrote no valid tour: {error!s:.200}{self._quoted_output()}"
+                f"{self._name} wrote no valid tour: {error!s:.200}{quoted_output(self._scratch)}"
             ) from None
-
-    def _quoted_output(self) -> str:
-        """For a message: the end of its error output, or failing that of its output."""
-        for path, name in ((self._error_output, "error output"), (self._output, "output")):
-            with path.open("rb") as file:
-                file.seek(max(0, path.stat().st_size - _QUOTED_BYTES))
-                lines = file.read(_QUOTED_BYTES).decode(errors="replace").splitlines()
-            quoted = " | ".join(printable(line.strip()) for line in lines if line.strip())
-            if quoted:
-                return f"; its {name} ends: {quoted[-_QUOTED_BYTES:]}"
-        return "; it printed nothing"
 
 
 def _check_parameters(defaults: Any) -> None:
