@@ -13,7 +13,6 @@ from workbench.plugins.names import parsed
 from workbench.reporting.elsewhere import publish_results
 from workbench.reporting.folder import Publisher
 from workbench.store.columns import (
-    PUBLIC_COLUMNS,
     InstanceFacts,
     Measured,
     Reference,

@@ -161,8 +161,10 @@ def test_concorde_gets_light_edges_below_ten_nodes_alone():
 
 
 def coarse(n):
-    """Doubled, it has eight nodes and so little room. Nearest neighbour's tour, which sets the scale, is bad."""
+    """Doubled, it has eight nodes and so little room. Its one heavy arc sets the scale."""
     weights = 1 + np.sqrt(np.arange(16).reshape(4, 4)) / 10
+    weights[0, 1] = weights[1, 2] = 1.001
+    weights[2, 3] = 1.002
     weights[3, 0] = 35
     return weights
 

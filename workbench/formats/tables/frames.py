@@ -12,9 +12,9 @@ from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells, Grid
 from workbench.formats.tables.kinds.ends import end_columns
 from workbench.formats.tables.kinds.headings import Heading, heading_of
-from workbench.formats.tables.kinds.matrix.edges import is_even
+from workbench.formats.tables.kinds.matrix.arrangements import is_even
 from workbench.formats.tables.kinds.matrix.fitting import fit_matrix
-from workbench.formats.tables.kinds.matrix.square import Square, read_square
+from workbench.formats.tables.kinds.matrix.reading import Square, read_square
 from workbench.formats.tables.layout import Evidence, Layout, Options, Reading, Role, Verdict
 from workbench.formats.tables.sources.dataframes import frame_grid
 from workbench.support.matrices import checked_labels, side_of
