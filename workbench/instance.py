@@ -7,7 +7,15 @@ from typing import Any
 
 from workbench.numerics.symmetry import asymmetric_arc
 from workbench.numerics.triangles import MeasuredGamma, measure_gamma
-from workbench.support.matrices import checked_coordinates, checked_labels, checked_weights, is_frame, side_of
+from workbench.support.matrices import (
+    checked_coordinates,
+    checked_labels,
+    checked_weights,
+    is_frame,
+    large_cells,
+    notes_on_lost_digits,
+    side_of,
+)
 from workbench.tours import Weights
 
 # Showing an object in a notebook should be quick, so past this size nothing is computed that costs n³.
@@ -70,9 +78,9 @@ class Instance:
         n = side_of(matrix)
         self.name = str(name)
         self.labels = checked_labels(labels, n)
-        self.notes = tuple(notes)
         self.coordinates = None if coordinates is None else checked_coordinates(coordinates, n)
         self._weights = checked_weights(matrix, self.labels)
+        self.notes = (*notes, *notes_on_lost_digits(large_cells(matrix, self._weights)))
 
     @property
     def weights(self) -> Weights:

@@ -20,6 +20,7 @@ from workbench.isolation.sandbox import Pool
 from workbench.plugins.plugin import Parameters
 from workbench.solution import Solution
 from workbench.support.checks import check_seconds, check_whole
+from workbench.support.matrices import FIRST_INEXACT
 from workbench.support.posix import is_posix
 from workbench.tours import rotated
 
@@ -98,6 +99,11 @@ def _with_caveats_said(solution: Solution, timed: running.Timed, time_limit: flo
         solution.weight, timed.outcome.rounding_loss, timed.seconds, time_limit
     ).values():
         notify(f"{solution.algorithm}: {caveat}")
+    if solution.optimal and solution.weight > FIRST_INEXACT:
+        notify(
+            f"{solution.algorithm}: its tour weighs more than 2^53, where sums lose their last digits; "
+            "it is optimal only as far as 16 digits show"
+        )
     return solution
 
 

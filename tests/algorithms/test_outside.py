@@ -163,9 +163,9 @@ def test_concorde_gets_light_edges_below_ten_nodes_alone():
 def coarse(n):
     """Doubled, it has eight nodes and so little room. Its one heavy arc sets the scale."""
     weights = 1 + np.sqrt(np.arange(16).reshape(4, 4)) / 10
-    weights[0, 1] = weights[1, 2] = 1.001
-    weights[2, 3] = 1.002
-    weights[3, 0] = 35
+    weights[0, 1] = 0.01
+    weights[1, 2] = weights[2, 3] = 1
+    weights[3, 0] = 25
     return weights
 
 
@@ -174,7 +174,7 @@ def test_rounding_that_may_have_cost_much_stands_in_the_row_and_the_caption(fold
     solver = program("print(1, 5, 4, 8, 3, 7, 2, 6)", symmetric=True)
     with pytest.warns(wb.Notice, match="stand-in: rounding the weights may have cost up to"):
         wb.solve(coarse(4), solver)
-    rows = sweep(config([solver, "fgm"], family=coarse, n=4, gamma=None, repeats=1))
+    rows = sweep(config([solver, "fgm"], family=coarse, n=4, gamma=1000, repeats=1))
     assert ["rounding the weights" in message for message in rows["message"]] == [True, False]
     assert "may have cost stand-in more than 0.1% of a tour on coarse" in Path("out/report.html").read_text()
 

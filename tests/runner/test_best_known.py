@@ -1,5 +1,7 @@
 """References from a list of known values."""
 
+import re
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +9,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.support import brute_optimum, config, published, put, sweep, weigh
+from tests.support import ROOT, brute_optimum, config, published, put, sweep, weigh
 from workbench.formats.known_values import read_known_values
 
 pytestmark = pytest.mark.filterwarnings("ignore:values.csv", "ignore:.*so the values there are")
@@ -151,6 +153,10 @@ FILES = [Path("/data/br17.atsp"), Path("/data/2.txt.gz")]
         "\ufeffInstance;Best known\r\nBR17;39\r\n2.txt;1234,5\r\n",
         "Known values\n\n\tname\tn\toptimum\n2\tdata\\br17.atsp\t2\t39\n3\t2\t9\t1234.5\n",
         "optimum,which,best_known\n39,br17,39\n,2,1234.5\n,br17,\n-,other,NA\n",
+        "Optimal solutions for symmetric TSPs\n\nbr17: 39\n2.txt : 1234.5 (EUC_2D)\n",
+        "br17 39\n2 1234,5\n",
+        "instance,z\nbr17,39,\n2,1234.5,\n",
+        "Name;Best known solution\nbr17;39\n2;[1200,1234.5]\n",
     ],
 )
 def test_a_list_may_be_written_in_many_ways(folder, text):
@@ -158,17 +164,68 @@ def test_a_list_may_be_written_in_many_ways(folder, text):
     assert [known[file].value for file in FILES] == [39, 1234.5]
 
 
+@pytest.mark.parametrize("start", ["file,optimum\n{}\nbr17,39", "{}\nbr17 : 39", "br17 39\n{}"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "x,-1",
+        "x,[2,3]",
+        "x,1,2,3",
+        "x,1\nx,2",
+        "x : 1 (A)\nx : 2 (B)",
+        "x,1.234",
+        ",7",
+        "x 7 optimum",
+        'x,"7',
+        "x;1;2",
+    ],
+)
+def test_a_line_for_another_file_never_matters(folder, start, line):
+    known = read_known_values(put("list.csv", start.format(line)), FILES)
+    assert [each.value for each in known.of_file.values()] == [39]
+    assert "the lines of other files were left out" in known.notes[-1]
+
+
+THIRD = ROOT / "tests/formats/inputs/third"
+
+
+@pytest.mark.parametrize("name", ["colon.txt", "bare.txt", "heading.csv", "interval.tsv"])
+def test_lists_as_they_are_published(name):
+    (known,) = read_known_values(THIRD / f"values-{name}", [THIRD / "four.csv"]).of_file.values()
+    assert known.value == brute_optimum(wb.read(THIRD / "four.csv").weights)
+    assert known.is_optimum == (name == "heading.csv")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("heading", ["optimum", "best_known"])
+@pytest.mark.parametrize(
+    ("value", "is_true"), [("3.34", True), ("3.3", True), ("3.30", False), ("3.35", False), ("3.337", False)]
+)
+def test_a_value_is_as_exact_as_its_last_digit(folder, heading, value, is_true):
+    wb.write([[0, 1.112, 9], [9, 0, 1.112], [1.112, 9, 0]], "three.atsp")
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        rows = sweep(listed(heading, {"three": value}, ["held-karp"], gamma=[0.9, 500]))
+        wb.summarise(rows)
+    is_challenged = any(re.search("new best|values there|check the list", str(each.message)) for each in said)
+    assert is_challenged != is_true
+    assert (set(rows["message"]) == {""}) == is_true
+    assert rows["reference"].iloc[-1] == float(value)
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("file,value\nbr17,39\n", "no column is called optimum or best_known; line 1 has 'file', 'value'"),
+        ("file,n,z\nbr17,17,39\n", "line 2: 'br17' is followed by '17,39', which is not one value"),
+        ("file,cost,best\nbr17,39,39\n", "line 1: the values may be in cost or best"),
+        ("nothing here\n", "no line has a value"),
+        ("br17 : soon\nx : 4", "line 1: 'soon' is not a number"),
         ("file,optimum\nbr17,about 39\n", "column 2 of line 2: 'about 39' is not a number"),
         ("file,optimum\nbr17,-39\n", "line 2 cannot be the weight of a tour"),
         ("file,optimum\nbr17,39\n2,1,234\n", "line 3 has no heading"),
         ("file,optimum\nbr17,39\nbr17,40\n", "line 3: 'br17' has another value in line 2"),
         ("file,optimum\nbr17,39\nbr17.atsp,40\n", "has another value"),
         ("file,optimum,best_known\nbr17,39,38\n", "line 2: the best known value, 38, is below the optimum"),
-        ("file,optimum\n,39\nbr17,39\n", "must name a file"),
         ("optimum\n39\n", "no column for the files' names"),
         ("file,optimum\n", "no line below the headings"),
     ],

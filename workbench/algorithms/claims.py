@@ -10,7 +10,7 @@ from workbench.algorithms.requirements import check_applies
 from workbench.errors import Declined, InputError, unknown_name
 from workbench.guarantees import Bounds, Formula
 from workbench.instance import Instance
-from workbench.support.checks import check_size
+from workbench.support.checks import check_gamma, check_size
 
 # All guarantees meet at γ = 1/2 and are infinite at 1, so a crossing is looked for this far inside.
 _INSIDE = 1e-6
@@ -49,6 +49,8 @@ def guarantee(
     >>> round(wb.guarantee("shortcut", 0.9), 3), round(wb.guarantee("shortcut", 0.9, refined=True), 3)
     (5.121, 2.952)
     """
+    if isinstance(gamma, str):
+        gamma = check_gamma(gamma)
     if not isinstance(gamma, Real) or not float(gamma) >= 0.5:
         raise InputError(f"gamma must be at least 0.5, not {gamma!r}")
     if n is not None:

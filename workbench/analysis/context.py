@@ -70,6 +70,8 @@ class Context:
         The references that are known to be wrong.
     caveats
         Where tours count that were found on coarse weights, or late.
+    tolerances
+        By digest, how far off a listed value may be that has few digits.
     """
 
     labels: Mapping[str, str] = field(default_factory=dict)
@@ -82,6 +84,7 @@ class Context:
     has_several_sources: bool = False
     doubts: Sequence[Doubt] = ()
     caveats: Sequence[CaveatPlace] = ()
+    tolerances: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(cls, attrs: Mapping[str, Any]) -> Self:
@@ -107,6 +110,13 @@ class Context:
         """Whether a value of the column `family` names a file."""
         return family in self.files or has_instance_suffix(PurePath(str(family)))
 
+    def is_below_reference(self, weights: pd.Series, runs: pd.DataFrame) -> pd.Series:
+        """Marks the rows whose reference is above their entry in `weights`, by more than any rounding."""
+        tolerance = (
+            runs["digest"].map(dict(self.tolerances)).astype(float).fillna(0) if self.tolerances else 0
+        )
+        return is_below(weights, runs["reference"] - tolerance)
+
     def with_doubts_of(self, runs: pd.DataFrame) -> Self:
         """The context with the doubts that these rows raise too, and with their names for the files."""
         digests = [doubt.digest for doubt in self.doubts] + [place.digest for place in self.caveats]
@@ -117,7 +127,7 @@ class Context:
         renamed = [place._replace(family=family_of.get(place.digest, place.family)) for place in self.caveats]
 
         lightest = runs["weight"].groupby(runs["digest"]).transform("min").fillna(runs["weight"])
-        is_too_high = (runs["reference_kind"] == OPTIMUM) & is_below(lightest, runs["reference"])
+        is_too_high = (runs["reference_kind"] == OPTIMUM) & self.is_below_reference(lightest, runs)
         # A tour is an error only if its run contradicts the reference.
         contradicts = (
             (runs["status"] == ERROR) & runs["weight"].notna() & runs["reference_kind"].isin(TOUR_WEIGHTS)

@@ -77,6 +77,7 @@ def stored_context(reader: Reader) -> Context:
             if file.known_sources and (digest := store.digest_of(file.id))
         },
         caveats=_stored_caveats(reader),
+        tolerances=store.tolerances(),
     )
     columns = ("family", "digest", "status", "weight", "reference", "reference_kind")
     contradicting = (dict(zip(columns, values, strict=True)) for values in store.contradicting(columns))

@@ -40,6 +40,7 @@ def joined(rows_of: dict[Path, Rows]) -> Rows:
         is_joined=True,
         doubts=[doubt for each in contexts for doubt in each.doubts],
         caveats=[place for each in contexts for place in each.caveats],
+        tolerances={digest: value for each in contexts for digest, value in each.tolerances.items()},
     )
     return Rows(runs, context)
 

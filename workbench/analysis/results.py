@@ -69,7 +69,7 @@ def load(folder: Folders, outdated: bool = False) -> pd.DataFrame:
     if _is_one_folder(folder):
         runs, context = _rows_of_folder(folders_of(folder)[0], outdated)
         # No more than is needed, since pandas keeps `attrs` in a `concat` only if they are equal.
-        runs.attrs = context.as_attrs("labels", "pending", "files", "doubts", "caveats")
+        runs.attrs = context.as_attrs("labels", "pending", "files", "doubts", "caveats", "tolerances")
     else:
         runs = frame_of_folders(folders_of(folder), outdated)
     runs["tour"] = pd.Series([_as_tour(text) for text in runs["tour"]], dtype=object)

@@ -6,7 +6,7 @@ import signal
 import sys
 import warnings
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -45,7 +45,15 @@ Decimal = Annotated[str | None, Option(help="A table's decimal mark, . or ,")]
 Encoding = Annotated[str | None, Option(help="The file's encoding, such as cp1251.")]
 Weight = Annotated[str | None, Option(help="The column, JSON key or array that holds the weights.")]
 Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
-SharpenTo = Annotated[float | None, Option(help="Sharpen to this gamma first.")]
+SharpenTo = Annotated[str | None, Option(help="Sharpen to this gamma, such as 0.75 or 2/3.")]
+
+
+def _gamma(text: str | None) -> Any:
+    """A number as one. A fraction stays a text, as the library takes it."""
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
 
 
 def _print_version(wanted: bool) -> None:
@@ -124,7 +132,7 @@ def generate(
     ],
     n: Nodes,
     out: Annotated[Path, Option(help="Ends in .atsp, .csv, .tsv, .json or .npy.")],
-    gamma: Annotated[float | None, Option(help="At least 0.5; without it, nothing is sharpened.")] = None,
+    gamma: SharpenTo = None,
     seed: Seed = 0,
     sharpening: Sharpening = "shift",
 ) -> None:
@@ -133,7 +141,7 @@ def generate(
     from workbench.adversary.certificates.keeping import check_output
 
     check_output(out)
-    wb.write(wb.generate(family, n, gamma, seed, sharpening), out)
+    wb.write(wb.generate(family, n, _gamma(gamma), seed, sharpening), out)
     print(out)
 
 
@@ -189,7 +197,7 @@ def solve(
 
     instance = instances.opened(
         file,
-        gamma,
+        _gamma(gamma),
         sharpening,
         labelled=labelled,
         decimal=decimal,

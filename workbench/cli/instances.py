@@ -26,7 +26,7 @@ def opened(file: Path, gamma: float | None = None, sharpening: str = "shift", **
         say(f"{file}: {note}")
     if gamma is None:
         return instance
-    check_gamma(gamma)
+    gamma = check_gamma(gamma)
     with located(file):
         sharpened = wb.sharpen(instance, gamma, sharpening)
     if sharpened is not instance:

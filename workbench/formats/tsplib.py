@@ -13,6 +13,7 @@ from workbench.formats.json_files import json_labels
 from workbench.formats.tsplib_distances import DISTANCES
 from workbench.formats.tsplib_parts import Line, Parts, dimension, split
 from workbench.instance import Instance
+from workbench.support.matrices import FIRST_INEXACT, notes_on_lost_digits
 from workbench.support.text import Text, exact_number
 from workbench.tours import Weights
 
@@ -64,7 +65,10 @@ def parse_tsplib(text: Text, default_name: str) -> Instance:
     distance = parts.word("EDGE_WEIGHT_TYPE")
     notes = list(text.notes)
     if distance == "EXPLICIT":
-        weights = _explicit(parts.section("EDGE_WEIGHT_SECTION"), parts.word("EDGE_WEIGHT_FORMAT"), n)
+        lines = parts.section("EDGE_WEIGHT_SECTION")
+        weights = _explicit(lines, parts.word("EDGE_WEIGHT_FORMAT"), n)
+        if weights.max(where=~np.eye(n, dtype=bool), initial=0) >= FIRST_INEXACT:
+            notes += notes_on_lost_digits(word for line in lines for word in line.text.split())
         shown_points = _display_points(parts, n)
     elif distance in DISTANCES:
         _check_no_listed_weights(parts, distance)

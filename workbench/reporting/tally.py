@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from workbench.analysis.context import Context
-from workbench.store.columns import BEST_KNOWN, FAILED, SKIPPED, TOUR_WEIGHTS, VIOLATION, is_below
+from workbench.store.columns import BEST_KNOWN, FAILED, SKIPPED, TOUR_WEIGHTS, VIOLATION
 from workbench.store.reader import HAS_FAILED_MEASURE, IS_REFERENCE_UNFINISHED
 
 _KEPT_EXAMPLES = 200
@@ -42,7 +42,7 @@ class Tally:
             _violations(runs),
             _other_failures(runs),
             _first_skipped(runs),
-            _lightest_below_list(runs),
+            _lightest_below_list(runs, self._context),
         ]
         self._examples.append(runs[runs.index.isin([label for rows in examples for label in rows.index])])
 
@@ -67,7 +67,7 @@ class Tally:
     def discoveries(self) -> list[str]:
         """Sentences on the files where a value that was known or claimed has been beaten or disproved."""
         sentences = []
-        for run in _lightest_below_list(self._kept).itertuples():
+        for run in _lightest_below_list(self._kept, self._context).itertuples():
             found = f"by {run.algorithm} on {place_of(run)}: {run.message}"
             if run.reference_kind == BEST_KNOWN:
                 sentences.append(f"A new best tour was found {found}.")
@@ -124,9 +124,9 @@ def _first_skipped(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[runs["status"] == SKIPPED].drop_duplicates("algorithm")
 
 
-def _lightest_below_list(runs: pd.DataFrame) -> pd.DataFrame:
+def _lightest_below_list(runs: pd.DataFrame, context: Context) -> pd.DataFrame:
     """For each file, the row whose tour is furthest below its reference, if any is below."""
-    below = runs[runs["reference_kind"].isin(TOUR_WEIGHTS) & is_below(runs["weight"], runs["reference"])]
+    below = runs[runs["reference_kind"].isin(TOUR_WEIGHTS) & context.is_below_reference(runs["weight"], runs)]
     # Unlike the ratio, a shift leaves this as it is.
     excess = below["weight"] - below["reference"]
     return below.loc[excess.groupby(below["family"], sort=False).idxmin()]

@@ -172,6 +172,7 @@ def _stored_settings(plan: Plan) -> list[StoredSetting]:
 def _reference_of(planned: PlannedSetting, reference: str) -> str:
     """What stands for a setting's reference in its key. `reference` is the config's."""
     if planned.listed:
-        return f"{planned.listed.kind} {planned.listed.value!r}"
+        tolerance = f" ± {planned.listed.tolerance!r}" if planned.listed.tolerance else ""
+        return f"{planned.listed.kind} {planned.listed.value!r}{tolerance}"
     # The rows of an unlisted file say that it is.
     return f"{reference}, unlisted" if planned.is_unlisted else reference

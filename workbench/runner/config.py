@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import cycle
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
+from unicodedata import category, normalize
 
 from pydantic import (
     AfterValidator,
@@ -40,6 +41,7 @@ FILE_OPTIONS = ("labelled", "decimal", "encoding", "weight", "sheet")
 # Western words have their accents among plain letters. Cyrillic or Greek, read as Western, has nothing else.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3,}|(?<![A-Za-z])[À-ÿ]{2}(?![A-Za-z])")
 _MOST_DIGITS = 15
+_LONGEST_NAME = 100
 _AS_UTF_8 = "save it with the encoding UTF-8"
 
 
@@ -85,7 +87,9 @@ def _check_pattern(pattern: str) -> None:
 
 
 def _check_stem(name: str) -> None:
-    if not re.fullmatch(r"\w[\w .+-]{0,99}", name):
+    # An accent may be a character of its own, as macOS writes it, and the vowels of many scripts always are.
+    unaccented = name[:1] + "".join(each for each in name[1:] if not category(each).startswith("M"))
+    if not re.fullmatch(r"\w[\w .+-]*", unaccented) or len(name) > _LONGEST_NAME:
         raise InputError(f"{name!r} cannot name a file; use letters, digits, spaces and . + - _")
 
 
@@ -314,7 +318,7 @@ class Config(_Keys):
         if not self.instances and (self.measures or self.figures or self.tables):
             raise InputError("measures, figures and tables need the rows of an [[instances]] table")
         for outputs in (self.figures, self.tables):
-            if len({each.name.lower() for each in outputs}) < len(outputs):
+            if len({normalize("NFC", each.name).lower() for each in outputs}) < len(outputs):
                 raise InputError("two figures, or two tables, have the same name")
         return self
 

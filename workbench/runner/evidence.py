@@ -7,7 +7,7 @@ from workbench.formats.tours import write_tour
 from workbench.instance import Instance
 from workbench.runner.scoring import outcome_of
 from workbench.runner.work import PlannedSetting
-from workbench.store.columns import VIOLATION, StoredRow, is_below
+from workbench.store.columns import VIOLATION, StoredRow
 from workbench.support.digests import digest
 from workbench.support.text import file_stem
 from workbench.tours import tour_weight
@@ -20,7 +20,7 @@ def with_evidence_saved(
     remarks = [row.result.message]
     if row.result.status == VIOLATION:
         remarks.append(_save_instance(row, instance, planned, folder))
-    if planned.listed and is_below(row.result.weight, row.reference.value):
+    if planned.listed and row.reference.is_beaten_by(row.result.weight):
         remarks.append(_save_tour(row, planned, folder))
     return row._replace(result=row.result._replace(message="; ".join(remarks)))
 

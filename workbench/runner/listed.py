@@ -13,6 +13,8 @@ from workbench.runner.config import Instances
 from workbench.store.columns import BEST_KNOWN, OPTIMUM, Reference
 from workbench.support.text import some_of
 
+_ROUNDING = 1e-12
+
 
 class Listed(NamedTuple):
     """The reference of each file that the list has a value for, and notes for the user."""
@@ -41,14 +43,15 @@ def listed_references(keys: Instances, instances: dict[Path, Instance], folder: 
     lacking = [file.name for file in instances if file not in of_file]
     if lacking:
         notes.append(f"it has no value for {some_of(lacking)}, so the config's reference is used there")
-    too_low = [file.name for file, known in of_file.items() if _is_impossible(known, instances[file])]
+    references = {file: _reference(known, instances[file]) for file, known in of_file.items()}
+    rounded = [f"{file.name} (±{each.tolerance:g})" for file, each in references.items() if each.tolerance]
+    if rounded:
+        notes.append(
+            f"its values have fewer digits than the weights, and ratios are no more exact: {some_of(rounded)}"
+        )
+    too_low = [file.name for file, each in references.items() if _is_impossible(each, instances[file])]
     if too_low:
         notes.append(f"no tour can be as light as its value for {some_of(too_low)}; check the list")
-
-    references = {
-        file: Reference(known.value, OPTIMUM if known.is_optimum else BEST_KNOWN)
-        for file, known in of_file.items()
-    }
     return Listed(references, [f"{keys.best_known}: {note}" for note in notes])
 
 
@@ -65,10 +68,21 @@ def _check_each_line_is_for_one_instance(
             )
 
 
-def _is_impossible(known: KnownValue, instance: Instance) -> bool:
+def _reference(known: KnownValue, instance: Instance) -> Reference:
+    """The value may have been rounded, unless it has all the digits that a tour's weight can have."""
+    reference = Reference(known.value, OPTIMUM if known.is_optimum else BEST_KNOWN)
+    tolerance = known.last_digit / 2
+    if not exceeds(known.value + tolerance, known.value):
+        return reference
+    in_digits = instance.weights / known.last_digit
+    has_all_digits = np.allclose(in_digits, np.rint(in_digits), rtol=_ROUNDING, atol=0)
+    return reference if has_all_digits else reference._replace(tolerance=tolerance)
+
+
+def _is_impossible(listed: Reference, instance: Instance) -> bool:
     """A tour leaves each node once, so it weighs at least the lightest arcs out of them."""
     if instance.n == 1:
         return False
     is_arc = ~np.eye(instance.n, dtype=bool)
     lightest_out = instance.weights.min(axis=1, where=is_arc, initial=np.inf)
-    return exceeds(float(lightest_out.sum()), known.value)
+    return exceeds(float(lightest_out.sum()), listed.greatest_value)

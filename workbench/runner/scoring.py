@@ -25,7 +25,6 @@ from workbench.store.columns import (
     Measured,
     Reference,
     Result,
-    is_below,
 )
 from workbench.tours import tour_weight
 
@@ -61,10 +60,10 @@ def score(
     if is_listed and (contradiction := _against_the_list(outcome, weight, reference)):
         status = _Status(ERROR, contradiction)
         ratio = None
-    elif is_below(weight, reference.value) and reference.kind != BEST_KNOWN:
+    elif reference.is_beaten_by(weight) and reference.kind != BEST_KNOWN:
         status = _Status(ERROR, "the tour beats its reference, which is a bug")
         ratio = None
-    elif false_claim := _false_claim(instance, outcome, weight, bounds, reference.optimum):
+    elif false_claim := _false_claim(instance, outcome, weight, bounds, reference):
         status = _Status(VIOLATION, false_claim)
     elif limits.seconds and (cut_short := _cut_short(algorithm, timed, limits.seconds)):
         status = _Status(OK, cut_short, limited_at=limits.seconds)
@@ -75,7 +74,7 @@ def score(
 
     caveats = caveats_of(weight, outcome.rounding_loss, timed.seconds, limits.seconds)
     remarks = [status.message, *caveats.values()]
-    if reference.kind == BEST_KNOWN and is_below(weight, reference.value):
+    if reference.kind == BEST_KNOWN and reference.is_beaten_by(weight):
         remarks.append(f"the tour weighs {weight:.12g}, less than the best known {reference.value:.12g}")
 
     return Result(
@@ -100,12 +99,12 @@ def score(
 def _against_the_list(outcome: Outcome, weight: float, listed: Reference) -> str | None:
     """How the run shows that a listed value cannot be this instance's, if it does."""
     assert listed.value is not None
-    if listed.optimum is not None and is_below(weight, listed.value):
+    if listed.optimum is not None and listed.is_beaten_by(weight):
         return (
             f"the tour weighs {weight:.12g}, less than the optimum {listed.value:.12g} in best_known, "
             "so the list or the file is wrong"
         )
-    if outcome.lower_bound and exceeds(outcome.lower_bound, listed.value):
+    if outcome.lower_bound and exceeds(outcome.lower_bound, listed.greatest_value):
         return (
             f"it proves that no tour is below {outcome.lower_bound:.12g}, and best_known has "
             f"{listed.value:.12g}, so the list, the file or the proof is wrong"
@@ -114,12 +113,10 @@ def _against_the_list(outcome: Outcome, weight: float, listed: Reference) -> str
 
 
 def _false_claim(
-    instance: Instance, outcome: Outcome, weight: float, bounds: Bounds, optimum: float | None
+    instance: Instance, outcome: Outcome, weight: float, bounds: Bounds, reference: Reference
 ) -> str | None:
-    """Which guarantee or lower bound the run has disproved, if any.
-
-    `optimum` is None where the reference is anything else.
-    """
+    """Which guarantee or lower bound the run has disproved, if any."""
+    optimum = None if reference.optimum is None else reference.greatest_value
     violation = bounds.violation(weight, optimum, partial(assignment_bound, instance.weights))
     if violation:
         return violation

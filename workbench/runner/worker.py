@@ -21,7 +21,7 @@ from workbench.runner.events import (
 from workbench.runner.references import Draw, find_reference
 from workbench.runner.scoring import failure_of, measure_failure, outcome_of, score
 from workbench.runner.work import Batch, Job, PlannedSetting, Task, weights_digest
-from workbench.store.columns import VIOLATION, InstanceFacts, Measured, Reference, Result, is_below
+from workbench.store.columns import VIOLATION, InstanceFacts, Measured, Reference, Result
 
 
 def work_through(batch: Batch) -> Iterator[Event | Limit]:
@@ -109,7 +109,7 @@ class _Bench:
                 yield MeasureTaken(measured)
 
     def _needs_evidence(self, result: Result) -> bool:
-        beats_the_list = self._planned.listed is not None and is_below(result.weight, self._reference.value)
+        beats_the_list = self._planned.listed is not None and self._reference.is_beaten_by(result.weight)
         return beats_the_list or result.status == VIOLATION
 
     def _run(self, algorithm_id: int) -> Limited[Result]:

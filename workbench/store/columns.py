@@ -69,17 +69,30 @@ class Reference(NamedTuple):
         For people: why it is not the one that was asked for. Users see it in the row's message.
     cut_at
         If that one did not finish, the time limit that it ran into, or 0 if it crashed.
+    tolerance
+        For a listed value with fewer digits than the weights, half of its last digit.
     """
 
     value: Annotated[float | None, Public(11), Named("reference")] = None
     kind: Annotated[str | None, Public(12), Named("reference_kind")] = None
     note: Annotated[str, Named("reference_note")] = ""
     cut_at: float | None = None
+    tolerance: float | None = None
 
     @property
     def optimum(self) -> float | None:
         """The value, if it is the optimum."""
         return self.value if self.kind == OPTIMUM else None
+
+    @property
+    def greatest_value(self) -> float:
+        """The most that the true value can be."""
+        assert self.value is not None
+        return self.value + (self.tolerance or 0)
+
+    def is_beaten_by(self, weight: float | None) -> bool:
+        """Whether a weight is below it by more than any rounding."""
+        return self.value is not None and is_below(weight, self.value - (self.tolerance or 0))
 
 
 class Result(NamedTuple):

@@ -172,6 +172,12 @@ class Store(Database):
                 AND (weight < reference OR outdated IS NULL AND algorithms.position NOT NULL)
         """)
 
+    def tolerances(self) -> dict[str, float]:
+        """By digest, the `Reference.tolerance` of the current rows that have one."""
+        return dict(
+            self.query(f"SELECT DISTINCT digest, tolerance FROM {CURRENT_ROWS} AND tolerance NOT NULL")
+        )
+
     def with_caveats(self) -> list[Any]:
         """The current rows that may have a caveat.
 

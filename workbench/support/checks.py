@@ -82,7 +82,9 @@ def check_flag(name: str, value: object) -> bool:
 
 
 def check_gamma(gamma: object) -> float:
-    """A gamma to sharpen to."""
+    """A gamma to sharpen to. A fraction may be a text, such as "2/3"."""
+    if isinstance(gamma, str) and "/" in gamma:
+        return float(exact_gamma(gamma))
     return check_number("gamma", gamma, 0.5)
 
 

@@ -1,8 +1,12 @@
 """Checks of a matrix, its labels and its points, as they come from a user. A flaw raises `InputError`."""
 
+import re
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
+from decimal import Decimal
+from itertools import compress
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -17,6 +21,9 @@ Labels = tuple[Hashable, ...]
 _NO_LISTS = (str, bytes, dict)
 # These convert to a float, but nobody means them as a weight.
 _NO_WEIGHTS = (bool, np.bool_, complex, np.complexfloating)
+# From here on, floats skip whole numbers.
+FIRST_INEXACT = 2**53
+_WHOLE_NUMBER = re.compile(r"\+?[0-9]{16,300}(\.0*)?")
 
 
 def is_frame(value: Any) -> bool:
@@ -86,6 +93,26 @@ def checked_weights(matrix: Any, labels: Labels) -> NDArray[np.float64]:
     _check_range(weights, labels)
     weights.flags.writeable = False
     return weights
+
+
+def notes_on_lost_digits(large: Iterable[object]) -> list[str]:
+    """A note, if one of these numbers or texts is a whole number that no float holds."""
+    for number in large:
+        if isinstance(number, str | Decimal) and _WHOLE_NUMBER.fullmatch(str(number).strip()):
+            number = int(Decimal(number))
+        if isinstance(number, Integral) and int(float(number)) != int(number):
+            return [
+                f"whole numbers above 2^53 lose their last digits: {number} became {float(number):.0f}, so a "
+                "tour that is called optimal may not be; subtract a constant from all arcs, or divide them"
+            ]
+    return []
+
+
+def large_cells(matrix: Any, weights: NDArray[np.float64]) -> Iterator[object]:
+    """The cells of a matrix that may have lost digits in becoming these weights."""
+    if weights.max() >= FIRST_INEXACT and getattr(matrix, "dtype", None) != np.float64:
+        for row, is_large in zip(matrix, weights >= FIRST_INEXACT, strict=True):
+            yield from compress(row, is_large)
 
 
 def _holds_only_numbers(matrix: Any) -> bool:

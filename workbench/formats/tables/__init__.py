@@ -7,9 +7,10 @@ A table is read in three steps.
    `layout.py`.
 3. `deciding.py` takes the one layout that fits, and `leftovers.py` accounts for the cells that it leaves out.
 
-`forms.py` types a cell's text, and `quantities.py` turns cells into weights. `asides.py` tells a title or a
-footer from data. `texts.py` and `groups.py` keep millions of cells small and quick, and `places.py` names
-them in messages. `sheets.py` runs the steps on a workbook, and `frames.py` on a DataFrame.
+`forms.py` types a cell's text, and `quantities.py` turns cells into weights. `labels.py` says when two labels
+are one, and `asides.py` tells a title or a footer from data. `texts.py` and `groups.py` keep millions of
+cells small and quick, and `places.py` names them in messages. `sheets.py` runs the steps on a workbook, and
+`frames.py` on a DataFrame.
 
 The result is plain arrays. This folder knows no `Instance`, so the model may call it.
 """

@@ -1,5 +1,6 @@
 """Cells as amounts: in one unit, and with one decimal mark. No one cell changes how the others are read."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from workbench.errors import InputError
 from workbench.formats.tables.forms import Form, Kind, Notation
 from workbench.formats.tables.grid import Cells, Grid, Mask
+from workbench.support.matrices import FIRST_INEXACT, notes_on_lost_digits
 from workbench.tours import Weights
 
 _ASK = 'say which with decimal = "." or "," (--decimal)'
@@ -17,6 +19,7 @@ _PERHAPS_WITH = {".": Notation.POINT_OR_THOUSANDS, ",": Notation.COMMA_OR_THOUSA
 _OTHER_MARK = {".": ",", ",": "."}
 # Stands where a unit would, for cells that are durations.
 _DURATION = "hours, minutes and seconds"
+_UNIT_OR_GROUPING = re.compile(r"^[^0-9]+|[^0-9]+$|[^0-9eE+-](?=[0-9]{3}(?![0-9eE]))")
 
 
 class Amounts(NamedTuple):
@@ -47,7 +50,13 @@ def read_amounts(
     amounts.read_clock_times(heading)
     amounts.read_marks(decimal)
     values[telling] = amounts.values
-    return Amounts(values, amounts.notes)
+    large = (_bare_number(grid.text(cell)) for cell in cells[values >= FIRST_INEXACT])
+    return Amounts(values, amounts.notes + notes_on_lost_digits(large))
+
+
+def _bare_number(text: str) -> str:
+    """Without a unit, and without the marks between thousands."""
+    return _UNIT_OR_GROUPING.sub("", text)
 
 
 def _check_are_amounts(grid: Grid, cells: Cells, subject: Callable[[int], str] | None) -> None:

@@ -8,13 +8,17 @@ import numpy as np
 
 from workbench.errors import InputError
 from workbench.formats.tables.forms import Kind
-from workbench.formats.tables.grid import Cells
+from workbench.formats.tables.grid import Cells, Grid, Names
 from workbench.formats.tables.groups import groups_of, split_further
 from workbench.formats.tables.kinds.headings import Heading, axis_columns
 from workbench.formats.tables.kinds.listings import Listing, as_labels
+from workbench.formats.tables.labels import key_of, notes_on_spellings
 from workbench.formats.tables.quantities import read_amounts
 from workbench.support.checks import MAX_NODES
 from workbench.tours import Indices, Weights
+
+# A node may be spelt in one way as a tail, and in another as a head.
+_MOST_SPELLINGS = 2
 
 
 class EndColumns(NamedTuple):
@@ -99,9 +103,10 @@ def _too_many_nodes() -> InputError:
 
 
 def _named_ends(listing: Listing, columns: EndColumns, cells: Cells) -> Ends:
-    names = listing.grid.names(cells, most=MAX_NODES)
-    if names is None:
+    found = node_names(listing.grid, cells, most=MAX_NODES)
+    if found is None:
         raise _too_many_nodes()
+    names, notes = found
     labels = as_labels([listing.grid.label(cell) for cell in names.first_cells.tolist()])
     nodes = names.name_of
     if all(isinstance(label, Integral) for label in labels):
@@ -109,7 +114,33 @@ def _named_ends(listing: Listing, columns: EndColumns, cells: Cells) -> Ends:
         nodes = np.argsort(order)[nodes]
         labels = [labels[node] for node in order]
     tails, heads = np.split(nodes, 2)
-    return Ends(columns, tails, heads, labels)
+    return Ends(columns, tails, heads, labels, notes=tuple(notes))
+
+
+def node_names(grid: Grid, cells: Cells, most: int) -> tuple[Names, list[str]] | None:
+    """The nodes in the cells of all tails and then of all heads, and notes; None if there are over `most`."""
+    spelt = grid.names(cells, most=_MOST_SPELLINGS * most)
+    if spelt is None:
+        return None
+    texts = grid.texts(spelt.first_cells)
+    keys = [key_of(text) for text in texts]
+    if len(set(keys)) == len(keys):
+        return (spelt, []) if len(keys) <= most else None
+
+    # 1.1 and 1.10 are two nodes if an arc joins them, and both stand in one column.
+    tails, heads = np.split(spelt.name_of, 2)
+    _, number_of = np.unique(keys, return_inverse=True)
+    joined = number_of[tails[(tails != heads) & (number_of[tails] == number_of[heads])]]
+    in_a_column = np.maximum(
+        *(np.bincount(number_of[np.unique(end)], minlength=len(keys)) for end in (tails, heads))
+    )
+    are_apart = np.isin(number_of, joined) & (in_a_column[number_of] > 1)
+
+    first_of: dict[object, int] = {}
+    firsts = [first_of.setdefault(name if are_apart[name] else key, name) for name, key in enumerate(keys)]
+    kept, node_of = np.unique(firsts, return_inverse=True)
+    notes = notes_on_spellings((texts[first], text) for first, text in zip(firsts, texts, strict=True))
+    return (Names(spelt.first_cells[kept], node_of[spelt.name_of]), notes) if len(kept) <= most else None
 
 
 def _located_ends(listing: Listing, columns: EndColumns, axes: list[Cells], decimal: str | None) -> Ends:

@@ -8,7 +8,7 @@ import numpy as np
 from workbench.formats.tables.asides import outline
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Grid
-from workbench.formats.tables.kinds.ends import EndColumns
+from workbench.formats.tables.kinds.ends import EndColumns, node_names
 from workbench.formats.tables.kinds.footers import end_of_list
 from workbench.formats.tables.kinds.headings import heading_of
 from workbench.formats.tables.kinds.listings import FIRST_ROWS, Listing, headings_in
@@ -48,8 +48,11 @@ def nameless_arcs(grid: Grid, labelled: bool | None) -> NamelessArcs | None:
 
     sample = rows[:_TELLING_ROWS]
     cells = np.concatenate([grid.column(sample, left), grid.column(sample, left + 1)])
-    names = grid.names(cells, most=len(sample))
-    if names is None or not _pair_up(*np.split(names.name_of, 2)):
+    found = node_names(grid, cells, most=len(sample))
+    if found is None:
+        return None
+    names, _ = found
+    if not _pair_up(*np.split(names.name_of, 2)):
         return None
     nodes = set(grid.texts(names.first_cells)) - {""}
     if first > top.start and _is_flawed_arc(grid, first - 1, left, nodes):

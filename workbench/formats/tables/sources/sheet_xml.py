@@ -59,12 +59,21 @@ class Survey:
     has_calculated_formula: bool = False
 
 
+def member_named(archive: ZipFile, wanted: str) -> str:
+    """The archive's own spelling of a member's name. The format lets it differ in case."""
+    return next((name for name in archive.namelist() if name.lower() == wanted.lower()), wanted)
+
+
+def _parsed(archive: ZipFile, member: str) -> ElementTree.Element:
+    return ElementTree.fromstring(archive.read(member_named(archive, member)))
+
+
 def sheet_entries(archive: ZipFile) -> list[SheetEntry]:
     """In the workbook's order."""
-    relations = ElementTree.fromstring(archive.read(_RELATIONS))
+    relations = _parsed(archive, _RELATIONS)
     target_of = {relation.attrib["Id"]: relation.attrib["Target"] for relation in relations}
     entries = []
-    for sheet in ElementTree.fromstring(archive.read(WORKBOOK)).iterfind("{*}sheets/{*}sheet"):
+    for sheet in _parsed(archive, WORKBOOK).iterfind("{*}sheets/{*}sheet"):
         relation = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
         member = posixpath.normpath(posixpath.join("xl", target_of[relation])).lstrip("/")
         entries.append(SheetEntry(sheet.attrib["name"], member, sheet.get("state", "visible") != "visible"))
@@ -75,7 +84,7 @@ def survey(archive: ZipFile, sheet: SheetEntry) -> Survey:
     """Look at each cell of a sheet."""
     found = Survey()
     row_number = 0
-    with archive.open(sheet.member) as file:
+    with archive.open(member_named(archive, sheet.member)) as file:
         for _, element in ElementTree.iterparse(file):
             if element.tag.endswith("}row"):
                 # Rows and cells without a reference follow the one before.
@@ -132,5 +141,5 @@ def _column(letters: str) -> int:
 
 
 def _awaits_calculation(archive: ZipFile) -> bool:
-    settings = ElementTree.fromstring(archive.read(WORKBOOK)).find("{*}calcPr")
+    settings = _parsed(archive, WORKBOOK).find("{*}calcPr")
     return settings is not None and settings.get("fullCalcOnLoad") in ("1", "true")

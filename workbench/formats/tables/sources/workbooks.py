@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from unicodedata import normalize
 from zipfile import ZipFile
 
 import numpy as np
@@ -11,7 +12,14 @@ from workbench.errors import InputError, NoInstance, unknown_name
 from workbench.formats.tables.grid import MOST_COLUMNS, Grid, Source
 from workbench.formats.tables.places import SheetPlaces
 from workbench.formats.tables.sources.objects import grid_of_columns
-from workbench.formats.tables.sources.sheet_xml import WORKBOOK, SheetEntry, Survey, sheet_entries, survey
+from workbench.formats.tables.sources.sheet_xml import (
+    WORKBOOK,
+    SheetEntry,
+    Survey,
+    member_named,
+    sheet_entries,
+    survey,
+)
 from workbench.support.checks import MAX_NODES
 from workbench.support.text import check_text_size
 
@@ -35,7 +43,7 @@ class Workbook:
         with _parsing():
             self._archive = ZipFile(io.BytesIO(data))
             check_text_size(sum(member.file_size for member in self._archive.infolist()))
-            if WORKBOOK not in self._archive.namelist():
+            if member_named(self._archive, WORKBOOK) not in self._archive.namelist():
                 raise InputError(
                     "the file is a zip archive, and no .xlsx workbook; unpack it, or save it as CSV"
                 )
@@ -45,7 +53,7 @@ class Workbook:
     def sheet(self, wanted: str | int) -> SheetEntry:
         """By its name, or by its place counted from 0."""
         for sheet in self.sheets:
-            if sheet.name == wanted:
+            if isinstance(wanted, str) and normalize("NFC", sheet.name) == normalize("NFC", wanted):
                 return sheet
         if str(wanted).isdecimal() and int(wanted) < len(self.sheets):
             return self.sheets[int(wanted)]

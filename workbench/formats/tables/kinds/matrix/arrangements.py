@@ -5,7 +5,6 @@ row above it. The long *edge* of a triangle is either its diagonal or holds arcs
 node.
 """
 
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,6 +14,7 @@ import numpy as np
 from workbench.formats.tables.forms import Kind
 from workbench.formats.tables.grid import Cells, Grid, Mask
 from workbench.formats.tables.kinds.matrix.shapes import Body, Pattern, Shape, Start, shapes_in
+from workbench.formats.tables.labels import key_of, keys_in_a_row
 
 # Labels stand within this many columns of the weights, and this many rows.
 _NEAR = 30
@@ -65,8 +65,8 @@ class Margins(NamedTuple):
 
 
 def keys_of(grid: Grid, cells: Cells) -> list[str]:
-    """The labels in some cells, in a form in which spaces and the encoding of accents make no difference."""
-    return [" ".join(unicodedata.normalize("NFC", text).split()) for text in grid.texts(cells)]
+    """The labels in some cells, in a form in which other spellings of them are equal."""
+    return keys_in_a_row(grid.texts(cells))
 
 
 def margins_of(body: Body, shape: Shape, start: Start, top: int | None) -> Margins:
@@ -269,6 +269,11 @@ class Arrangement:
     has_numbered_top: bool = False
 
     @property
+    def has_labels(self) -> bool:
+        """On top, at the side, or both."""
+        return self.label_row is not None or self.label_column is not None
+
+    @property
     def numbered_margins(self) -> str:
         """Which margins it takes as labels though they hold numbers: "row", "column", both, or none."""
         margins = {"row": self.has_numbered_top, "column": self.numbered_column is not None}
@@ -327,4 +332,4 @@ def _may_be_a_node(grid: Grid, tip_row: int, margins: Margins) -> bool:
     on_top = set(keys_of(grid, grid.row(margins.repeating_row)))
     spare = on_top - {"", *keys_of(grid, side.cells[side.cells != tip])}
     corner = grid.text(grid.cell(margins.repeating_row, side.column))
-    return grid.text(tip) in spare or bool(spare - {corner})
+    return key_of(grid.text(tip)) in spare or bool(spare - {key_of(corner)})

@@ -169,6 +169,8 @@ class BothMargins:
             return Judgement(Evidence.REQUEST)
         if self._repeat() and self._have_words():
             return Judgement(Evidence.LABELS)
+        if labelled is None and not self._may_be_labels() and self._may_be_other_labels():
+            return self._judge_other_labels()
         if labelled is False or not self._may_be_labels():
             return Judgement(Evidence.ALLOWED if labelled else Evidence.NONE, against=self._corner)
         if self._lack_corner():
@@ -178,6 +180,26 @@ class BothMargins:
         if not self._is_corner_like_diagonal():
             return Judgement(Evidence.LABELS, _READ_AS_LABELS if self._look_like_weights() else "")
         return self._judge_with_blank_diagonal()
+
+    def _may_be_other_labels(self) -> bool:
+        """Whether only the corner has no number, and the margins could name two different sets of places."""
+        grid = self._grid
+        edge = self._arrangement.shape.edge(grid)
+        if self._n < 2 or self._body.is_figure[self._corner] or not self._body.is_figure[edge].all():
+            return False
+        margins = [grid.values(cells) for cells in (self._side.cells, self._top.cells)]
+        return all((each == np.rint(each)).all() and len(set(each)) == len(each) for each in margins)
+
+    def _judge_other_labels(self) -> Judgement:
+        on_top = self._grid.values(self._top.cells)
+        if not any(self._are_unlike_weights(numbers) for numbers in (self._labels, on_top)):
+            return self._as_weights(is_doubtful=True)
+        # This is the evidence for reading them as weights, so the user is asked.
+        is_diagonal = vanishes(self._grid, self._arrangement.shape.edge(self._grid)).all()
+        is_blank = self._grid.kinds[self._corner] <= Kind.DASH
+        return Judgement(
+            Evidence.DIAGONAL if is_diagonal and is_blank else Evidence.SHAPE, against=self._corner
+        )
 
     def _judge_with_blank_diagonal(self) -> Judgement:
         """The corner says nothing, so the numbers have to."""
@@ -256,6 +278,9 @@ class BothMargins:
     def _look_like_labels(self) -> bool:
         if self._n < 2 or not self._are_whole():
             return False
-        are_consecutive = self._n > 2 and (self._labels[1:] == self._labels[:-1] + 1).all()
-        are_too_large = self._labels.min() / _UNLIKE_A_WEIGHT > self._inner.max()
-        return bool(are_consecutive or are_too_large or self._asymmetric_pairs())
+        return self._are_unlike_weights(self._labels) or self._asymmetric_pairs() > 0
+
+    def _are_unlike_weights(self, numbers: Weights) -> bool:
+        are_consecutive = self._n > 2 and (numbers[1:] == numbers[:-1] + 1).all()
+        are_too_large = numbers.min() / _UNLIKE_A_WEIGHT > self._inner.max()
+        return bool(are_consecutive or are_too_large)

@@ -20,9 +20,11 @@ from workbench.formats.tables.kinds.matrix.arrangements import (
 from workbench.formats.tables.kinds.matrix.evidence import BothMargins, Judgement, judge, shared_labels
 from workbench.formats.tables.kinds.matrix.reading import Matrix
 from workbench.formats.tables.kinds.matrix.shapes import Body, is_strained
+from workbench.formats.tables.labels import keys_in_a_row
 from workbench.formats.tables.layout import LARGEST_BY_CHANCE, Choice, Evidence, Options, Verdict
 from workbench.formats.tables.sources.splitting import WHITESPACE
 
+_HAS_NO_LABELS = "labelled = true, but the table is a matrix only if its first row and column are weights"
 _LIST_ADVICE = "A list needs a header: from, to and the weight for arcs; x, y for points; lat, lon for places"
 # A table of fewer columns than this, and of more rows than columns, is more likely meant as a list.
 _NARROW = 8
@@ -49,7 +51,11 @@ def fit_matrix(grid: Grid, options: Options) -> Verdict:
                 strained = layouts
         elif not strained or not _hides_a_flaw(_best(layouts), _best(strained)):
             return Verdict(layouts)
-    return Verdict(strained) if strained else why_not_square(body)._replace(layouts=weak[:1])
+    if strained:
+        return Verdict(strained)
+    if options.labelled and not weak and fit_matrix(grid, options._replace(labelled=None)).layouts:
+        return Verdict(reason=_HAS_NO_LABELS, is_close=True)
+    return why_not_square(body)._replace(layouts=weak[:1])
 
 
 def _best(layouts: list[Matrix]) -> Matrix:
@@ -78,6 +84,9 @@ def _layouts(body: Body, span: range, options: Options) -> list[Matrix]:
     judged = [_judged(body, each, options.labelled) for each in arrangements_in(body, span)]
     with_labels = [each for each in judged if each.arrangement.numbered_margins]
     as_weights = [each for each in judged if not each.arrangement.numbered_margins]
+    if options.labelled:
+        # The option is obeyed, even where that leaves no reading.
+        as_weights = [each for each in as_weights if each.arrangement.has_labels]
     rival = max(with_labels, key=lambda each: each.judgement.evidence, default=None)
     if rival is None:
         return [_layout(body.grid, options, each, choice=None, notes=[]) for each in as_weights[:1]]
@@ -231,5 +240,5 @@ def _is_labelled(body: Body) -> bool:
     """Whether the row above it repeats most of the cells with which its rows open."""
     grid = body.grid
     above = set(keys_of(grid, grid.row(max(0, body.core.start - 1))))
-    openings = [body.outlines[row].opening for row in body.core[1:]]
+    openings = keys_in_a_row(body.outlines[row].opening for row in body.core[1:])
     return 2 * len(above.intersection(openings)) > len(openings)

@@ -20,6 +20,7 @@ from workbench.formats.tables.kinds.matrix.arrangements import (
     vanishes,
 )
 from workbench.formats.tables.kinds.matrix.shapes import Pattern
+from workbench.formats.tables.labels import notes_on_spellings
 from workbench.formats.tables.layout import Layout, Reading, Role
 from workbench.formats.tables.quantities import read_amounts
 from workbench.formats.tables.sources.splitting import WHITESPACE
@@ -201,7 +202,9 @@ def matched_labels(grid: Grid, arrangement: Arrangement, square: Cells) -> Label
     if on_top is None:
         return Labels(names, in_order, notes)
     if not set(keys_of(grid, on_top.cells)).isdisjoint(keys_of(grid, beside)):
-        return Labels(names, _column_order(grid, on_top, side, beside), notes)
+        order = _column_order(grid, on_top, side, beside)
+        pairs = zip(grid.texts(beside), grid.texts(on_top.cells[order]), strict=True)
+        return Labels(names, order, notes + notes_on_spellings(pairs))
     if not is_even(grid, square.diagonal()):
         raise InputError(
             f"the rows and the columns name different places, such as {grid.mention(beside[0])} and "
