@@ -202,7 +202,7 @@ def _without_stray_quote(text: Text) -> Text:
     if text.content.count('"') % 2 == 0:
         return text
     lines = [line.replace('"', "") if line.count('"') % 2 else line for line in text.content.split("\n")]
-    return Text("\n".join(lines), text.notes)
+    return Text("\n".join(lines), text.guessed_line)
 
 
 def _delimiter_of_headings(content: str) -> str | None:

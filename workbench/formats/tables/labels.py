@@ -4,8 +4,10 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from decimal import Context, Decimal
 
-_NUMBER = re.compile(r"0*(?P<whole>[0-9]+?)(\.(?P<fraction>[0-9]*?)0*)?")
+# R writes 100000 as 1e+05. But 1E5 is more likely a name, and 1,000 may be a thousand.
+_NUMBER = re.compile(r"[0-9]+(\.[0-9]*|,(?![0-9]{3}$)[0-9]+)?([eE][-+][0-9]{1,2})?")
 _LONGEST_NUMBER = 40
 
 
@@ -17,14 +19,14 @@ def spelling_of(text: str) -> str:
 def key_of(text: str) -> str:
     """As `spelling_of`, but equal numbers are equal too.
 
-    >>> [key_of(text) for text in ("01067", "1067.0", "0.50", "000")]
-    ['1067', '1067', '0.5', '0']
+    >>> [key_of(text) for text in ("01067", "1067.0", "1.067e+03", "0,50", "000")]
+    ['1067', '1067', '1067', '0.5', '0']
     """
     spelling = spelling_of(text)
-    number = _NUMBER.fullmatch(spelling) if len(spelling) <= _LONGEST_NUMBER else None
-    if number is None:
+    if len(spelling) > _LONGEST_NUMBER or not _NUMBER.fullmatch(spelling):
         return spelling
-    return f"{number['whole']}.{number['fraction']}" if number["fraction"] else number["whole"]
+    number = Decimal(spelling.replace(",", "."))
+    return f"{number.normalize(Context(prec=_LONGEST_NUMBER)):f}"
 
 
 def keys_in_a_row(texts: Iterable[str]) -> list[str]:

@@ -169,7 +169,7 @@ class BothMargins:
             return Judgement(Evidence.REQUEST)
         if self._repeat() and self._have_words():
             return Judgement(Evidence.LABELS)
-        if labelled is None and not self._may_be_labels() and self._may_be_other_labels():
+        if labelled is None and not self._may_be_labels() and self._has_lone_corner():
             return self._judge_other_labels()
         if labelled is False or not self._may_be_labels():
             return Judgement(Evidence.ALLOWED if labelled else Evidence.NONE, against=self._corner)
@@ -181,14 +181,12 @@ class BothMargins:
             return Judgement(Evidence.LABELS, _READ_AS_LABELS if self._look_like_weights() else "")
         return self._judge_with_blank_diagonal()
 
-    def _may_be_other_labels(self) -> bool:
-        """Whether only the corner has no number, and the margins could name two different sets of places."""
-        grid = self._grid
-        edge = self._arrangement.shape.edge(grid)
-        if self._n < 2 or self._body.is_figure[self._corner] or not self._body.is_figure[edge].all():
-            return False
-        margins = [grid.values(cells) for cells in (self._side.cells, self._top.cells)]
-        return all((each == np.rint(each)).all() and len(set(each)) == len(each) for each in margins)
+    def _has_lone_corner(self) -> bool:
+        """Whether it alone of the diagonal is no number. The margins may then name other places."""
+        edge = self._arrangement.shape.edge(self._grid)
+        return (
+            self._n > 1 and not self._body.is_figure[self._corner] and bool(self._body.is_figure[edge].all())
+        )
 
     def _judge_other_labels(self) -> Judgement:
         on_top = self._grid.values(self._top.cells)
