@@ -130,6 +130,17 @@ def test_an_exhaustion_holds_for_the_seed_that_it_names(seed):
 
 
 @pytest.mark.slow
+def test_an_exhaustion_names_the_seed_even_if_the_worst_case_draws_nothing():
+    @wb.algorithm(decisions=True)
+    def rarely_drawing(decisions):
+        if decisions.heaviest([[(1, 2, 100)], [(0, 1)]]):
+            return np.random.permutation(3)
+        return range(3)
+
+    assert wb.worst_case(rarely_drawing, 3, 0.75, exhaustive=True, jobs=1).certificate.seed == 0
+
+
+@pytest.mark.slow
 def test_an_exhaustion_refuses_what_no_seed_fixes_even_if_that_is_rare():
     @wb.algorithm(decisions=True)
     def rarely_random(decisions):

@@ -62,6 +62,10 @@ def test_equal_numbers_are_one_label_unless_the_table_keeps_them_apart(folder, t
     assert wb.read(put("x.csv", text)).weights.tolist() == WEIGHTS
 
 
+def test_an_arc_between_equal_numbers_is_not_lost_as_a_loop(folder):
+    assert wb.read(put("x.csv", "from,to,km\n1.1,2,4\n1.1,1.10,7\n2,1.10,3")).weights.sum() == 28
+
+
 def test_two_sets_of_numbers_around_a_matrix_are_never_silently_a_node(folder):
     put("far.csv", ",201,202,203\n101,0,4,7\n102,5,0,3\n103,6,2,0\n")
     with pytest.raises(wb.InputError, match="labelled = true or false"):

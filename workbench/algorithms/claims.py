@@ -17,7 +17,7 @@ _INSIDE = 1e-6
 
 
 def guarantee(
-    algorithm: AlgorithmLike, gamma: float, n: int | None = None, refined: bool = False
+    algorithm: AlgorithmLike, gamma: float | str, n: int | None = None, refined: bool = False
 ) -> float | None:
     """The ratio that an algorithm is proved never to exceed.
 

@@ -71,7 +71,7 @@ FAMILIES = tuple(Family.built_in())
 def generate(
     family: FamilyLike,
     n: int,
-    gamma: float | None = None,
+    gamma: float | str | None = None,
     seed: int = 0,
     sharpening: str = "shift",
     *,
@@ -86,7 +86,7 @@ def generate(
     n
         The number of nodes.
     gamma
-        At least 1/2, or None to leave the weights as they are drawn.
+        At least 1/2, perhaps as a fraction such as "2/3". None leaves the weights as they are drawn.
     seed
         With family and n it fixes the weights before sharpening.
     sharpening
@@ -118,10 +118,10 @@ def generate(
         # A DataFrame has NaN where a row has no gamma.
         gamma = None
     resolved = Family.resolve(family, parameters=parameters)
-    resolved.check_gamma_given(gamma)
     n = check_size(n)
     seed = check_whole("seed", seed, 0)
     if gamma is not None:
         gamma = check_gamma(gamma)
+    resolved.check_gamma_given(gamma)
     drawn = resolved.draw(n, gamma, seed)
     return resolved.sharpened(drawn, gamma, sharpening)

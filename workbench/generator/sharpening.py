@@ -55,7 +55,7 @@ def sharpening_fingerprint(sharpening: str) -> str:
     return revision_fingerprint(f"sharpening {sharpening}", revisions)
 
 
-def sharpen(instance: Any, gamma: float, sharpening: str = "shift") -> Instance:
+def sharpen(instance: Any, gamma: float | str, sharpening: str = "shift") -> Instance:
     """Change the weights until w(u,v) ≤ γ·(w(u,x) + w(x,v)) holds for all distinct nodes.
 
     Parameters
@@ -63,7 +63,7 @@ def sharpen(instance: Any, gamma: float, sharpening: str = "shift") -> Instance:
     instance
         An `Instance`, or anything else that `solve` takes.
     gamma
-        At least 1/2.
+        At least 1/2, perhaps as a fraction such as "2/3".
     sharpening
         "shift" adds one constant to every arc. "closure" lowers each weight as little as it must.
 

@@ -2,9 +2,8 @@
 
 import math
 import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -65,22 +64,15 @@ class Answer(NamedTuple):
     is_randomised: bool
 
 
-def seeded_answer(algorithm: Algorithm, seed: int, run: Callable[[int | None], list[int]]) -> Answer:
-    """The tour of `run`, which runs the algorithm with the seed that it is given, or with none."""
-    if algorithm.asks_for("rng") or algorithm.polish is not None:
-        return Answer(run(seed), is_randomised=True)
-    if algorithm.is_built_in:
-        return Answer(run(None), is_randomised=False)
-    # Seeded here, since the run would put the generators back before we could see whether it drew from them.
-    with seeded_globals(seed, algorithm.KIND):
-        before = state_of_globals()
-        tour = run(None)
-        return Answer(tour, is_randomised=state_of_globals() != before)
-
-
 def answer_of(algorithm: Algorithm, weights: Weights, seed: int) -> Answer:
     """One careful call in this process. Raises `Declined` as the function does."""
-    return seeded_answer(algorithm, seed, partial(run_chosen, algorithm, weights))
+    if algorithm.asks_for("rng") or algorithm.polish is not None:
+        return Answer(run_chosen(algorithm, weights, seed), is_randomised=True)
+    # Seeded here, since the run would put the generators back before we could see whether it drew from them.
+    with seeded_globals(seed, algorithm.KIND):
+        untouched = state_of_globals()
+        tour = run_chosen(algorithm, weights, seed=None)
+        return Answer(tour, is_randomised=state_of_globals() != untouched)
 
 
 def ask(algorithm: Algorithm, weights: Weights, seed: int, pool: Pool, time_limit: float) -> Answer:

@@ -1,18 +1,18 @@
 """Every trace of an algorithm, up to relabelling."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import permutations
-from typing import NamedTuple
 
-from workbench.adversary.functions.calls import seeded_answer, unrepeatable
+from workbench.adversary.functions.calls import unrepeatable
 from workbench.adversary.search.guard import Guard
 from workbench.adversary.traces.conditions import Condition, Kind, conditions_of
 from workbench.algorithms.algorithm import Algorithm
-from workbench.algorithms.decisions import Decision, Decisions, Option, RecordingDecisions
+from workbench.algorithms.decisions import Decisions, Option, RecordingDecisions
 from workbench.algorithms.running import decide
 from workbench.errors import Declined
+from workbench.plugins.randomness import seeded_globals, state_of_globals
 from workbench.tours import cycles_of
 
 Trace = frozenset[Condition]
@@ -92,60 +92,62 @@ def distinct_traces(
 
     Runs in a sandbox. Raises `InputError` if the same answers and seed lead to two different runs.
     """
+    with algorithm.active():
+        # Putting the user's modules in place for each run would take longer than most runs. So would seeding.
+        bare = replace(algorithm, imports=None)
+        if not algorithm.asks_for("rng"):
+            with seeded_globals(seed, algorithm.KIND):
+                is_complete = yield from _until_a_draw(_traces(guard, bare, n, seed=None))
+            if is_complete:
+                return
+        yield DrewRandomNumbers()
+        yield from _traces(guard, bare, n, seed)
+
+
+def _until_a_draw(traces: Iterator[Trace]) -> Generator[Trace, None, bool]:
+    """Those that come before the algorithm draws from a global generator. Returns whether it never did."""
+    untouched = state_of_globals()
+    try:
+        for trace in traces:
+            if state_of_globals() != untouched:
+                return False
+            yield trace
+    except Exception:
+        # Without a seed, such an algorithm does not repeat itself, and anything may go wrong.
+        if state_of_globals() == untouched:
+            raise
+    return state_of_globals() == untouched
+
+
+def _traces(guard: Guard, algorithm: Algorithm, n: int, seed: int | None) -> Iterator[Trace]:
     # For each relabelling, the new number of each arc.
     arc_maps = [[u * n + v for u in names for v in names] for names in permutations(range(n))]
     seen: set[Trace] = set()
-    has_drawn = False
-    with algorithm.active():
-        # Putting the user's modules in place for each run would take longer than most runs.
-        for run in _all_runs(guard, replace(algorithm, imports=None), n, seed):
-            if run.is_randomised and not has_drawn:
-                has_drawn = True
-                yield DrewRandomNumbers()
-            if run.conditions is not None and run.conditions not in seen:
-                for arc_map in arc_maps:
-                    seen.add(frozenset(_relabelled(condition, arc_map) for condition in run.conditions))
-                yield run.conditions
-
-
-class _Run(NamedTuple):
-    """`conditions` is None if the algorithm declines the instances with this trace."""
-
-    trace: list[Decision]
-    conditions: Trace | None
-    is_randomised: bool
-
-
-def _all_runs(guard: Guard, algorithm: Algorithm, n: int, seed: int) -> Iterator[_Run]:
     answers = EnumeratingDecisions(n)
     while True:
-        run = _run_on(answers, guard, algorithm, seed)
-        if not algorithm.is_built_in and _run_on(answers, guard, algorithm, seed) != run:
-            raise unrepeatable(algorithm)
-        yield run
-        # Several outputs mean that these conditions already cover every answer to the last question. A user's
-        # algorithm gets those answers anyway, since it may draw random numbers after one of them.
-        outputs = [condition for condition in run.conditions or () if condition.kind == Kind.OUTPUT]
-        if not answers.advance(skip_last=algorithm.is_built_in and len(outputs) > 1):
+        conditions = _run_on(answers, guard, algorithm, seed)
+        if conditions and conditions not in seen:
+            if _run_on(answers, guard, algorithm, seed) != conditions:
+                raise unrepeatable(algorithm)
+            for arc_map in arc_maps:
+                seen.add(frozenset(_relabelled(condition, arc_map) for condition in conditions))
+            yield conditions
+        # Several outputs mean that these conditions already cover every answer to the last question.
+        outputs = [condition for condition in conditions if condition.kind == Kind.OUTPUT]
+        if not answers.advance(skip_last=len(outputs) > 1):
             return
 
 
-def _run_on(answers: EnumeratingDecisions, guard: Guard, algorithm: Algorithm, seed: int) -> _Run:
+def _run_on(answers: EnumeratingDecisions, guard: Guard, algorithm: Algorithm, seed: int | None) -> Trace:
+    """The conditions of the present answers. There are none if the algorithm declines such instances."""
     answers.rewind()
     recorder = RecordingDecisions(answers)
-
-    def tour_or_nothing(seed: int | None) -> list[int]:
-        try:
-            return decide(algorithm, recorder, seed)
-        except Declined:
-            return []
-
     with guard.made_up_call():
-        tour, is_randomised = seeded_answer(algorithm, seed, tour_or_nothing)
-        if not tour:
-            return _Run(recorder.trace, None, is_randomised)
-        conditions = conditions_of(algorithm, recorder.trace, tour, range(answers.n), seed=seed)
-        return _Run(recorder.trace, conditions, is_randomised)
+        try:
+            tour = decide(algorithm, recorder, seed)
+        except Declined:
+            return frozenset()
+        return conditions_of(algorithm, recorder.trace, tour, range(answers.n), seed=seed)
 
 
 def _relabelled(condition: Condition, arc_map: list[int]) -> Condition:

@@ -15,7 +15,7 @@ from workbench.formats.tables.kinds.listings import Listing, as_labels
 from workbench.formats.tables.labels import key_of, notes_on_spellings
 from workbench.formats.tables.quantities import read_amounts
 from workbench.support.checks import MAX_NODES
-from workbench.tours import Indices, Weights
+from workbench.tours import Indices, Mask, Weights
 
 # A node may be spelt in one way as a tail, and in another as a head.
 _MOST_SPELLINGS = 2
@@ -127,20 +127,26 @@ def node_names(grid: Grid, cells: Cells, most: int) -> tuple[Names, list[str]] |
     if len(set(keys)) == len(keys):
         return (spelt, []) if len(keys) <= most else None
 
-    # 1.1 and 1.10 are two nodes if an arc joins them, and both stand in one column.
-    tails, heads = np.split(spelt.name_of, 2)
-    _, number_of = np.unique(keys, return_inverse=True)
-    joined = number_of[tails[(tails != heads) & (number_of[tails] == number_of[heads])]]
-    in_a_column = np.maximum(
-        *(np.bincount(number_of[np.unique(end)], minlength=len(keys)) for end in (tails, heads))
-    )
-    are_apart = np.isin(number_of, joined) & (in_a_column[number_of] > 1)
-
+    are_apart = _are_nodes_of_their_own(keys, *np.split(spelt.name_of, 2))
     first_of: dict[object, int] = {}
     firsts = [first_of.setdefault(name if are_apart[name] else key, name) for name, key in enumerate(keys)]
     kept, node_of = np.unique(firsts, return_inverse=True)
     notes = notes_on_spellings((texts[first], text) for first, text in zip(firsts, texts, strict=True))
     return (Names(spelt.first_cells[kept], node_of[spelt.name_of]), notes) if len(kept) <= most else None
+
+
+def _are_nodes_of_their_own(keys: list[str], tails: Indices, heads: Indices) -> Mask:
+    """Marks the spellings, such as 1.1 and 1.10, that an arc joins although they are one number.
+
+    In a list with a loop at each node, that arc may be the loop. Then both must also stand in one column.
+    """
+    numbers, number_of = np.unique(keys, return_inverse=True)
+    may_be_loop = number_of[tails] == number_of[heads]
+    is_joined = np.isin(number_of, number_of[tails[may_be_loop & (tails != heads)]])
+    if len(numbers) == 1 or len(np.unique(number_of[tails[may_be_loop]])) < len(numbers):
+        return is_joined
+    spellings = [np.bincount(number_of[np.unique(end)], minlength=len(numbers)) for end in (tails, heads)]
+    return is_joined & (np.maximum(*spellings)[number_of] > 1)
 
 
 def _located_ends(listing: Listing, columns: EndColumns, axes: list[Cells], decimal: str | None) -> Ends:
