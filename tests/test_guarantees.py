@@ -32,6 +32,7 @@ def test_polish_keeps_the_guarantee():
     assert wb.guarantee("shortcut+polish", 0.8) == wb.guarantee("shortcut", 0.8)
 
 
+@pytest.mark.filterwarnings("ignore:.*where sums lose their last digits")
 @pytest.mark.parametrize("algorithm", [*wb.algorithm_names(), "fgm+polish"])
 def test_a_guarantee_holds_in_any_unit(algorithm):
     points = np.random.default_rng(155).random((8, 2))

@@ -146,7 +146,7 @@ def test_an_exhaustion_refuses_what_no_seed_fixes_even_if_that_is_rare():
     def rarely_random(decisions):
         # No instance has an arc that outweighs a hundred others.
         if decisions.heaviest([[(1, 2, 100)], [(0, 1)]]):
-            decisions.lightest([[(0, 1, time.time_ns())]])
+            decisions.lightest([[(0, 1, time.time_ns())], [(1, 0)]])
         return range(3)
 
     with pytest.raises(wb.InputError, match="different tours"):

@@ -180,6 +180,7 @@ def test_rounding_that_may_have_cost_much_stands_in_the_row_and_the_caption(fold
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*looks like a marker")
 def test_an_earlier_releases_row_is_computed_again_if_rounding_may_have_erased_its_weights(folder):
     wb.write(wb.generate("tilted", 8), "mild.csv")
     wb.write(with_forbidden_arcs(), "harsh.csv")

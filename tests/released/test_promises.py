@@ -80,7 +80,7 @@ def test_its_folder_resumes_with_only_the_revised_algorithm_computed_again(relea
     if versions_of("folder")["networkx"] != version("networkx"):
         pytest.skip("another networkx rightly outdates the rows of the algorithms that use it")
     before = wb.load("folder")
-    searches = Path("folder/progress.json").read_text()
+    searches = json.loads(Path("folder/progress.json").read_text())
     is_revised = before["algorithm"].str.startswith("best-guarantee")
     with pytest.warns(wb.Notice, match="the revision of best-guarantee has changed"):
         warnings.filterwarnings("error", ".*another config")
@@ -89,7 +89,12 @@ def test_its_folder_resumes_with_only_the_revised_algorithm_computed_again(relea
     pd.testing.assert_frame_equal(after[~is_revised], before[~is_revised], check_exact=True)
     of_fgm = after.query("algorithm == 'fgm' and gamma == 0.6")
     assert of_fgm["refined_guarantee"].item() > wb.guarantee("fgm", 0.6, refined=True)
-    assert Path("folder/progress.json").read_text() == searches
+    # Of the searches, only the exhaustion of the user's algorithm runs again. It proves the same bound.
+    searches_after = json.loads(Path("folder/progress.json").read_text())
+    assert searches.items() <= searches_after.items()
+    (repeated,) = searches_after.keys() - searches.keys()
+    assert searches_after[repeated] is not None
+    assert searches_after[repeated] in searches.values()
 
 
 @only("2b066b2")

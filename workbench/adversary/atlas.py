@@ -97,7 +97,7 @@ class PlannedSearch:
         if isinstance(target, Algorithm) and (self.exhaustive or not target.is_built_in):
             code = target.fingerprint
             if self.exhaustive and not target.is_built_in:
-                # Release 2b066b2 did not seed it, and may have stored a false upper bound.
+                # Releases up to 2b066b2 did not seed it, and may have stored a false upper bound.
                 code += ", seeded"
         starts = [(family.name, family.fingerprint) for family in self.families]
         return digest(self.file, self.seed, self.seconds, self.iterations, self.exhaustive, code, *starts)
