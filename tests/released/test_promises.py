@@ -1,6 +1,7 @@
 """Programs, stores and certificates of each release. That commit wrote the files in its folder."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -13,7 +14,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.support import assert_same_rows, config, sweep
+from tests.support import ROOT, assert_same_rows, config, sweep
 from workbench.store.store import Store
 
 pytestmark = pytest.mark.slow
@@ -38,7 +39,8 @@ def leaves(value, place=""):
 def test_its_program_gives_the_same_answers(release):
     expected = leaves(json.loads(Path("program.json").read_text()))
     Path("program.json").unlink()
-    subprocess.run([sys.executable, "program.py"], check=True, timeout=300)
+    line = [sys.executable, "-m", "tests.kept_workers", "program.py"]
+    subprocess.run(line, env=os.environ | {"PYTHONPATH": str(ROOT)}, check=True, timeout=300)
     assert leaves(json.loads(Path("program.json").read_text())) == pytest.approx(expected, abs=1e-9)
 
 
