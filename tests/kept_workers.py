@@ -2,16 +2,12 @@
 
 A kept worker gets the next test's folder and environment, and forgets the plug-ins that it has loaded. A test
 that needs new ones can be marked `fresh_workers`, and a command in a subprocess always has its own.
-`python -m tests.kept_workers SCRIPT` runs a script that keeps its workers from one call to the next.
 """
 
 import importlib
 import os
-import runpy
 import sys
 from importlib.machinery import NamespaceLoader
-
-import pytest
 
 from workbench.algorithms import running
 from workbench.isolation import sandbox
@@ -67,10 +63,3 @@ def _is_folder_of_a_test(module):
     """A package without __init__.py, which no plug-in takes with it."""
     is_bare_folder = isinstance(getattr(module, "__dict__", {}).get("__loader__"), NamespaceLoader)
     return is_bare_folder and "pytest-" in repr(module.__path__)
-
-
-if __name__ == "__main__":
-    # A worker can find `_move_in` only under the module's own name.
-    importlib.import_module("tests.kept_workers").keep_workers(pytest.MonkeyPatch())
-    sys.argv.pop(0)
-    runpy.run_path(sys.argv[0], run_name="__main__")

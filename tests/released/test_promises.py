@@ -39,7 +39,7 @@ def leaves(value, place=""):
 def test_its_program_gives_the_same_answers(release):
     expected = leaves(json.loads(Path("program.json").read_text()))
     Path("program.json").unlink()
-    line = [sys.executable, "-m", "tests.kept_workers", "program.py"]
+    line = [sys.executable, "-m", "tests.run_with_kept_workers", "program.py"]
     subprocess.run(line, env=os.environ | {"PYTHONPATH": str(ROOT)}, check=True, timeout=300)
     assert leaves(json.loads(Path("program.json").read_text())) == pytest.approx(expected, abs=1e-9)
 
