@@ -1,5 +1,7 @@
 import gc
+import os
 import signal
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -8,6 +10,9 @@ from tests.support import DIMACS, TSPLIB
 
 # At the usual threshold, much of the time goes to searching the libraries for garbage.
 gc.set_threshold(50_000)
+
+# The test processes fill the cores. In each command that they start, more threads would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # A background job ignores SIGINT, and so would the commands that the tests interrupt. A handler is not
 # inherited.
@@ -37,3 +42,19 @@ def folder(tmp_path, monkeypatch):
     """An empty current folder."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def one_core(monkeypatch):
+    """A sweep or search that names no `jobs` starts one worker, and not one for each core."""
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+
+
+@pytest.fixture
+def unrendered(monkeypatch):
+    """Figures are built, but their images are empty files. Rendering takes most of a figure's time."""
+
+    def touch(figure, path, **options):
+        Path(path).touch()
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", touch)

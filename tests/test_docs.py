@@ -22,7 +22,10 @@ BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.S | re.M)
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, path in PAGES.items() if BLOCK.search(path.read_text())])
-def test_a_pages_examples_run_in_an_empty_folder(folder, name):
+def test_a_pages_examples_run_in_an_empty_folder(folder, name, request):
+    # The README's examples stand for those that use all cores.
+    if name != "README.md":
+        request.getfixturevalue("one_core")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for kind, code in BLOCK.findall(PAGES[name].read_text()):
         if file := re.match(r"# (\S+\.(py|toml))\n", code):

@@ -7,7 +7,7 @@ from tests.support import ROOT
 
 @pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
-def test_a_notebook_runs_and_prints_what_it_has_stored(path):
+def test_a_notebook_runs_and_prints_what_it_has_stored(path, one_core):
     def printed(notebook):
         outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
         assert any("image/png" in output.get("data", {}) for output in outputs)

@@ -95,6 +95,17 @@ def test_each_public_name_documents_its_parameters_and_result_with_an_example(na
         assert "Returns" in text
 
 
+def copy_compiled_kernels(installed):
+    """Spare a copy of the package the compiling, which has tests of its own."""
+    for kernel in PACKAGE.rglob("__pycache__/*.nb[ic]"):
+        copy = installed / kernel.relative_to(PACKAGE)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(kernel, copy)
+    # numba trusts its cache while the source keeps its size and time.
+    for source in installed.rglob("*.py"):
+        shutil.copystat(PACKAGE / source.relative_to(installed), source)
+
+
 @pytest.mark.slow
 def test_the_benchmark_study_runs_from_the_wheel_and_its_table_compiles(folder, tsplib):
     pytest.importorskip("elkai")
@@ -103,6 +114,7 @@ def test_the_benchmark_study_runs_from_the_wheel_and_its_table_compiles(folder, 
     )
     zipfile.ZipFile(next(folder.glob("*.whl"))).extractall("installed")
     assert {"py.typed", "__init__.pyi"} <= {path.name for path in Path("installed/workbench").iterdir()}
+    copy_compiled_kernels(folder / "installed/workbench")
     environment = os.environ | {"PYTHONPATH": str(folder / "installed")}
 
     def run(*arguments):

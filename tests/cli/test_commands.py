@@ -8,7 +8,7 @@ import pytest
 import workbench as wb
 from tests.support import brute_optimum, command, put, weigh
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("one_core")]
 
 ROADS = ";Köln;Bonn;Ulm\nKöln;-;9;1\nBonn;1;-;9\nUlm;9;1;-\n"
 

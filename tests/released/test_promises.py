@@ -21,7 +21,7 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(params=["e496c90", "1822b59", "2b066b2"])
-def release(request, folder):
+def release(request, folder, one_core):
     shutil.copytree(Path(__file__).with_name(request.param), folder, dirs_exist_ok=True)
 
 
@@ -57,7 +57,7 @@ def test_its_store_opens_whole_and_unchanged(release):
     assert Path("folder/runs.sqlite").read_bytes() == before
 
 
-def test_its_tables_open_without_the_store(release):
+def test_its_tables_open_without_the_store(release, unrendered):
     Path("folder/runs.sqlite").unlink()
     assert len(wb.compare("folder")) == len(pd.read_csv("folder/pairs.csv"))
     assert {"gap.png", "ratio_vs_gamma_closure.png"} <= {path.name for path in wb.plot("folder")}
@@ -143,7 +143,7 @@ def test_its_certificates_verify(release):
         assert wb.verify(path).ratio == Fraction(json.loads(path.read_text())["ratio"])
 
 
-def test_all_its_rows_are_still_there_after_a_sweep_of_another_config(release):
+def test_all_its_rows_are_still_there_after_a_sweep_of_another_config(release, unrendered):
     before = wb.load("folder")
     # As `cp -r folder/*` copies it.
     shutil.copytree("folder", "copy", ignore=shutil.ignore_patterns(".*"))
