@@ -47,6 +47,7 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def one_core(monkeypatch):
     """A sweep or search that names no `jobs` starts one worker, and not one for each core."""
+    # joblib counts the cores for us, and counts no more than this.
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
 
 

@@ -39,8 +39,9 @@ def test_a_cold_sweep_says_once_that_its_workers_compile(folder):
         repeats = 4
         """,
     )
-    first = command("run", "cold.toml", "--jobs", 2, "--out", "first", env=cold(folder))
-    second = command("run", "cold.toml", "--jobs", 1, "--out", "second", env=cold(folder))
+    arguments = ["run", "cold.toml", "--jobs", 2, "--out"]
+    first = command(*arguments, "first", env=cold(folder))
+    second = command(*arguments, "second", env=cold(folder))
     assert (first.returncode, first.stderr.count(ANNOUNCEMENT)) == (0, 1)
     assert (second.returncode, second.stderr.count(ANNOUNCEMENT)) == (0, 0)
 

@@ -18,14 +18,10 @@ from tests.support import ROOT, brute_optimum, put, weigh
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.S | re.M)
+PAGES_WITH_EXAMPLES = [name for name, path in PAGES.items() if BLOCK.search(path.read_text())]
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name, path in PAGES.items() if BLOCK.search(path.read_text())])
-def test_a_pages_examples_run_in_an_empty_folder(folder, name, request):
-    # The README's examples stand for those that use all cores.
-    if name != "README.md":
-        request.getfixturevalue("one_core")
+def assert_examples_run(name):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for kind, code in BLOCK.findall(PAGES[name].read_text()):
         if file := re.match(r"# (\S+\.(py|toml))\n", code):
@@ -35,6 +31,17 @@ def test_a_pages_examples_run_in_an_empty_folder(folder, name, request):
         result = subprocess.run(line, env=environment, capture_output=True, text=True, timeout=300)
         assert result.returncode == 0, code + result.stderr
         assert "is not drawn" not in result.stderr
+
+
+@pytest.mark.slow
+def test_the_readmes_examples_run_in_an_empty_folder_on_all_cores(folder):
+    assert_examples_run("README.md")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name in PAGES_WITH_EXAMPLES if name != "README.md"])
+def test_a_pages_examples_run_in_an_empty_folder(folder, one_core, name):
+    assert_examples_run(name)
 
 
 def test_the_readmes_config_is_the_one_that_drew_its_figure():

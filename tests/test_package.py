@@ -96,7 +96,7 @@ def test_each_public_name_documents_its_parameters_and_result_with_an_example(na
 
 
 def copy_compiled_kernels(installed):
-    """Spare a copy of the package the compiling, which has tests of its own."""
+    """Give the installed package our compiled kernels. Compiling is slow, and has tests of its own."""
     for kernel in PACKAGE.rglob("__pycache__/*.nb[ic]"):
         copy = installed / kernel.relative_to(PACKAGE)
         copy.parent.mkdir(parents=True, exist_ok=True)
