@@ -6,9 +6,9 @@ from .adversary.result import WorstCase as WorstCase
 from .adversary.worst_case import worst_case as worst_case
 from .algorithms.algorithm import algorithm_names as algorithm_names
 from .algorithms.algorithm import with_polish as with_polish
-from .algorithms.claims import crossover as crossover
-from .algorithms.claims import guarantee as guarantee
 from .algorithms.decisions import Decisions as Decisions
+from .algorithms.guaranteed import crossover as crossover
+from .algorithms.guaranteed import guarantee as guarantee
 from .algorithms.outside.program import external as external
 from .algorithms.recording import Recording as Recording
 from .analysis.improvements import improvements as improvements

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from workbench.algorithms import lower_bounds
-from workbench.algorithms.claims import best_of, guarantees_on
+from workbench.algorithms.guaranteed import best_of, guarantees_on
 from workbench.exact.subtour_lp import SubtourSolution
 from workbench.formats.graphs import as_instance
 from workbench.guarantees import Bounds

@@ -1,4 +1,4 @@
-"""Traces and walls of plain functions, in this process and so without the cost of starting workers."""
+"""Traces and breakpoints of plain functions, in this process and so without the cost of starting workers."""
 
 import copy
 import math
@@ -14,12 +14,12 @@ from benchmarks import heuristics
 from tests.adversary.test_search import greedy
 from tests.support import brute_gamma, brute_optimum, weigh
 from workbench.adversary.cone import Cone
+from workbench.adversary.functions.breakpoints import Segment, narrowed
 from workbench.adversary.functions.calls import Caller
 from workbench.adversary.functions.climbing import Climber
 from workbench.adversary.functions.probing import Prober
+from workbench.adversary.functions.random_walk import RandomWalk
 from workbench.adversary.functions.tracing import Tracer, Untraceable
-from workbench.adversary.functions.walls import Segment, narrowed
-from workbench.adversary.functions.wandering import Wanderer
 from workbench.adversary.search.starts import fresh
 from workbench.adversary.traces.conditions import output_condition, reference_condition
 from workbench.adversary.traces.trace_lp import TraceLp
@@ -106,7 +106,7 @@ def test_an_obstacle_is_named_and_leaves_the_libraries_as_they_were(way):
         ({1: 1, 7: 0.37}, -1.6),
     ],
 )
-def test_a_wall_is_measured_from_yes_and_no_alone(factors, constant):
+def test_a_breakpoint_is_measured_from_yes_and_no_alone(factors, constant):
     cone = Cone(5, 0.75)
     rng = np.random.default_rng(0)
 
@@ -114,9 +114,9 @@ def test_a_wall_is_measured_from_yes_and_no_alone(factors, constant):
         return sum(factor * weights.item(arc) for arc, factor in factors.items()) + constant < 0
 
     points = {stays(point): point for point in (cone.inner_point(rng) for _ in range(20))}
-    wall = Prober(narrowed(Segment(points[True], points[False]), stays), stays, cone, rng).wall()
-    assert dict(wall.terms) == pytest.approx(factors, rel=3e-3)
-    assert wall.constant == pytest.approx(constant, rel=3e-2, abs=1e-11)
+    condition = Prober(narrowed(Segment(points[True], points[False]), stays), stays, cone, rng).condition()
+    assert dict(condition.terms) == pytest.approx(factors, rel=3e-3)
+    assert condition.constant == pytest.approx(constant, rel=3e-2, abs=1e-11)
 
 
 def annealed(annealer, cone, rng, steps):
@@ -138,7 +138,7 @@ def test_each_way_to_write_nearest_neighbour_reaches_the_proved_worst_case(gamma
         caller = caller_of(way)
         tracer = None if way in OBSTACLES else Tracer(caller, cone, cone.inner_point(rng))
         climbers = (Climber(caller, cone, rng, tracer) for _ in range(10))
-        # One annealer may end in a local optimum, as one episode of a search does.
+        # One annealer may end in a local optimum, as one chain of a search does.
         for best in (annealed(climber, cone, rng, steps=40) for climber in climbers):
             if best.ratio > settled.ratio * (1 - 1e-4):
                 break
@@ -158,7 +158,7 @@ def test_a_function_is_only_ever_run_on_weights_of_the_cone(cone):
 
     rng = np.random.default_rng(0)
     for annealer in (
-        Wanderer(caller_of(watched), cone, rng),
+        RandomWalk(caller_of(watched), cone, rng),
         Climber(caller_of(watched), cone, rng, None),
     ):
         assert annealed(annealer, cone, rng, steps=6).ratio > 1

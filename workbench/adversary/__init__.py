@@ -1,7 +1,7 @@
 """The search for the worst instances of an algorithm or a lower bound. Open `worst_case.py` first.
 
 That checks the arguments into a `question.py`, about one of the `targets.py` and the weights of a `cone.py`.
-`given.py` checks the starts. `hunt.py` chooses the method and runs it, and `result.py` is what comes back.
+`given.py` checks the starts. `driver.py` chooses the method and runs it, and `result.py` is what comes back.
 
 A *trace* is what one run of an algorithm assumed of the weights. The weights that lead to a trace form a
 polyhedron, so a linear programme finds the worst of them. That is `traces/`.

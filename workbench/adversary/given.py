@@ -26,19 +26,19 @@ class Given(NamedTuple):
 
     Attributes
     ----------
-    hints
+    warm_starts
         All of them, of any size and gamma.
-    candidates
+    incumbents
         Those that answer the question as they are. The result is never weaker than one of these.
     """
 
-    hints: list[Case]
-    candidates: list[Case]
+    warm_starts: list[Case]
+    incumbents: list[Case]
 
 
 def given_cases(starts: Iterable[Certificate | Instance], question: Question) -> Given:
     """Raises `InputError` for a start that is malformed, or of no use for this question."""
-    given = Given(hints=[], candidates=[])
+    given = Given(warm_starts=[], incumbents=[])
     for start in starts:
         if not isinstance(start, Certificate | Instance):
             raise InputError(f"each start is a certificate or an instance, not {start!r:.60}")
@@ -50,9 +50,9 @@ def given_cases(starts: Iterable[Certificate | Instance], question: Question) ->
         else:
             with located("a certificate to start from"):
                 case = _of_certificate(start, question.target)
-        given.hints.append(case)
+        given.warm_starts.append(case)
         if isinstance(start, Instance) or _answers(start, question):
-            given.candidates.append(case)
+            given.incumbents.append(case)
     return given
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from workbench.adversary.certificates.certificate import Certificate
+from workbench.adversary.driver import Driver, seconds_to_search
 from workbench.adversary.given import given_cases
-from workbench.adversary.hunt import Hunt, seconds_to_search
 from workbench.adversary.question import DEFAULT_TIME_LIMIT, Question
 from workbench.adversary.result import WorstCase
 from workbench.adversary.targets import LowerBound, resolve_target
@@ -121,18 +121,18 @@ def worst_case(
     given = given_cases(starts, question)
     if iterations is not None:
         # Without a search, there must be a start to certify.
-        fewest_iterations = 0 if given.candidates else 1
+        fewest_iterations = 0 if given.incumbents else 1
         iterations = check_whole("iterations", iterations, fewest_iterations)
 
     if seconds is None and iterations is None and not exhaustive:
         seconds = DEFAULT_SECONDS
     seconds = seconds_to_search(question, seconds)
-    with Hunt(question, given.candidates, seed, jobs, progress or (lambda line: None)) as hunt:
+    with Driver(question, given.incumbents, seed, jobs, progress or (lambda line: None)) as driver:
         try:
             if exhaustive:
-                hunt.exhaust(seconds)
+                driver.exhaust(seconds)
             else:
-                hunt.search(seconds, iterations, given.hints)
-            return hunt.worst_case()
+                driver.search(seconds, iterations, given.warm_starts)
+            return driver.worst_case()
         except KeyboardInterrupt:
-            return hunt.interrupted_worst_case()
+            return driver.interrupted_worst_case()

@@ -6,8 +6,8 @@ the tours that it yields.
 
 `requirements.py` says which instances it declines. `decisions.py` is the decision object, through which an
 algorithm asks about the weights if it is to be recorded (`recording.py`) or searched exhaustively.
-`claims.py` compares guarantees, `caveats.py` says what makes a run unfair to compare, and `labels.py` finds a
-built-in by its name in a table.
+`guaranteed.py` compares guarantees, `caveats.py` says what makes a run unfair to compare, and `labels.py`
+finds a built-in by its name in a table.
 
 `builtin/` holds one algorithm a file, `steps/` what several of them share, and `polish/` the local search.
 `outside/` makes an algorithm of another program.

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from workbench.algorithms.algorithm import Algorithm
-from workbench.algorithms.claims import best_of, crossover, guarantee
+from workbench.algorithms.guaranteed import best_of, crossover, guarantee
 from workbench.algorithms.labels import label_of
 from workbench.plotting.captions import OURS, marks_explained, sentences
 from workbench.plotting.looks import look

@@ -10,7 +10,7 @@ from workbench.guarantees import Against, Formula, Guarantee
 from workbench.support.checks import check_label, check_whole
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Claim = Guarantee | Formula | float
+GuaranteeLike = Guarantee | Formula | float
 Steps = Literal["published", "recalled", "reconstruction", "unpublished"]
 Purpose = Literal["approximation", "construction", "local search", "exact"]
 
@@ -30,7 +30,7 @@ class Facts:
     steps: Steps = "published"
     purpose: Purpose = "approximation"
     remark: str = ""
-    refined: Claim | None = None
+    refined: GuaranteeLike | None = None
     symmetric: bool = False
     largest: int | None = None
     memory: Callable[[int], int] | None = None
@@ -72,7 +72,7 @@ def _declaring(function: Any, facts: Facts, **attributes: Any) -> Any:
     return declare if function is None else declare(function)
 
 
-def as_guarantee(claim: Claim | None) -> Guarantee | None:
+def as_guarantee(claim: GuaranteeLike | None) -> Guarantee | None:
     """A claim as a `Guarantee`: a formula for γ < 1, and a number for every instance. Or `InputError`."""
     if claim is None or isinstance(claim, Guarantee):
         return claim
@@ -94,10 +94,10 @@ def algorithm(function: Function, **facts: Any) -> Function: ...
 def algorithm(
     function: None = None,
     *,
-    guarantee: Claim | None = None,
+    guarantee: GuaranteeLike | None = None,
     against: Against = "optimum",
     decisions: bool = False,
-    refined: Claim | None = None,
+    refined: GuaranteeLike | None = None,
     label: str | None = None,
     style: Mapping[str, Any] | None = None,
     source: str = "the user's",
@@ -117,7 +117,7 @@ def algorithm(
 def algorithm(
     function: Any = None,
     *,
-    guarantee: Claim | None = None,
+    guarantee: GuaranteeLike | None = None,
     against: Against = "optimum",
     decisions: bool = False,
     **facts: Any,

@@ -33,11 +33,11 @@ class Changes:
     def __init__(self, cone: Cone, rng: Generator) -> None:
         self._cone = cone
         self._rng = rng
-        self._lottery: list[Callable[[Trial], Trial]] = []
-        self._lottery += 9 * [self._with_some_arcs_scaled]
-        self._lottery += 3 * [self._with_all_arcs_scaled]
-        self._lottery += 4 * [self._with_other_arcs_raised]
-        self._lottery += 4 * [self.relabelled]
+        self._weighted_changes: list[Callable[[Trial], Trial]] = []
+        self._weighted_changes += 9 * [self._with_some_arcs_scaled]
+        self._weighted_changes += 3 * [self._with_all_arcs_scaled]
+        self._weighted_changes += 4 * [self._with_other_arcs_raised]
+        self._weighted_changes += 4 * [self.relabelled]
 
     def untied(self, weights: Weights, noise: float = _TIE_BREAK) -> Weights:
         """Weights of the cone, moved a little towards its inside."""
@@ -54,7 +54,7 @@ class Changes:
 
     def any_change(self, trial: Trial) -> Trial:
         """One of those below."""
-        return self._lottery[self._rng.integers(len(self._lottery))](trial)
+        return self._weighted_changes[self._rng.integers(len(self._weighted_changes))](trial)
 
     def _size(self) -> float:
         return 10 ** self._rng.uniform(-1.7, 0.1) * self._cone.scale

@@ -2,8 +2,8 @@
 
 A move proposes an instance, and the function returns some tour on it. To *climb* is to let the LP make that
 tour as heavy as it can, under the conditions that are known. If the function returns another tour on the LP's
-weights, a wall lies between. It becomes one more condition, and the LP is solved again. The weights on which
-the climb ends are its *summit*.
+weights, a breakpoint lies between. It becomes one more condition, and the LP is solved again. The climb
+sets out from a *base point*, and ends at an LP optimum.
 """
 
 from collections import defaultdict
@@ -16,13 +16,13 @@ import numpy as np
 from numpy.random import Generator
 
 from workbench.adversary.cone import Cone
+from workbench.adversary.functions.breakpoints import Candidates, Segment, Stays, holds, narrowed
 from workbench.adversary.functions.calls import Caller
 from workbench.adversary.functions.changes import Trial
 from workbench.adversary.functions.comparisons import Trace
 from workbench.adversary.functions.probing import Prober
+from workbench.adversary.functions.random_walk import FunctionAnnealer
 from workbench.adversary.functions.tracing import Tracer, Untraceable
-from workbench.adversary.functions.walls import Segment, Stays, Suspects, holds, narrowed
-from workbench.adversary.functions.wandering import FunctionAnnealer
 from workbench.adversary.search.case import Case
 from workbench.adversary.traces.conditions import Condition, output_condition, reference_condition
 from workbench.adversary.traces.trace_lp import MARGIN, TraceLp
@@ -30,19 +30,19 @@ from workbench.tours import Weights, tour_arcs
 
 # The real ratio may be this much below the LP's, since ties are broken by noise.
 _AGREEMENT = 1e-6
-# A climb is cut short after this many walls for each arc. Only curved ones lead that far.
-_MOST_WALLS_AN_ARC = 2
-# How often a segment is traced again, nearer to its wall, and how often it is halved before that.
+# A climb is cut short after this many breakpoints for each arc. Only curved ones lead that far.
+_MOST_BREAKPOINTS_AN_ARC = 2
+# How often a segment is traced again, nearer to its breakpoint, and how often it is halved before that.
 _RETRACINGS = 3
 _HALVINGS_BEFORE_RETRACING = 5
-# The walls that an annealer keeps as suspects. Each costs time whenever another is looked for.
+# The breakpoints that an annealer keeps as candidates. Each costs time whenever another is looked for.
 _MOST_REMEMBERED = 2000
 # One move takes the best of this many random changes.
 _SCREENED_CHANGES = 12
 
 
 @dataclass(frozen=True)
-class _Foothold:
+class _BasePoint:
     """Weights on which the function has returned a tour, and all that it assumed there, if it was traced."""
 
     weights: Weights
@@ -50,15 +50,15 @@ class _Foothold:
     trace: Trace
 
     @cached_property
-    def suspects(self) -> Suspects:
-        return Suspects(self.trace.conditions, len(self.tour))
+    def candidates(self) -> Candidates:
+        return Candidates(self.trace.conditions, len(self.tour))
 
 
 @dataclass(frozen=True)
 class _State:
-    """`conditions` hold at the foothold, and keep the function to its tour."""
+    """`conditions` hold at the base point, and keep the function to its tour."""
 
-    foothold: _Foothold
+    base: _BasePoint
     conditions: frozenset[Condition]
     reference: list[int]
 
@@ -68,26 +68,26 @@ class Climber(FunctionAnnealer):
 
     # The present state and its LP's weights. They exist once a start has succeeded.
     _state: _State
-    _summit: Trial
+    _lp_optimum: Trial
 
     def __init__(self, caller: Caller, cone: Cone, rng: Generator, tracer: Tracer | None) -> None:
         super().__init__(caller, cone, rng)
         self._tracer = tracer
         self._lp = TraceLp(cone)
         # The conditions that hold the present state back, and how much.
-        self._prices: dict[Condition, float] = {}
-        self._walls_of_tour: dict[tuple[int, ...], set[Condition]] = defaultdict(set)
-        self._measured_walls = Suspects([], cone.n)
-        self._moves = self._move_lottery()
+        self._duals: dict[Condition, float] = {}
+        self._breakpoints_of_tour: dict[tuple[int, ...], set[Condition]] = defaultdict(set)
+        self._measured_breakpoints = Candidates([], cone.n)
+        self._moves = self._weighted_moves()
 
-    def _move_lottery(self) -> list[Callable[[float], None]]:
+    def _weighted_moves(self) -> list[Callable[[float], None]]:
         """Each move that is possible, as often as it is to be likely. A move takes the cutoff."""
         moves: list[Callable[[float], None]] = []
         if self._reference_moves:
             moves += 12 * [self._change_reference]
         moves += 2 * [self._change_weights]
-        moves += 2 * [self._cross_wall]
-        moves += 1 * [self._ignore_walls]
+        moves += 2 * [self._cross_breakpoint]
+        moves += 1 * [self._ignore_breakpoints]
         moves += 1 * [self._shake]
         moves += 1 * [self._relabel]
         return moves
@@ -109,62 +109,66 @@ class Climber(FunctionAnnealer):
             return
         # The climb may lead nowhere, and the trial itself may be a record.
         self._ratio(trial, tour)
-        foothold = _Foothold(trial.weights, tour, self._trace(trial.weights, tour))
-        known_walls = {wall for wall in self._walls_of_tour[self._key(tour)] if holds(wall, trial.weights)}
-        self._climb(_State(foothold, foothold.trace.likely_conditions | known_walls, trial.reference), cutoff)
+        base = _BasePoint(trial.weights, tour, self._trace(trial.weights, tour))
+        known_breakpoints = {
+            condition
+            for condition in self._breakpoints_of_tour[self._key(tour)]
+            if holds(condition, trial.weights)
+        }
+        self._climb(_State(base, base.trace.likely_conditions | known_breakpoints, trial.reference), cutoff)
 
     def _climb(self, state: _State, cutoff: float) -> None:
-        """Go to the state's summit, unless that is below the cutoff."""
-        foothold = state.foothold
-        key = self._key(foothold.tour)
+        """Go to the state's LP optimum, unless that is below the cutoff."""
+        base = state.base
+        key = self._key(base.tour)
 
         def stays(weights: Weights) -> bool:
             tour = self._caller.tour(weights)
             return tour is not None and self._key(tour) == key
 
         optimum = self._lp.solve(self._whole_lp(state), cutoff)
-        for _ in range(_MOST_WALLS_AN_ARC * self._cone.n**2):
+        for _ in range(_MOST_BREAKPOINTS_AN_ARC * self._cone.n**2):
             if optimum is None:
                 return
-            summit = Trial(self._changes.untied(optimum.weights), state.reference)
-            ratio = self._tried(summit)
+            lp_optimum = Trial(self._changes.untied(optimum.weights), state.reference)
+            ratio = self._tried(lp_optimum)
             if ratio > optimum.ratio * (1 - _AGREEMENT):
-                self._accept(state, summit, ratio)
+                self._accept(state, lp_optimum, ratio)
                 return
-            wall = self._wall(Segment(foothold.weights, summit.weights), foothold, stays)
-            if isinstance(wall, Segment):
-                self._settle_before(wall, state, cutoff)
+            condition = self._breakpoint(Segment(base.weights, lp_optimum.weights), base, stays)
+            if isinstance(condition, Segment):
+                self._settle_before(condition, state, cutoff)
                 return
-            self._walls_of_tour[key].add(wall)
-            state = replace(state, conditions=state.conditions | {wall})
-            optimum = self._lp.tighten([wall], cutoff)
+            self._breakpoints_of_tour[key].add(condition)
+            state = replace(state, conditions=state.conditions | {condition})
+            optimum = self._lp.tighten([condition], cutoff)
 
-    def _settle_before(self, at_wall: Segment, state: _State, cutoff: float) -> None:
-        """A wall that cannot be measured ends the climb, but the way up to it is gained."""
-        near = Segment(state.foothold.weights, at_wall.inside).at(0.999)
-        summit = Trial(near, state.reference)
-        ratio = self._tried(summit)
+    def _settle_before(self, at_breakpoint: Segment, state: _State, cutoff: float) -> None:
+        """A breakpoint that cannot be measured ends the climb, but the way up to it is gained."""
+        near = Segment(state.base.weights, at_breakpoint.inside).at(0.999)
+        lp_optimum = Trial(near, state.reference)
+        ratio = self._tried(lp_optimum)
         if ratio > max(cutoff, 0):
-            self._accept(state, summit, ratio)
+            self._accept(state, lp_optimum, ratio)
 
-    def _accept(self, state: _State, summit: Trial, ratio: float) -> None:
-        prices = self._lp.prices()
-        self._prices = {each: prices[each] for each in sorted(state.conditions & prices.keys())}
+    def _accept(self, state: _State, lp_optimum: Trial, ratio: float) -> None:
+        duals = self._lp.duals()
+        self._duals = {each: duals[each] for each in sorted(state.conditions & duals.keys())}
         self._lp.keep()
         self._state = state
-        self._summit = summit
+        self._lp_optimum = lp_optimum
         self.ratio = ratio
 
     def _whole_lp(self, state: _State) -> list[Condition]:
         period = self._cone.period
-        output = output_condition(state.foothold.tour, period)
+        output = output_condition(state.base.tour, period)
         return [*state.conditions, output, reference_condition(state.reference, period)]
 
     def _key(self, tour: list[int]) -> tuple[int, ...]:
         """It is the same for tours that must weigh the same, such as a symmetric one and its reverse."""
         return tuple(sorted(map(self._cone.classes.item, tour_arcs(tour))))
 
-    # Walls
+    # Breakpoints
 
     def _trace(self, weights: Weights, tour: list[int]) -> Trace:
         """An empty one where the function cannot be traced."""
@@ -173,50 +177,50 @@ class Climber(FunctionAnnealer):
                 return self._tracer.trace(weights, tour)
         return Trace()
 
-    def _wall(self, segment: Segment, foothold: _Foothold, stays: Stays) -> Condition | Segment:
-        """A wall on the segment, found in the cheapest way; or where it is, if it cannot be measured."""
+    def _breakpoint(self, segment: Segment, base: _BasePoint, stays: Stays) -> Condition | Segment:
+        """A breakpoint on the segment; or where it is, if it cannot be measured."""
         found: Condition | Segment = segment
-        if foothold.trace.comparisons:
-            found = self._traced_wall(segment, foothold, stays)
+        if base.trace.comparisons:
+            found = self._traced_breakpoint(segment, base, stays)
         if isinstance(found, Segment):
-            found = self._measured_walls.wall_on(found, stays)
+            found = self._measured_breakpoints.breakpoint_on(found, stays)
         if isinstance(found, Condition):
             return found
-        at_wall = narrowed(found, stays)
-        wall = Prober(at_wall, stays, self._cone, self._rng).wall()
-        if wall is None or not holds(wall, segment.inside) or holds(wall, segment.outside):
-            return at_wall
-        remembered = self._measured_walls.conditions
+        at_breakpoint = narrowed(found, stays)
+        condition = Prober(at_breakpoint, stays, self._cone, self._rng).condition()
+        if condition is None or not holds(condition, segment.inside) or holds(condition, segment.outside):
+            return at_breakpoint
+        remembered = self._measured_breakpoints.conditions
         if len(remembered) < _MOST_REMEMBERED:
-            self._measured_walls = Suspects([*remembered, wall], self._cone.n)
-        return wall
+            self._measured_breakpoints = Candidates([*remembered, condition], self._cone.n)
+        return condition
 
-    def _traced_wall(self, segment: Segment, foothold: _Foothold, stays: Stays) -> Condition | Segment:
-        """The trace changes along the segment, so the wall may show only in one from nearer to it."""
-        found = foothold.suspects.wall_on(segment, stays)
+    def _traced_breakpoint(self, segment: Segment, base: _BasePoint, stays: Stays) -> Condition | Segment:
+        """The trace changes along the segment, so the breakpoint may show only in a nearer one."""
+        found = base.candidates.breakpoint_on(segment, stays)
         for _ in range(_RETRACINGS):
             if isinstance(found, Condition):
                 break
             for _ in range(_HALVINGS_BEFORE_RETRACING):
                 found = found.halved(stays)
-            trace = self._trace(found.inside, foothold.tour)
-            found = Suspects(trace.conditions, self._cone.n).wall_on(found, stays)
+            trace = self._trace(found.inside, base.tour)
+            found = Candidates(trace.conditions, self._cone.n).breakpoint_on(found, stays)
         return found
 
     # Moves
 
     def _change_reference(self, cutoff: float) -> None:
-        reference = self._other_reference(self._summit)
+        reference = self._other_reference(self._lp_optimum)
         if self._key(reference) != self._key(self._state.reference):
             self._climb(replace(self._state, reference=reference), cutoff)
 
     def _change_weights(self, cutoff: float) -> None:
         """The best of a few random changes that lead to another tour or T*."""
-        present = (self._state.foothold.tour, self._summit.reference)
+        present = (self._state.base.tour, self._lp_optimum.reference)
         best = None
         best_ratio = 0.0
         for _ in range(_SCREENED_CHANGES):
-            trial = self._changes.any_change(self._summit)
+            trial = self._changes.any_change(self._lp_optimum)
             tour = self._caller.tour(trial.weights)
             ratio = self._ratio(trial, tour)
             if ratio > best_ratio and (tour, trial.reference) != present:
@@ -226,46 +230,46 @@ class Climber(FunctionAnnealer):
             self._climb_from(best, cutoff)
 
     def _relabel(self, cutoff: float) -> None:
-        self._climb_from(self._changes.relabelled(self._summit), cutoff)
+        self._climb_from(self._changes.relabelled(self._lp_optimum), cutoff)
 
     def _shake(self, cutoff: float) -> None:
-        """The summit lies close to many walls, so even a little noise takes it through some."""
+        """The LP optimum lies close to many breakpoints, so even a little noise takes it through some."""
         noise = 10 ** self._rng.uniform(-6, 0.3)
-        self._climb_from_weights(self._changes.untied(self._summit.weights, noise), cutoff)
+        self._climb_from_weights(self._changes.untied(self._lp_optimum.weights, noise), cutoff)
 
-    def _cross_wall(self, cutoff: float) -> None:
-        """Step through one wall that holds the summit back."""
-        if not self._prices:
+    def _cross_breakpoint(self, cutoff: float) -> None:
+        """Step through one breakpoint that holds the LP optimum back."""
+        if not self._duals:
             return
-        wall = self._costly_condition()
+        condition = self._costly_condition()
         # The arcs of a cover get heavier, and so does the lighter side of a comparison.
         step = np.zeros(self._cone.n**2)
-        for arc, factor in wall.terms:
+        for arc, factor in condition.terms:
             step[self._cone.classes.item(arc)] += np.sign(factor) * 3 * MARGIN * self._cone.scale
         # The shift makes room for that step in each triangle.
         shift = 30 * MARGIN * (1 - np.eye(self._cone.n))
-        beyond = self._summit.weights + shift + self._cone.tied(step)
+        beyond = self._lp_optimum.weights + shift + self._cone.tied(step)
         self._climb_from_weights(self._changes.untied(beyond), cutoff)
 
-    def _ignore_walls(self, cutoff: float) -> None:
-        """Go towards the summit that there would be without some of the walls."""
-        if not self._prices:
+    def _ignore_breakpoints(self, cutoff: float) -> None:
+        """Go towards the LP optimum that there would be without some of the breakpoints."""
+        if not self._duals:
             return
         rng = self._rng
         ignored = {self._costly_condition()}
         if rng.random() < 0.5:
-            ignored.update(each for each in self._prices if rng.random() < 0.3)
+            ignored.update(each for each in self._duals if rng.random() < 0.3)
         freer = replace(self._state, conditions=self._state.conditions - ignored)
         beyond = self._lp.solve(self._whole_lp(freer))
         if beyond:
             share = 1 if rng.random() < 0.5 else 10 ** rng.uniform(-3, 0)
-            weights = Segment(self._summit.weights, beyond.weights).at(share)
+            weights = Segment(self._lp_optimum.weights, beyond.weights).at(share)
             self._climb_from_weights(self._changes.untied(weights), cutoff)
 
     def _climb_from_weights(self, weights: Weights, cutoff: float) -> None:
-        self._climb_from(Trial(weights, self._summit.reference), cutoff)
+        self._climb_from(Trial(weights, self._lp_optimum.reference), cutoff)
 
     def _costly_condition(self) -> Condition:
-        """One of those that hold the summit back, as likely as its price is high."""
-        prices = np.array(list(self._prices.values()))
-        return list(self._prices)[self._rng.choice(len(prices), p=prices / prices.sum())]
+        """One of those that hold the LP optimum back, as likely as its dual value is high."""
+        duals = np.array(list(self._duals.values()))
+        return list(self._duals)[self._rng.choice(len(duals), p=duals / duals.sum())]

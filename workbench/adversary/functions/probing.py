@@ -1,4 +1,4 @@
-"""Measuring a wall from the outside: by nudging arcs, and seeing whether the function's tour changes.
+"""Measuring a breakpoint from the outside: by nudging arcs, and seeing whether the function's tour changes.
 
 It takes about a hundred calls, and works on any function, also a compiled one.
 """
@@ -10,14 +10,14 @@ import numpy as np
 from numpy.random import Generator
 
 from workbench.adversary.cone import Cone
-from workbench.adversary.functions.walls import THICKNESS, Segment, Stays, sum_of
+from workbench.adversary.functions.breakpoints import THICKNESS, Segment, Stays, sum_of
 from workbench.adversary.traces.conditions import Condition, Kind
 from workbench.tours import Weights
 
-# An arc is part of a wall if this much more weight, times the cone's scale, takes a point through it. It is
-# far above the thickness, and far below the distance of most other walls.
+# An arc is part of a breakpoint if this much more weight, times the cone's scale, takes a point through it.
+# It is far above the thickness, and far below the distance of most other breakpoints.
 _NUDGE = 2e-9
-# A wall that misses the origin by less than this is taken to come from a comparison with a tolerance.
+# A breakpoint that misses the origin by less than this is taken to come from a comparison with a tolerance.
 _TOLERANCE = 1e-7
 # One that misses it by less than this has only been measured so.
 _NO_OFFSET = 100 * THICKNESS
@@ -27,7 +27,7 @@ _LARGEST_DENOMINATOR = 12
 
 
 class Prober:
-    """Measures the wall inside a `narrowed` segment."""
+    """Measures the breakpoint inside a `narrowed` segment."""
 
     def __init__(self, segment: Segment, stays: Stays, cone: Cone, rng: Generator) -> None:
         self._segment = segment
@@ -36,8 +36,8 @@ class Prober:
         self._rng = rng
         self._nudge = _NUDGE * max(cone.scale, 0.1)
 
-    def wall(self) -> Condition | None:
-        """None if nothing like a plane is found there. Of a curved wall, this is the tangent plane."""
+    def condition(self) -> Condition | None:
+        """None if nothing like a plane is found there. Of a curved surface, this is the tangent plane."""
         is_arc = ~np.eye(self._cone.n, dtype=bool)
         signs = self._signs(np.unique(self._cone.classes[is_arc]).tolist())
         if not signs:
@@ -45,7 +45,7 @@ class Prober:
         return self._through_origin(signs) or self._with_slopes(signs)
 
     def _signs(self, arcs: list[int]) -> dict[int, float]:
-        """1 for each of the arcs whose weight pushes out through the wall, and −1 for each that pulls in.
+        """1 for each arc whose weight pushes out through the breakpoint, and −1 for each that pulls in.
 
         Few arcs do either, so whole groups are tried at once.
         """
@@ -70,7 +70,7 @@ class Prober:
         return self._cone.tied(change)
 
     def _through_origin(self, factors: dict[int, float]) -> Condition | None:
-        """The wall with these factors, if it compares sums of weights with each other alone."""
+        """The breakpoint with these factors, if it compares sums of weights with each other alone."""
         terms = tuple(sorted(factors.items()))
         offset = sum_of(terms, self._segment.inside)
         if abs(offset) > _TOLERANCE * self._cone.scale:
@@ -78,10 +78,10 @@ class Prober:
         return Condition(Kind.NOT_POSITIVE, terms, constant=0 if abs(offset) < _NO_OFFSET else -offset)
 
     def _with_slopes(self, signs: dict[int, float]) -> Condition:
-        """Step back from the wall along one arc, and find how much of each other arc makes up for that."""
+        """Step back along one arc, and find how much of each other arc makes up for that."""
         first, *_ = signs
         start = self._segment.inside - self._change([first], signs[first] * self._nudge)
-        slopes = {arc: sign / self._nudges_to_wall(start, arc, sign) for arc, sign in signs.items()}
+        slopes = {arc: sign / self._nudges_to_breakpoint(start, arc, sign) for arc, sign in signs.items()}
         simple = {
             arc: float(Fraction(slope).limit_denominator(_LARGEST_DENOMINATOR))
             for arc, slope in slopes.items()
@@ -90,7 +90,7 @@ class Prober:
         tangent = Condition(Kind.NOT_POSITIVE, terms, constant=-sum_of(terms, self._segment.at(0.5)))
         return self._through_origin(simple) or tangent
 
-    def _nudges_to_wall(self, start: Weights, arc: int, sign: float) -> float:
+    def _nudges_to_breakpoint(self, start: Weights, arc: int, sign: float) -> float:
         """Between 1/32 and 32."""
         low = 1 / 32
         high = 32.0

@@ -9,17 +9,17 @@ from numpy.random import Generator
 from workbench.adversary.cone import Cone
 from workbench.adversary.functions.calls import Caller
 from workbench.adversary.functions.climbing import Climber
+from workbench.adversary.functions.random_walk import RandomWalk
 from workbench.adversary.functions.tracing import Tracer
-from workbench.adversary.functions.wandering import Wanderer
 from workbench.adversary.search.case import Case
 from workbench.adversary.search.guard import Guard
 from workbench.adversary.search.method import Annealer, Method
 from workbench.algorithms.algorithm import Algorithm
 
 # These affect only the search's speed. Judge a change by `python -m benchmarks search-functions`.
-_CHANCE_OF_WANDERING = 0.2
-_CALLS_OF_A_TRACED_EPISODE = 10_000
-_CALLS_OF_A_BLIND_EPISODE = 20_000
+_CHANCE_OF_RANDOM_WALK = 0.2
+_CALLS_OF_A_TRACED_CHAIN = 10_000
+_CALLS_OF_A_BLIND_CHAIN = 20_000
 
 
 @dataclass(frozen=True)
@@ -43,15 +43,15 @@ class FunctionSearch(Method):
 
     @contextmanager
     def annealer(self, cone: Cone, rng: Generator, guard: Guard, deadline: float) -> Iterator[Annealer]:
-        """Some blind ones only wander, since a function's walls may be too rough to climb along."""
+        """Some blind ones only wander, since a function's breakpoints may be too rough to climb along."""
         with self.algorithm.active():
             caller = Caller(self.algorithm, self.seed, guard, deadline)
             if self.why_blind is None:
                 # The run that finds the user's modules must not be cut short.
                 tracer = Tracer(Caller(self.algorithm, self.seed, guard), cone, cone.inner_point(rng))
                 yield Climber(caller, cone, rng, tracer)
-            elif rng.random() < _CHANCE_OF_WANDERING:
-                yield Wanderer(caller, cone, rng)
+            elif rng.random() < _CHANCE_OF_RANDOM_WALK:
+                yield RandomWalk(caller, cone, rng)
             else:
                 yield Climber(caller, cone, rng, tracer=None)
 
@@ -62,10 +62,10 @@ class FunctionSearch(Method):
         weights = 1 + 4 * cone.scale * cone.noise(rng)
         return Case(weights, rng.permutation(cone.n).tolist(), period=cone.period)
 
-    def episode_seconds(self, cone: Cone) -> float:
+    def chain_seconds(self, cone: Cone) -> float:
         """A slow function needs longer to get anywhere."""
-        calls = _CALLS_OF_A_BLIND_EPISODE if self.why_blind else _CALLS_OF_A_TRACED_EPISODE
-        return max(1.2 * super().episode_seconds(cone), calls * self.call_seconds)
+        calls = _CALLS_OF_A_BLIND_CHAIN if self.why_blind else _CALLS_OF_A_TRACED_CHAIN
+        return max(1.2 * super().chain_seconds(cone), calls * self.call_seconds)
 
     def temperature(self, cone: Cone, rng: Generator) -> float:
         """A function's ratio changes by a little more from one tour to the next."""

@@ -95,7 +95,7 @@ def _plain_sum(original: Callable[..., Any], numbers: Any) -> Any:
 
 
 def _assignment(log: Log, original: Callable[..., Any], cost_matrix: Any, maximize: bool = False) -> Any:
-    """Notes a minimum cycle cover. The conditions of any other assignment are left to `walls.py`."""
+    """Notes a minimum cycle cover. The conditions of any other assignment are left to `breakpoints.py`."""
     costs = np.asarray(cost_matrix)
     rows, columns = original(_values(costs), maximize)
     cover = [_single_arc(cost) for cost in costs[rows, columns]]

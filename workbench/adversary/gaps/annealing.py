@@ -26,7 +26,7 @@ from workbench.exact.highs import check_time
 from workbench.tours import Weights, tour_weight
 
 # The LP is solved when no tour is lighter than its value by more than this share.
-_SETTLED = 1e-9
+_TOLERANCE = 1e-9
 # A search on more nodes first searches on one node less.
 _FIRST_STAGE = 6
 _WAYS_TO_GROW = 12
@@ -66,11 +66,11 @@ class GapSearch(Method):
                 point = other
         return _plain_case(point, cone)
 
-    def first_starts(self, hints: list[Case], cone: Cone, rng: Generator) -> list[Case]:
-        """Also the hints with one node less, each grown in several ways."""
-        smaller = [hint for hint in hints if hint.n == cone.n - 1]
-        grown = [self.resized(hint, cone, rng) for hint in smaller for _ in range(_WAYS_TO_GROW)]
-        return super().first_starts(hints, cone, rng) + grown
+    def first_starts(self, warm_starts: list[Case], cone: Cone, rng: Generator) -> list[Case]:
+        """Also the warm starts with one node less, each grown in several ways."""
+        smaller = [start for start in warm_starts if start.n == cone.n - 1]
+        grown = [self.resized(start, cone, rng) for start in smaller for _ in range(_WAYS_TO_GROW)]
+        return super().first_starts(warm_starts, cone, rng) + grown
 
     def earlier_stage(self, cone: Cone) -> Stage | None:
         """Each size gets time in proportion to about n⁴."""
@@ -78,9 +78,9 @@ class GapSearch(Method):
             return None
         return Stage(replace(cone, n=cone.n - 1), share=(1 - 1 / cone.n) ** 5)
 
-    def episode_seconds(self, cone: Cone) -> float:
+    def chain_seconds(self, cone: Cone) -> float:
         """A point takes longer than a trace."""
-        return 2 * super().episode_seconds(cone)
+        return 2 * super().chain_seconds(cone)
 
     def temperature(self, cone: Cone, rng: Generator) -> float:
         """It need not fall with n."""
@@ -98,7 +98,7 @@ def _plain_weights(point: Point, cone: Cone) -> Weights:
 
 
 def _plain_case(point: Point, cone: Cone) -> Case:
-    """It is not valued."""
+    """The point with its plain weights, as a start whose ratio is still unknown."""
     return Case(_plain_weights(point, cone), list(range(point.n)), point_arcs=point.arcs)
 
 
@@ -152,11 +152,11 @@ class _PointAnnealer(Annealer):
         lp.expect(triangles_along(point.values, self._cone))
         optimum = lp.solve([x, output_condition(best.reference)], cutoff)
         while optimum:
-            if best.ratio > optimum.ratio * (1 - _SETTLED):
+            if best.ratio > optimum.ratio * (1 - _TOLERANCE):
                 return _Value(best.ratio, is_exact=True)
             check_time(self._deadline)
             at_vertex = self._case(point, optimum.weights)
-            if at_vertex.ratio > optimum.ratio * (1 - _SETTLED):
+            if at_vertex.ratio > optimum.ratio * (1 - _TOLERANCE):
                 return _Value(at_vertex.ratio, is_exact=True)
             # A vertex is far from the answer. The tour of weights between it and the best halves the rounds.
             between = held_karp((optimum.weights + best.weights) / 2)

@@ -72,12 +72,12 @@ class _GuidedAnnealer(Annealer):
         self._guard = guard
         self._n = cone.n
         self._period = cone.period or cone.n
-        self._moves = self._move_lottery()
+        self._moves = self._weighted_moves()
 
-    def _move_lottery(self) -> list[Callable[[], _State]]:
+    def _weighted_moves(self) -> list[Callable[[], _State]]:
         """Each move that is possible, as often as it is to be likely."""
         moves: list[Callable[[], _State]] = [
-            partial(self._other_reference, move) for move in ReferenceMoves(self._cone, self._rng).lottery()
+            partial(self._other_reference, move) for move in ReferenceMoves(self._cone, self._rng).weighted()
         ]
         moves += 3 * [self._other_answer]
         moves += 4 * [self._other_answer_renamed]

@@ -35,7 +35,7 @@ _listed_traces: dict[tuple[str, str, int, int], list[Trace | DrewRandomNumbers]]
 
 
 @dataclass(frozen=True)
-class Settled:
+class TraceBound:
     """No instance with this trace has a ratio above `upper`. `case` is the worst one that needs no tie."""
 
     upper: Fraction
@@ -59,7 +59,7 @@ class Exhaustion:
         self._question = question
 
     def run(self, pool: Pool, jobs: int, deadline: float, progress: Callable[[str], None]) -> Fraction | None:
-        """Settle every trace. Returns the upper bound, or None if `deadline` passed first."""
+        """Bound the ratio of every trace. Returns the upper bound, or None if `deadline` passed first."""
         done = 0
         upper = Fraction(1)
         parallel = Parallel(jobs, backend="threading", batch_size=1)
@@ -68,10 +68,10 @@ class Exhaustion:
                 if time.monotonic() > deadline:
                     return None
                 beaten = self.best.ratio if self.best else 0.0
-                for settled in parallel(delayed(self._settle_in)(pool, trace, beaten) for trace in batch):
-                    upper = max(upper, settled.upper)
-                    if settled.case and (self.best is None or settled.case.ratio > self.best.ratio):
-                        self.best = settled.case
+                for bound in parallel(delayed(self._bound_in)(pool, trace, beaten) for trace in batch):
+                    upper = max(upper, bound.upper)
+                    if bound.case and (self.best is None or bound.case.ratio > self.best.ratio):
+                        self.best = bound.case
                 done += len(batch)
                 progress(f"{done} traces: ratio {self.best.ratio if self.best else 1:.5f}")
         return upper
@@ -100,12 +100,12 @@ class Exhaustion:
             listing.close()
         _listed_traces[key] = listed
 
-    def _settle_in(self, pool: Pool, trace: Trace, beaten: float) -> Settled:
-        (settled,) = pool.stream(_settle, trace, self._question.cone, self._question.gamma, beaten)
-        return settled
+    def _bound_in(self, pool: Pool, trace: Trace, beaten: float) -> TraceBound:
+        (bound,) = pool.stream(_bound_of, trace, self._question.cone, self._question.gamma, beaten)
+        return bound
 
 
-def _settle(trace: Trace, cone: Cone, gamma: Fraction, beaten: float) -> Iterator[Settled]:
+def _bound_of(trace: Trace, cone: Cone, gamma: Fraction, beaten: float) -> Iterator[TraceBound]:
     """Solve the trace's LP for every T*. Runs in a sandbox. Cases up to the ratio `beaten` are left out."""
     # Without a margin, the LP covers every way to break ties.
     lp = TraceLp(cone, margin=0)
@@ -129,7 +129,7 @@ def _settle(trace: Trace, cone: Cone, gamma: Fraction, beaten: float) -> Iterato
             if untied:
                 case = Case(untied.weights, tour, untied.ratio)
                 beaten = untied.ratio
-    yield Settled(upper, case)
+    yield TraceBound(upper, case)
 
 
 def _proved_ratio(lp: TraceLp, reference: Condition, gamma: Fraction) -> Fraction:

@@ -1,7 +1,7 @@
 """Calls of an algorithm that may raise, hang or kill their process, and the instance that did it.
 
-A sandbox makes thousands of calls a second, too many to announce. So before each it writes the weights on a
-*note*: a small file that it and its owner both keep in memory. The owner reads the note if things go wrong.
+A sandbox makes thousands of calls a second, too many to announce. So before each it writes the weights to a
+*status* file, which it and its owner both keep in memory. The owner reads that if things go wrong.
 """
 
 import math
@@ -45,13 +45,13 @@ class _ReturnedNoTour(AlgorithmFailed, InvalidTour):
 class _Doing(IntEnum):
     STARTING = 0
     SEARCHING = 1
-    # The algorithm runs on the weights of the note.
+    # The algorithm runs on the weights of the status.
     REAL_CALL = 2
     # It runs on forms, or on a guide's answers.
     MADE_UP_CALL = 3
 
 
-class _Note:
+class _Status:
     """What the sandbox is doing, when its call is `due` by `time.monotonic`, and that call's weights."""
 
     def __init__(self, path: Path, n: int) -> None:
@@ -60,8 +60,8 @@ class _Note:
         self.weights = self._numbers[2:].reshape(n, n)
 
     @classmethod
-    def blank(cls, path: Path, n: int) -> "_Note":
-        # An earlier note may still be in someone's memory, so its file is not written over.
+    def blank(cls, path: Path, n: int) -> "_Status":
+        # An earlier status may still be in someone's memory, so its file is not written over.
         path.unlink(missing_ok=True)
         np.zeros(2 + n * n).tofile(path)
         return cls(path, n)
@@ -97,13 +97,13 @@ class _Note:
 class Guard(Observer):
     """Each call of the algorithm goes inside one of its blocks. An error that leaves the block is its."""
 
-    def __init__(self, note: _Note, time_limit: float) -> None:
-        self._note = note
+    def __init__(self, status: _Status, time_limit: float) -> None:
+        self._status = status
         self._time_limit = time_limit
 
     def real_call(self, weights: Weights) -> Any:
         """The block for a call on these weights."""
-        self._note.weights[:] = weights
+        self._status.weights[:] = weights
         return self._call(_Doing.REAL_CALL)
 
     def made_up_call(self) -> Any:
@@ -113,17 +113,17 @@ class Guard(Observer):
     @contextmanager
     def _call(self, doing: _Doing) -> Iterator[None]:
         self._start_the_clock()
-        self._note.doing = doing
+        self._status.doing = doing
         yield
-        # After an error this is not reached, so the note still tells of the call.
-        self._note.doing = _Doing.SEARCHING
+        # After an error this is not reached, so the status still tells of the call.
+        self._status.doing = _Doing.SEARCHING
 
     def _start_the_clock(self) -> None:
-        self._note.due = time.monotonic() + self._time_limit
+        self._status.due = time.monotonic() + self._time_limit
 
     def paused(self) -> None:
         """Compiling counts against no limit."""
-        self._note.due = math.inf
+        self._status.due = math.inf
 
     def resumed(self, seconds: float) -> None:
         """The call gets its time anew."""
@@ -133,9 +133,9 @@ class Guard(Observer):
 def _with_guard(
     path: Path, calls: Calls, work: Callable[..., Iterator[Any]], *arguments: Any
 ) -> Iterator[Any]:
-    note = _Note(path, calls.n)
-    note.doing = _Doing.SEARCHING
-    guard = Guard(note, calls.time_limit)
+    status = _Status(path, calls.n)
+    status.doing = _Doing.SEARCHING
+    guard = Guard(status, calls.time_limit)
     with observing_this_thread(guard):
         yield from work(guard, *arguments)
 
@@ -156,31 +156,31 @@ def guarded(
     Raises `AlgorithmFailed` or `MadeUpCallFailed` if a call fails.
     """
     with pool.borrow() as sandbox:
-        path = sandbox.scratch() / "note"
-        note = _Note.blank(path, calls.n)
+        path = sandbox.scratch() / "status"
+        status = _Status.blank(path, calls.n)
 
         def must_stop() -> bool:
-            is_late = note.doing == _Doing.SEARCHING and time.monotonic() > deadline
-            return is_late or note.is_overdue or pool.closing.is_set()
+            is_late = status.doing == _Doing.SEARCHING and time.monotonic() > deadline
+            return is_late or status.is_overdue or pool.closing.is_set()
 
         try:
             yield from sandbox.stream(_with_guard, path, calls, work, *arguments, stop=must_stop)
         except Stopped:
             if pool.closing.is_set():
                 raise
-            if note.is_overdue:
+            if status.is_overdue:
                 hang = TimedOut(f"it did not return within the time limit of {calls.time_limit:g} s")
-                raise _failure(calls, note, hang) from None
+                raise _failure(calls, status, hang) from None
         except (InputError, RunFailed) as error:
-            if not note.is_in_call:
+            if not status.is_in_call:
                 raise
-            raise _failure(calls, note, error) from None
+            raise _failure(calls, status, error) from None
 
 
-def _failure(calls: Calls, note: _Note, cause: Exception) -> Exception:
-    if note.doing == _Doing.MADE_UP_CALL:
+def _failure(calls: Calls, status: _Status, cause: Exception) -> Exception:
+    if status.doing == _Doing.MADE_UP_CALL:
         return MadeUpCallFailed(str(cause))
-    return failure_on(note.weights.copy(), calls.name, cause)
+    return failure_on(status.weights.copy(), calls.name, cause)
 
 
 def failure_on(weights: Weights, name: str, cause: Exception) -> AlgorithmFailed:

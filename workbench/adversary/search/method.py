@@ -82,12 +82,12 @@ class Method(ABC):
         """A start that resembles a case of any size."""
         return starts.resized(case, cone.n, rng, cone.period)
 
-    def first_starts(self, hints: list[Case], cone: Cone, rng: Generator) -> list[Case]:
-        """Those that the first round tries: the hints of this very size, as they are."""
-        return [replace(hint, period=cone.period) for hint in hints if hint.n == cone.n]
+    def first_starts(self, warm_starts: list[Case], cone: Cone, rng: Generator) -> list[Case]:
+        """Those that the first round tries: the warm starts of this very size, as they are."""
+        return [replace(start, period=cone.period) for start in warm_starts if start.n == cone.n]
 
     def earlier_stage(self, cone: Cone) -> Stage | None:
-        """Where its hints come from. Bad cases often hold a bad case of half their size."""
+        """Where its warm starts come from. Bad cases often hold a bad case of half their size."""
         if cone.period is None:
             can_halve = cone.n >= _HALVED_FROM
             half_period = None
@@ -97,7 +97,7 @@ class Method(ABC):
         half = replace(cone, n=cone.n // 2, period=half_period)
         return Stage(half, _SHARE_OF_HALF) if can_halve else None
 
-    def episode_seconds(self, cone: Cone) -> float:
+    def chain_seconds(self, cone: Cone) -> float:
         """How long an annealer lives, under a budget of time."""
         return cone.n**3 / 600
 
@@ -113,5 +113,5 @@ class Method(ABC):
             return 0.5
         if free_nodes <= 12 or cone.period:
             return 0.25
-        # Past a dozen nodes, a fresh start cannot catch up within one episode.
+        # Past a dozen nodes, a fresh start cannot catch up within one chain.
         return 0.03

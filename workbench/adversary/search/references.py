@@ -24,14 +24,14 @@ def from_anywhere(tour: list[int], rng: Generator) -> list[int]:
 
 
 class ReferenceMoves:
-    """`lottery` gives the moves."""
+    """The moves that change T* in one cone."""
 
     def __init__(self, cone: Cone, rng: Generator) -> None:
         self._cone = cone
         self._period = cone.period or cone.n
         self._rng = rng
 
-    def lottery(self) -> list[ReferenceMove]:
+    def weighted(self) -> list[ReferenceMove]:
         """Each move that is possible, as often as it is to be likely."""
         moves: list[ReferenceMove] = []
         if self._period > 1:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from workbench.adversary.traces.finalists import finalists_of
+from workbench.adversary.traces.final_choice import final_tours_of
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.decisions import ChoiceDecision, CoverDecision, Decision, Option
 from workbench.errors import InputError
@@ -75,7 +75,7 @@ def conditions_of(
     seed: int | None = None,
 ) -> frozenset[Condition]:
     """What the weights must satisfy for `trace` to happen, and the tours whose lightest is then output."""
-    outputs = finalists_of(algorithm, trace, tour, seed)
+    outputs = final_tours_of(algorithm, trace, tour, seed)
     if outputs:
         # The LP itself takes the lightest of them, so the last choice needs no conditions.
         trace = trace[:-1]

@@ -8,7 +8,7 @@ In y a triangle reads y(u,v) − γ·y(u,x) − γ·y(x,v) ≤ (2γ − 1)/s, an
 arcs, then z, and then the potentials that prove each cover minimum. Arcs that must have the same weight share
 a column.
 
-A condition that goes is loosened step by step until it no longer binds. That keeps the basis dual feasible,
+A condition that goes is relaxed step by step until it no longer binds. That keeps the basis dual feasible,
 so the dual simplex goes on from it, and can stop once the value falls below a cutoff.
 """
 
@@ -39,13 +39,13 @@ _ALL_TRIANGLES_UP_TO = 6
 _IDLE_SOLVES = 6
 # These LPs are so degenerate that the simplex can spin for minutes.
 _ITERATIONS_AN_ARC = 60
-# By how much a condition that goes is loosened at first, and by what factor again while it still binds.
-_FIRST_ROOM = 3.0
-_ROOM_GROWTH = 8
+# By how much a condition that goes is relaxed at first, and by what factor again while it still binds.
+_FIRST_RELAXATION = 3.0
+_RELAXATION_GROWTH = 8
 
-# What is kept of each row of the solver: the block that it belongs to, its right side, and for how many
-# solves it has been slack.
-_ROW = np.dtype([("block", np.int64), ("side", np.float64), ("idle", np.int64)])
+# What is kept of each row of the solver: the block that it belongs to, its right-hand side (rhs), and for
+# how many solves it has been slack.
+_ROW = np.dtype([("block", np.int64), ("rhs", np.float64), ("idle", np.int64)])
 # The block of all triangles. The others are numbered from 1.
 _TRIANGLE = 0
 
@@ -67,11 +67,11 @@ class _Block:
 
 
 class _SingleRow(NamedTuple):
-    """The sum of each column times its factor is at most `side`."""
+    """The sum of each column times its factor is at most `rhs`."""
 
     block: int
     factor_of: dict[int, float]
-    side: float
+    rhs: float
 
 
 _Blocks = dict[Condition, _Block]
@@ -94,7 +94,7 @@ class TraceLp:
         # The number of the arcs' columns, and so also the column of z.
         self._arcs = self._period * n
         self._scale = cone.scale
-        self._triangle_side = (2 * cone.gamma - 1) / self._scale
+        self._triangle_rhs = (2 * cone.gamma - 1) / self._scale
         self._heaviest = n * cone.spread
         # No y is larger than this.
         self._range = self._heaviest / self._scale
@@ -104,8 +104,8 @@ class TraceLp:
         self._blocks_made = 0
         self._free_potentials: list[int] = []
         self._trial: _Blocks | None = None
-        # By how much the conditions that the trial lacks are loosened.
-        self._room = 0.0
+        # By how much the conditions that the trial lacks are relaxed.
+        self._relaxation = 0.0
         if n <= _ALL_TRIANGLES_UP_TO:
             triples = [(u, x, v) for u, x, v in permutations(range(n), 3) if u < self._period]
             self._add_triangles(np.array(triples))
@@ -136,7 +136,7 @@ class TraceLp:
             self._add_triangles(triangles)
 
     def start_carefully(self) -> None:
-        """Let the first solve take dearer steps, and far fewer. That pays where the LP is large."""
+        """Let the first solve take more expensive steps, and far fewer. That pays where the LP is large."""
         if self.n > _ALL_TRIANGLES_UP_TO:
             self.solver.setOptionValue("simplex_dual_edge_weight_strategy", highs.STEEPEST_EDGE)
 
@@ -151,8 +151,8 @@ class TraceLp:
         ordered = sorted(conditions)
         added = self._add([condition for condition in ordered if condition not in self._kept])
         self._trial = {condition: self._kept.get(condition) or added[condition] for condition in ordered}
-        self._room = _FIRST_ROOM if cutoff > -INFINITY else 2 * self.n * self._range
-        self._loosen(np.flatnonzero(self._is_leaving()), self._room)
+        self._relaxation = _FIRST_RELAXATION if cutoff > -INFINITY else 2 * self.n * self._range
+        self._relax(np.flatnonzero(self._is_leaving()), self._relaxation)
         return self._run(cutoff)
 
     def tighten(self, conditions: Iterable[Condition], cutoff: float = -INFINITY) -> Optimum | None:
@@ -164,7 +164,7 @@ class TraceLp:
         returning = {condition: self._kept[condition] for condition in new if condition in self._kept}
         self._trial |= returning | self._add([condition for condition in new if condition not in returning])
         for condition in returning:
-            self._loosen(self.rows_of(condition), 0)
+            self._relax(self.rows_of(condition), 0)
         return self._run(cutoff)
 
     def _run(self, cutoff: float) -> Optimum | None:
@@ -178,16 +178,16 @@ class TraceLp:
                 return None
             values = solver.getSolution().col_value
             y = self._cone.tied(np.array(values[: self._arcs]))
-            violated = violated_triangles(y, self._gamma, self._period, self._triangle_side + _VIOLATED)
+            violated = violated_triangles(y, self._gamma, self._period, self._triangle_rhs + _VIOLATED)
             if len(violated):
                 self._add_triangles(violated)
             elif highs.basis_of(solver).is_row_slack[leaving].all():
                 return self._optimum(y, z=values[self._arcs])
-            elif self._room > n**3 * self._range:
+            elif self._relaxation > n**3 * self._range:
                 return None
             else:
-                self._room *= _ROOM_GROWTH
-                self._loosen(leaving, self._room)
+                self._relaxation *= _RELAXATION_GROWTH
+                self._relax(leaving, self._relaxation)
 
     def _optimum(self, y: Weights, z: float) -> Optimum:
         weights = np.maximum(1 + self._scale * y, 0)
@@ -212,7 +212,7 @@ class TraceLp:
     def _undo_trial(self) -> None:
         if self._trial is None:
             return
-        self._loosen(np.flatnonzero(self._is_leaving()), 0)
+        self._relax(np.flatnonzero(self._is_leaving()), 0)
         is_of_trial = np.arange(len(self._rows)) >= self._kept_rows
         self._delete(is_of_trial, old=self._trial, new=self._kept)
         self._trial = None
@@ -229,7 +229,7 @@ class TraceLp:
         block = (self._trial or self._kept)[condition]
         return np.flatnonzero(self._rows["block"] == block.number)
 
-    def prices(self) -> dict[Condition, float]:
+    def duals(self) -> dict[Condition, float]:
         """For each condition that holds the last optimum back, how much: the sum of its rows' duals."""
         duals = -np.array(self.solver.getSolution().row_dual)
         is_binding = (duals > _TOLERANCE) & (self._rows["block"] != _TRIANGLE)
@@ -248,9 +248,9 @@ class TraceLp:
 
     # Rows
 
-    def _loosen(self, rows: Indices, room: float) -> None:
-        sides = self._rows["side"][rows] + room
-        self.solver.changeRowsBounds(len(rows), int32(rows), floats(-INFINITY, len(rows)), sides)
+    def _relax(self, rows: Indices, amount: float) -> None:
+        rhs = self._rows["rhs"][rows] + amount
+        self.solver.changeRowsBounds(len(rows), int32(rows), floats(-INFINITY, len(rows)), rhs)
 
     def _delete(self, is_gone: Mask, old: _Blocks, new: _Blocks) -> None:
         """Delete rows, and free the potentials of the covers that `old` has and `new` lacks."""
@@ -279,7 +279,7 @@ class TraceLp:
                 lengths=[len(row.factor_of) for row in single_rows],
                 columns=[column for row in single_rows for column in row.factor_of],
                 values=[factor for row in single_rows for factor in row.factor_of.values()],
-                sides=[row.side for row in single_rows],
+                rhs=[row.rhs for row in single_rows],
             )
         return blocks
 
@@ -289,14 +289,14 @@ class TraceLp:
             column = self._column_of.item(arc)
             factor_of[column] = factor_of.get(column, 0) + factor
         if condition.kind == Kind.REFERENCE:
-            return _SingleRow(block, factor_of, side=0)
+            return _SingleRow(block, factor_of, rhs=0)
         if condition.kind == Kind.OUTPUT:
             negated = {column: -factor for column, factor in factor_of.items()}
-            return _SingleRow(block, negated | {self._arcs: 1}, side=0)
+            return _SingleRow(block, negated | {self._arcs: 1}, rhs=0)
         # Symmetric weights can make two options the same. No margin tells those apart.
         margin = self._margin if any(factor_of.values()) else 0
         at_unit_weights = sum(factor_of.values()) + condition.constant
-        return _SingleRow(block, factor_of, side=-margin - at_unit_weights / self._scale)
+        return _SingleRow(block, factor_of, rhs=-margin - at_unit_weights / self._scale)
 
     def _add_cover(self, block: int, arcs: Indices) -> list[int]:
         """w(u,s) − p(s) ≤ w(u,v) − p(v) for each u with its successor s. Returns the columns of p."""
@@ -317,13 +317,13 @@ class TraceLp:
         columns = np.column_stack(
             (self._column_of[u, s], p[s % period], self._column_of[u, v], p[v % period])
         )
-        sides = np.full(len(columns), -self._margin)
+        rhs = np.full(len(columns), -self._margin)
         if self._cone.symmetric:
             # A cycle ties with its reverse, so the arcs of that get no margin.
             successor = np.zeros(self.n, dtype=np.int64)
             successor[nodes] = successors
-            sides[successor[v] == u] = 0
-        self._add_rows(block, columns, np.array([1, -1, -1, 1]), sides)
+            rhs[successor[v] == u] = 0
+        self._add_rows(block, columns, np.array([1, -1, -1, 1]), rhs)
         return potentials
 
     def _take_potentials(self, count: int) -> list[int]:
@@ -335,10 +335,10 @@ class TraceLp:
     def _add_triangles(self, triples: Indices) -> None:
         u, x, v = triples.T
         columns = np.column_stack((self._column_of[u, v], self._column_of[u, x], self._column_of[x, v]))
-        self._add_rows(_TRIANGLE, columns, np.array([1, -self._gamma, -self._gamma]), self._triangle_side)
+        self._add_rows(_TRIANGLE, columns, np.array([1, -self._gamma, -self._gamma]), self._triangle_rhs)
 
-    def _add_rows(self, block: int, columns: Indices, factors: Weights, sides: ArrayLike) -> None:
-        """For each row of `columns`: the sum of factors[k] times its column k is at most its side."""
+    def _add_rows(self, block: int, columns: Indices, factors: Weights, rhs: ArrayLike) -> None:
+        """For each row of `columns`: the sum of factors[k] times its column k is at most its rhs."""
         count, length = columns.shape
         lengths = np.full(count, length)
         flat_columns = columns.ravel()
@@ -350,12 +350,12 @@ class TraceLp:
             lengths = np.diff(matrix.indptr)
             flat_columns = matrix.indices
             values = matrix.data
-        self._append(block, lengths, flat_columns, values, sides)
+        self._append(block, lengths, flat_columns, values, rhs)
 
-    def _append(self, blocks: ArrayLike, lengths: Any, columns: Any, values: Any, sides: ArrayLike) -> None:
+    def _append(self, blocks: ArrayLike, lengths: Any, columns: Any, values: Any, rhs: ArrayLike) -> None:
         """Add rows, given by their numbers of entries and by those entries in row order."""
-        highs.add_rows(self.solver, -INFINITY, sides, lengths, columns, values)
+        highs.add_rows(self.solver, -INFINITY, rhs, lengths, columns, values)
         new_rows = np.zeros(len(lengths), dtype=_ROW)
         new_rows["block"] = blocks
-        new_rows["side"] = sides
+        new_rows["rhs"] = rhs
         self._rows = np.concatenate((self._rows, new_rows), dtype=_ROW)

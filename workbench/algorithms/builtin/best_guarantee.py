@@ -1,6 +1,6 @@
 """The data-dependent use of γ that Bläser, Manthey and Sgall propose: measure it, then choose."""
 
-from workbench.algorithms.claims import best_of, guarantees_on
+from workbench.algorithms.guaranteed import best_of, guarantees_on
 from workbench.errors import Declined
 from workbench.instance import Instance
 from workbench.plugins.declaration import algorithm

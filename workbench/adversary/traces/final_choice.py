@@ -17,7 +17,7 @@ from workbench.errors import Declined
 from workbench.tours import tour_arcs
 
 
-def finalists_of(
+def final_tours_of(
     algorithm: Algorithm, trace: list[Decision], tour: list[int], seed: int | None
 ) -> list[list[int]]:
     """The tours of the last decision, if it only picks the lightest of them to return; otherwise none.
@@ -28,7 +28,7 @@ def finalists_of(
     last = trace[-1] if trace else None
     if not isinstance(last, ChoiceDecision) or last.sign != LIGHTEST:
         return []
-    finalists = []
+    final_tours = []
     for index, option in enumerate(last.options):
         if len(option) != n:
             return []
@@ -41,8 +41,8 @@ def finalists_of(
                 return []
         if sorted(option) != sorted(tour_arcs(returned)):
             return []
-        finalists.append(returned)
-    return finalists
+        final_tours.append(returned)
+    return final_tours
 
 
 class _AskedMore(BaseException):

@@ -1,11 +1,11 @@
 """Finding the condition that a function's tour rests on, from two instances with different tours.
 
 Walk in a straight line from `inside`, where the function returns the tour, to `outside`, where it does not.
-Somewhere the tour changes: that is a *wall*. It belongs to a comparison that matters. Most comparisons do
-not, such as those of a sort among the arcs that are never taken, and they would only hold the LP back.
+Somewhere the tour changes: that is a *breakpoint*. It belongs to a comparison that matters. Most comparisons
+do not, such as those of a sort among the arcs that are never taken, and they would only restrict the LP.
 
-*Suspects* are conditions that may be walls, because the tracer saw them or because they were walls before. A
-few calls tell whether one of them is this wall. Otherwise `probing.py` has to measure it.
+*Candidates* are conditions that may be behind it, because the tracer saw them or because they were behind
+earlier breakpoints. A few calls tell whether one of them is. Otherwise `probing.py` has to measure it.
 """
 
 from collections.abc import Callable, Iterable
@@ -20,7 +20,7 @@ from workbench.tours import Weights
 # Whether the function returns the tour on these weights.
 Stays = Callable[[Weights], bool]
 
-# Two points that differ by less than this in each arc are on the two sides of one wall.
+# Two points that differ by less than this in each arc are on the two sides of one breakpoint.
 THICKNESS = 1e-12
 
 
@@ -35,7 +35,7 @@ class Segment(NamedTuple):
         return self.inside + share * (self.outside - self.inside)
 
     def halved(self, stays: Stays) -> "Segment":
-        """The half that still holds a wall."""
+        """The half that still holds a breakpoint."""
         middle = self.at(0.5)
         return Segment(middle, self.outside) if stays(middle) else Segment(self.inside, middle)
 
@@ -46,13 +46,13 @@ class Segment(NamedTuple):
 
 
 class _Stop(NamedTuple):
-    """A place on a segment, just before or after a suspect's plane."""
+    """A place on a segment, just before or after a candidate's plane."""
 
     share: float
-    suspect: int | None
+    candidate: int | None
 
 
-class Suspects:
+class Candidates:
     """Conditions of the kind `NOT_POSITIVE`, which can be evaluated all at once."""
 
     def __init__(self, conditions: Iterable[Condition], n: int) -> None:
@@ -66,16 +66,16 @@ class Suspects:
     def _values(self, weights: Weights) -> Weights:
         return self._factors @ weights.ravel() + self._constants
 
-    def wall_on(self, segment: Segment, stays: Stays) -> Condition | Segment:
-        """The suspect at which the tour changes; or else a part of the segment that has an unknown wall."""
+    def breakpoint_on(self, segment: Segment, stays: Stays) -> Condition | Segment:
+        """The candidate at which the tour changes; or else a part of the segment with a breakpoint."""
         first = self._values(segment.inside)
         last = self._values(segment.outside)
         stops = []
-        for suspect in np.flatnonzero(first * last < 0).tolist():
-            rise = last[suspect] - first[suspect]
-            share = -first[suspect] / rise
+        for candidate in np.flatnonzero(first * last < 0).tolist():
+            rise = last[candidate] - first[candidate]
+            share = -first[candidate] / rise
             room = THICKNESS / abs(rise)
-            stops += [_Stop(max(share - room, 0), suspect), _Stop(min(share + room, 1), suspect)]
+            stops += [_Stop(max(share - room, 0), candidate), _Stop(min(share + room, 1), candidate)]
         stops = [_Stop(0, None), *sorted(stops), _Stop(1, None)]
 
         before = 0
@@ -86,11 +86,11 @@ class Suspects:
                 before = middle
             else:
                 after = middle
-        culprit = stops[before].suspect
-        if culprit is None or culprit != stops[after].suspect:
+        crossed = stops[before].candidate
+        if crossed is None or crossed != stops[after].candidate:
             return Segment(segment.at(stops[before].share), segment.at(stops[after].share))
-        wall = self.conditions[culprit]
-        return wall if first[culprit] < 0 else _reversed(wall)
+        condition = self.conditions[crossed]
+        return condition if first[crossed] < 0 else _reversed(condition)
 
 
 def _reversed(condition: Condition) -> Condition:
@@ -109,7 +109,7 @@ def sum_of(terms: Iterable[tuple[int, float]], weights: Weights) -> float:
 
 
 def narrowed(segment: Segment, stays: Stays) -> Segment:
-    """A part of it that is no longer than a wall is thick."""
+    """A part of it that is no longer than a breakpoint is thick."""
     # Heavy arcs have fewer digits to spare.
     thickness = max(THICKNESS, 4 * np.spacing(segment.inside.max()))
     while segment.length > thickness:

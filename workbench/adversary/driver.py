@@ -48,20 +48,20 @@ _CALLS_AFTER_INTERRUPT = 10
 _SECONDS_AFTER_INTERRUPT = 1.0
 
 
-class Hunt:
+class Driver:
     """Inside its `with` block, call `search` or `exhaust`, and then `worst_case`."""
 
     def __init__(
         self,
         question: Question,
-        candidates: list[Case],
+        incumbents: list[Case],
         seed: int,
         jobs: int,
         progress: Callable[[str], None],
     ) -> None:
         self._question = question
         # The user's starts that compete with what the search finds.
-        self._candidates = candidates
+        self._incumbents = incumbents
         self._seed = seed
         self._jobs = jobs
         self._progress = progress
@@ -75,7 +75,7 @@ class Hunt:
         self._searches: list[Search] = []
         self._ran_its_iterations = False
 
-    def __enter__(self) -> "Hunt":
+    def __enter__(self) -> "Driver":
         # A user's function is certified in a process that no search has touched. It starts meanwhile.
         target = self._question.target
         is_users = isinstance(target, Algorithm) and not target.is_built_in
@@ -102,14 +102,14 @@ class Hunt:
                 deadline = time.monotonic() + seconds
                 self._upper_bound = exhaustion.run(pool, self._jobs, deadline, self._progress)
             if question.symmetric:
-                hints = [exhaustion.best] if exhaustion.best else []
-                self.search(deadline - time.monotonic(), _STEPS_AFTER_SYMMETRIC_EXHAUSTION, hints)
+                warm_starts = [exhaustion.best] if exhaustion.best else []
+                self.search(deadline - time.monotonic(), _STEPS_AFTER_SYMMETRIC_EXHAUSTION, warm_starts)
         finally:
             self._method_name = result.EXHAUSTIVE
             if exhaustion.best:
                 self._best_by_size.setdefault(question.n, exhaustion.best)
 
-    def search(self, seconds: float, iterations: int | None, hints: list[Case]) -> None:
+    def search(self, seconds: float, iterations: int | None, warm_starts: list[Case]) -> None:
         """Anneal, by the best method that the target allows. The seconds count from the first step."""
         if self._question.is_trivial or iterations == 0:
             self._ran_its_iterations = True
@@ -122,11 +122,11 @@ class Hunt:
             budget = Budget(time.monotonic() + seconds, iterations)
             while True:
                 try:
-                    search.run(self._question.cone, budget, hints)
+                    search.run(self._question.cone, budget, warm_starts)
                     self._ran_its_iterations = iterations is not None and budget.seconds_left > 0
                     return
                 except MadeUpCallFailed as error:
-                    hints = [*hints, *search.best.values()]
+                    warm_starts = [*warm_starts, *search.best.values()]
                     method = self._next_method(method, error, pool)
                     search = self._new_search(method, pool)
 
@@ -194,8 +194,8 @@ class Hunt:
 
     def interrupted_worst_case(self) -> result.WorstCase:
         """As `worst_case`, after Ctrl-C. If the algorithm hangs, the `KeyboardInterrupt` goes on."""
-        patience = _SECONDS_AFTER_INTERRUPT + _CALLS_AFTER_INTERRUPT * self._survey.call_seconds
-        self._question = replace(self._question, time_limit=min(self._question.time_limit, patience))
+        time_limit = _SECONDS_AFTER_INTERRUPT + _CALLS_AFTER_INTERRUPT * self._survey.call_seconds
+        self._question = replace(self._question, time_limit=min(self._question.time_limit, time_limit))
         try:
             return replace(self.worst_case(), interrupted=True)
         except TimedOut as error:
@@ -244,9 +244,9 @@ class Hunt:
         cases = []
         if question.n in self._best_by_size:
             cases.append(self._best_by_size[question.n])
-        for candidate in self._candidates:
+        for incumbent in self._incumbents:
             with suppress(Declined):
-                cases.append(self._valued(algorithm, candidate))
+                cases.append(self._valued(algorithm, incumbent))
         rng = np.random.default_rng(self._seed)
         if cases:
             strongest = max(cases, key=lambda case: case.ratio)

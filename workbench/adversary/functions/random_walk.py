@@ -24,7 +24,7 @@ class FunctionAnnealer(Annealer):
         super().__init__(cone, rng)
         self._caller = caller
         self._changes = Changes(cone, rng)
-        self._reference_moves = ReferenceMoves(cone, rng).lottery()
+        self._reference_moves = ReferenceMoves(cone, rng).weighted()
 
     def _ratio(self, trial: Trial, tour: list[int] | None) -> float:
         """That of the function's tour on a trial, or 0 if it declined."""
@@ -52,7 +52,7 @@ class FunctionAnnealer(Annealer):
         return move(trial.reference, trial.weights)
 
 
-class Wanderer(FunctionAnnealer):
+class RandomWalk(FunctionAnnealer):
     """Its state is a trial."""
 
     _trial: Trial
