@@ -10,7 +10,7 @@ instances     generate, sharpen, read, write, inspect, Instance
 solving       solve, record, guarantee, read_tour, Solution
 your own      the decorators algorithm, family and measure; external for another program
 experiments   init, run, load, summarise, compare, plot
-worst cases   worst_case, verify
+worst cases   worst_case, verify; the decorator claim for a lemma
 figures       the module plotting
 """
 

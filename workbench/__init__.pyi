@@ -1,6 +1,6 @@
 from . import plotting as plotting
 from .adversary.certificates.certificate import Certificate as Certificate
-from .adversary.certificates.certificate import read_certificate as read_certificate
+from .adversary.certificates.reading import read_certificate as read_certificate
 from .adversary.certificates.verification import verify as verify
 from .adversary.result import WorstCase as WorstCase
 from .adversary.worst_case import worst_case as worst_case
@@ -46,6 +46,7 @@ from .inspection import subtour_lp as subtour_lp
 from .instance import Instance as Instance
 from .measures.measure import measure_names as measure_names
 from .plugins.declaration import algorithm as algorithm
+from .plugins.declaration import claim as claim
 from .plugins.declaration import family as family
 from .plugins.declaration import measure as measure
 from .solution import Outcome as Outcome

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from workbench.adversary.certificates.certificate import (
     Certificate,
-    read_certificate,
     rounded_down,
     rounded_up,
 )
 from workbench.adversary.certificates.keeping import is_about, set_aside
+from workbench.adversary.certificates.reading import read_certificate
 from workbench.adversary.certificates.verification import accepted
 from workbench.adversary.failures import saving_the_instance
 from workbench.adversary.question import Question

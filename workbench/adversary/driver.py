@@ -1,6 +1,7 @@
 """One search, from a checked question to its worst case: choose the method, run it, and certify."""
 
 import math
+import pickle
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -14,11 +15,12 @@ from workbench.adversary import result
 from workbench.adversary.certificates.certificate import Certificate
 from workbench.adversary.certificates.verification import accepted
 from workbench.adversary.cone import Cone
-from workbench.adversary.functions.calls import Answer, ask, unrepeatable
+from workbench.adversary.functions.calls import Reply, ask, unrepeatable
 from workbench.adversary.functions.searching import FunctionSearch
-from workbench.adversary.functions.survey import Survey, failed_when_traced, survey, why_untraceable
+from workbench.adversary.functions.survey import Survey, Tracing, failed_when_traced, survey, tracing_of
 from workbench.adversary.gaps.annealing import GapSearch
 from workbench.adversary.gaps.rounding import certify_gap
+from workbench.adversary.objectives import score_of
 from workbench.adversary.question import Question
 from workbench.adversary.search.annealing import GuidedSearch
 from workbench.adversary.search.case import Case
@@ -28,7 +30,7 @@ from workbench.adversary.search.method import Method
 from workbench.adversary.search.rounding import certify
 from workbench.adversary.search.rounds import Budget, Search
 from workbench.adversary.search.starts import fresh, resized
-from workbench.adversary.targets import SUBTOUR_BOUND, LowerBound
+from workbench.adversary.targets import SUBTOUR_BOUND, LowerBound, Pair, algorithms_in
 from workbench.adversary.traces.conditions import reference_condition
 from workbench.adversary.traces.trace_lp import TraceLp
 from workbench.algorithms.algorithm import Algorithm, with_polish
@@ -36,11 +38,13 @@ from workbench.algorithms.running import warm_up
 from workbench.errors import Declined, TimedOut, WrongCertificate, notify
 from workbench.isolation.sandbox import Pool
 from workbench.plugins.plugin import unpickled
-from workbench.tours import Weights, tour_weight
+from workbench.tours import Weights
 
 # On symmetric weights a cycle ties with its reverse, so an exhaustion's trace need not be one that the real
 # tie-break gives. A search of this many steps then finds the instance to go with the upper bound.
 _STEPS_AFTER_SYMMETRIC_EXHAUSTION = 800
+# A search on a pair first spends this share of its budget on the first algorithm against the optimum.
+_SHARE_AGAINST_OPTIMUM = 0.5
 # With fewer steps for each node whose arcs are free, a search has hardly left its starts.
 _FEWEST_STEPS_A_NODE = 5
 # After Ctrl-C, a call counts as hanging once it has taken this many usual calls and these seconds.
@@ -70,20 +74,23 @@ class Driver:
         self._upper_bound: Fraction | None = None
         self._method_name: str | None = None
         self._why_blind: str | None = None
-        self._survey = Survey(seed=None, call_seconds=0.0)
+        self._survey = Survey(seed=None, call_seconds=0.0, samples=[])
         self._exhaustion: Exhaustion | None = None
         self._searches: list[Search] = []
         self._ran_its_iterations = False
 
     def __enter__(self) -> "Driver":
         # A user's function is certified in a process that no search has touched. It starts meanwhile.
-        target = self._question.target
-        is_users = isinstance(target, Algorithm) and not target.is_built_in
-        self._untouched = Pool(started=1 if is_users else 0)
+        self._untouched = Pool(started=1 if self._runs_users_code else 0)
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._untouched.close_idle()
+
+    @property
+    def _runs_users_code(self) -> bool:
+        question = self._question
+        return not isinstance(question.target, LowerBound) and not question.objective.is_built_in
 
     # Searching
 
@@ -98,7 +105,7 @@ class Driver:
         try:
             # One more sandbox lists the traces.
             with Pool(self._jobs + 1) as pool:
-                self._survey = survey(question.target, question, pool)
+                self._survey = survey(question, pool)
                 deadline = time.monotonic() + seconds
                 self._upper_bound = exhaustion.run(pool, self._jobs, deadline, self._progress)
             if question.symmetric:
@@ -116,48 +123,62 @@ class Driver:
             return
         with Pool(self._jobs) as pool:
             method = self._first_method(pool)
-            search = self._new_search(method, pool)
             if seconds < math.inf:
-                _get_ready(pool, self._jobs, search.pickled_method)
+                _get_ready(pool, self._jobs, pickle.dumps(method))
             budget = Budget(time.monotonic() + seconds, iterations)
-            while True:
-                try:
-                    search.run(self._question.cone, budget, warm_starts)
-                    self._ran_its_iterations = iterations is not None and budget.seconds_left > 0
-                    return
-                except MadeUpCallFailed as error:
-                    warm_starts = [*warm_starts, *search.best.values()]
-                    method = self._next_method(method, error, pool)
-                    search = self._new_search(method, pool)
+            if isinstance(self._question.target, Pair):
+                first_stage = budget.share(_SHARE_AGAINST_OPTIMUM)
+                warm_starts = [*warm_starts, *self._bad_against_optimum(pool, first_stage, warm_starts)]
+                budget = budget.after(first_stage)
+            self._anneal(method, pool, budget, warm_starts)
+            self._ran_its_iterations = iterations is not None and budget.seconds_left > 0
+
+    def _anneal(self, method: Method, pool: Pool, budget: Budget, warm_starts: list[Case]) -> list[Case]:
+        """The best cases that this method finds, or the next one if it fails."""
+        while True:
+            search = self._new_search(method, pool)
+            try:
+                return search.run(self._question.cone, budget, warm_starts)
+            except MadeUpCallFailed as error:
+                warm_starts = [*warm_starts, *search.best.values()]
+                method = self._next_method(method, error, pool)
+
+    def _bad_against_optimum(self, pool: Pool, budget: Budget, warm_starts: list[Case]) -> list[Case]:
+        """Cases for the first algorithm of a pair. It loses most where its tour is far from the optimum."""
+        pair = self._question.target
+        assert isinstance(pair, Pair)
+        question = replace(self._question, target=pair.algorithm, wants_symmetric=self._question.symmetric)
+        alone = Driver(
+            question, [], self._seed, self._jobs, lambda line: self._progress(f"against the optimum, {line}")
+        )
+        return alone._anneal(alone._first_method(pool), pool, budget, warm_starts)
 
     def _first_method(self, pool: Pool) -> Method:
         target = self._question.target
         if isinstance(target, LowerBound):
             self._method_name = result.POINTS
             return GapSearch(target)
-        self._survey = survey(target, self._question, pool)
+        self._survey = survey(self._question, pool)
         # A guide's covers are free to take either direction of a cycle, and symmetric weights are not.
-        if target.is_traceable and not self._question.symmetric:
+        if isinstance(target, Algorithm) and target.is_traceable and not self._question.symmetric:
             self._method_name = result.DECISIONS
             return GuidedSearch(target, self._survey.seed)
-        return self._on_instances(target, why_untraceable(target, self._survey.seed, self._question, pool))
+        return self._on_instances(tracing_of(self._question, self._survey, pool))
 
     def _next_method(self, method: Method, error: MadeUpCallFailed, pool: Pool) -> Method:
         """One that makes up less."""
         if isinstance(method, FunctionSearch):
-            return self._on_instances(method.algorithm, failed_when_traced(error))
-        assert isinstance(method, GuidedSearch)
+            return self._on_instances(failed_when_traced(error))
         notify(
-            f"{method.algorithm.name} failed on answers that the search made up ({error}); "
+            f"{self._question.target.name} failed on answers that the search made up ({error}); "
             "the search goes on with real instances alone"
         )
-        why_blind = why_untraceable(method.algorithm, method.seed, self._question, pool)
-        return self._on_instances(method.algorithm, why_blind)
+        return self._on_instances(tracing_of(self._question, self._survey, pool))
 
-    def _on_instances(self, algorithm: Algorithm, why_blind: str | None) -> Method:
-        self._method_name = result.BLIND if why_blind else result.TRACED
-        self._why_blind = why_blind
-        return FunctionSearch(algorithm, self._survey.seed, self._survey.call_seconds, why_blind)
+    def _on_instances(self, tracing: Tracing) -> Method:
+        self._method_name = result.BLIND if tracing.why_blind else result.TRACED
+        self._why_blind = tracing.why_blind
+        return FunctionSearch(self._question.objective, self._survey, tracing)
 
     def _new_search(self, method: Method, pool: Pool) -> Search:
         def report(line: str) -> None:
@@ -174,15 +195,15 @@ class Driver:
         """The best case so far, with its certificate."""
         question = self._question
         target = question.target
-        certificate = self._certify_gap(target) if isinstance(target, LowerBound) else self._certify(target)
+        certificate = self._certify_gap(target) if isinstance(target, LowerBound) else self._certify()
         try:
             accepted(certificate, target, self._untouched, question.time_limit)
             if self._upper_bound is not None and certificate.ratio > self._upper_bound:
                 raise WrongCertificate("it is above the upper bound")
         except WrongCertificate as error:
-            if isinstance(target, LowerBound) or target.is_built_in:
+            if not self._runs_users_code:
                 raise
-            raise unrepeatable(target) from error
+            raise unrepeatable(question.objective) from error
         return result.WorstCase.of(
             certificate,
             target,
@@ -229,16 +250,16 @@ class Driver:
         case = method.resized(self._largest_case or method.fresh(cone, rng), cone, rng)
         return certify_gap(self._question, case)
 
-    def _certify(self, algorithm: Algorithm) -> Certificate:
+    def _certify(self) -> Certificate:
         question = self._question
-        case = self._strongest_case(algorithm)
-        certificate = certify(question, case, lambda weights: self._ask(algorithm, weights))
+        case = self._strongest_case()
+        certificate = certify(question, case, self._ask)
         if self._exhaustion and self._exhaustion.is_randomised:
             # Even if this one run draws nothing, the upper bound holds for no other seed.
             return replace(certificate, seed=question.algorithm_seed)
         return certificate
 
-    def _strongest_case(self, algorithm: Algorithm) -> Case:
+    def _strongest_case(self) -> Case:
         """One with n nodes: the search's best, unless a start is better."""
         question = self._question
         cases = []
@@ -246,7 +267,7 @@ class Driver:
             cases.append(self._best_by_size[question.n])
         for incumbent in self._incumbents:
             with suppress(Declined):
-                cases.append(self._valued(algorithm, incumbent))
+                cases.append(self._valued(incumbent))
         rng = np.random.default_rng(self._seed)
         if cases:
             strongest = max(cases, key=lambda case: case.ratio)
@@ -254,16 +275,15 @@ class Driver:
             strongest = self._largest_case or fresh(question.n, rng, question.period)
         return resized(strongest, question.n, rng, question.period)
 
-    def _valued(self, algorithm: Algorithm, case: Case) -> Case:
-        """The case in the cone, with the ratio that this algorithm has on it."""
+    def _valued(self, case: Case) -> Case:
+        """The case in the cone, with the ratio that the target has on it."""
         weights = self._question.cone.shifted(case.weights)
-        tour = self._ask(algorithm, weights).tour
-        ratio = tour_weight(weights, tour) / tour_weight(weights, case.reference)
+        ratio = score_of(self._ask(weights).answer, weights, case.reference)
         return replace(case, weights=weights, ratio=ratio)
 
-    def _ask(self, algorithm: Algorithm, weights: Weights) -> Answer:
+    def _ask(self, weights: Weights) -> Reply:
         question = self._question
-        return ask(algorithm, weights, question.algorithm_seed, self._untouched, question.time_limit)
+        return ask(question.objective, weights, question.algorithm_seed, self._untouched, question.time_limit)
 
 
 def seconds_to_search(question: Question, seconds: float | None) -> float:
@@ -272,8 +292,9 @@ def seconds_to_search(question: Question, seconds: float | None) -> float:
         return math.inf
     # Into the cache on disk, where the workers find them, before the budget begins.
     _load_kernels()
-    if isinstance(question.target, Algorithm) and question.target.is_built_in:
-        warm_up(question.target)
+    for algorithm in algorithms_in(question.target):
+        if algorithm.is_built_in:
+            warm_up(algorithm)
     # A witness takes one polish. An optimum takes one Held–Karp run, which doubles in time with each node.
     certifying = 0.3 + (question.n / 100 if question.period else 2.5 * 2.0 ** (question.n - 24))
     return seconds - min(seconds / 2, certifying)

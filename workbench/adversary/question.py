@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from workbench.adversary.certificates.certificate import Subject
+from workbench.adversary.claims import Claim
 from workbench.adversary.cone import Cone
+from workbench.adversary.objectives import Objective, objective_of
 from workbench.adversary.search.guard import Calls
-from workbench.adversary.targets import LowerBound, Target, bounds_of
+from workbench.adversary.targets import LowerBound, Pair, Target, algorithms_in, bounds_of
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.requirements import check_size_for
 from workbench.errors import Declined, InputError
@@ -36,7 +38,7 @@ class Question:
     @property
     def needs_symmetric(self) -> bool:
         """Whether the target takes no other weights."""
-        return isinstance(self.target, Algorithm) and self.target.facts.symmetric
+        return any(algorithm.facts.symmetric for algorithm in algorithms_in(self.target))
 
     @property
     def symmetric(self) -> bool:
@@ -49,9 +51,16 @@ class Question:
         return Cone(self.n, min(float(self.gamma), _LARGEST_LP_GAMMA), self.period, self.symmetric)
 
     @property
+    def objective(self) -> Objective:
+        """What is run on each instance. A search on a lower bound has none."""
+        assert not isinstance(self.target, LowerBound)
+        return objective_of(self.target, self.gamma)
+
+    @property
     def calls(self) -> Calls:
         """What a guard has to know."""
-        return Calls(self.target.name, self.n, self.time_limit)
+        name = self.target.name if isinstance(self.target, LowerBound) else self.objective.name
+        return Calls(name, self.n, self.time_limit)
 
     @property
     def subject(self) -> Subject:
@@ -60,7 +69,11 @@ class Question:
 
     @property
     def is_trivial(self) -> bool:
-        """Whether all tours and all points weigh the same, so that each ratio is 1."""
+        """Whether all instances have the same ratio, so that equal weights are as bad as any."""
+        if isinstance(self.target, Claim):
+            return self.gamma == Fraction(1, 2)
+        if isinstance(self.target, Pair) and self.target.algorithm == self.target.against:
+            return True
         most_nodes = 3 if self.symmetric or isinstance(self.target, LowerBound) else 2
         return self.n <= most_nodes or self.gamma == Fraction(1, 2)
 
@@ -68,10 +81,12 @@ class Question:
         """Raise `InputError` for a search that is too large, or whose options do not go together."""
         if isinstance(self.target, LowerBound):
             self._check_for_bound(self.target)
-        else:
-            check_size_for(self.target, self.n)
-            # A guarantee that cannot be evaluated must not cost a finished search.
-            bounds_of(self.target, self.gamma, self.n)
+        if isinstance(self.target, Claim) and self.n < 3:
+            raise InputError(f"a search on a claim needs triangles, and so at least 3 nodes; n is {self.n}")
+        for algorithm in algorithms_in(self.target):
+            check_size_for(algorithm, self.n)
+        # A guarantee that cannot be evaluated must not cost a finished search.
+        bounds_of(self.target, self.gamma, self.n)
         if exhaustive:
             self._check_for_exhaustion()
         if self.period is None:
@@ -90,6 +105,8 @@ class Question:
             )
 
     def _check_for_exhaustion(self) -> None:
+        if isinstance(self.target, Claim | Pair):
+            raise InputError("an exhaustive search is for one algorithm against the optimum")
         if not isinstance(self.target, Algorithm) or not self.target.is_traceable:
             raise InputError(
                 "an exhaustive search tries every answer of the decision object, "
@@ -108,5 +125,7 @@ class Question:
         try:
             check_memory("held-karp", self.n, table_bytes(self.n))
         except Declined as error:
-            advice = "; a search with a period needs no optimum" if isinstance(self.target, Algorithm) else ""
+            advice = (
+                "" if isinstance(self.target, LowerBound) else "; a search with a period needs no optimum"
+            )
             raise InputError(f"n is too large to certify: {error}{advice}") from None

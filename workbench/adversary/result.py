@@ -6,7 +6,7 @@ from html import escape
 from typing import Any
 
 from workbench.adversary.certificates.certificate import Certificate, rounded_down, rounded_up
-from workbench.adversary.targets import Target, bounds_of
+from workbench.adversary.targets import Pair, Target, bounds_of
 from workbench.algorithms.algorithm import Algorithm
 from workbench.guarantees import Against, Bounds, ProvedRatio, exceeds
 from workbench.instance import Instance
@@ -77,6 +77,8 @@ class WorstCase:
         **more: Any,
     ) -> "WorstCase":
         """A certificate, beside the guarantees that its algorithm has there. `more` sets attributes."""
+        if isinstance(algorithm, Pair):
+            algorithm = algorithm.algorithm
         if isinstance(algorithm, Algorithm):
             algorithm = algorithm.chosen_for(certificate.instance)
         bounds = bounds_of(algorithm, certificate.gamma, certificate.n)

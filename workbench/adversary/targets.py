@@ -1,12 +1,14 @@
-"""What a search is aimed at: an algorithm, or a lower bound on the optimum."""
+"""What a search is aimed at: an algorithm, a pair of them, a claim, or a lower bound on the optimum."""
 
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
+from workbench.adversary.claims import Claim
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.steps.call_tree import subtour_gap
-from workbench.errors import InputError, describe, unknown_name
+from workbench.errors import InputError, describe, located, unknown_name
 from workbench.guarantees import Bounds, Guarantee
 from workbench.plugins.plugin import Parameters
 
@@ -56,7 +58,42 @@ SUBTOUR_BOUND = LowerBound(
 ASSIGNMENT_BOUND = LowerBound("assignment-bound", "assignment bound", needs_cuts=False, covers=1)
 LOWER_BOUNDS = {bound.name: bound for bound in (SUBTOUR_BOUND, ASSIGNMENT_BOUND)}
 
-Target = Algorithm | LowerBound
+
+@dataclass(frozen=True)
+class Pair:
+    """An algorithm, and another that it is measured against in place of the optimum."""
+
+    algorithm: Algorithm
+    against: Algorithm
+
+    @property
+    def name(self) -> str:
+        """Both names."""
+        return pair_name(self.algorithm.name, self.against.name)
+
+    @property
+    def files(self) -> list[str]:
+        """The user's files that the two were read from."""
+        return [*self.algorithm.files, *self.against.files]
+
+    def bounds(self, gamma: float, n: int | None = None) -> Bounds:
+        """The first one's guarantees hold here too, since no tour is lighter than the optimum."""
+        return self.algorithm.bounds(gamma, n)
+
+
+def pair_name(algorithm: str, against: str | None) -> str:
+    """The name of an algorithm, with that of the one that it is measured against, if there is one."""
+    return f"{algorithm} against {against}" if against else algorithm
+
+
+Target = Algorithm | Pair | Claim | LowerBound
+
+
+def algorithms_in(target: Target) -> list[Algorithm]:
+    """One, two or none."""
+    if isinstance(target, Pair):
+        return [target.algorithm, target.against]
+    return [target] if isinstance(target, Algorithm) else []
 
 
 def bounds_of(target: Target, gamma: Fraction, n: int) -> Bounds:
@@ -80,9 +117,34 @@ def lower_bound_named(wanted: Any) -> LowerBound | None:
     return LOWER_BOUNDS.get(wanted)
 
 
-def resolve_target(wanted: Any, parameters: Parameters | None = None) -> Target:
-    """A lower bound by its name, or else whatever `solve` takes as an algorithm."""
+def resolve_target(wanted: Any, folder: Path = Path(), parameters: Parameters | None = None) -> Target:
+    """A lower bound by its name, a claim, or whatever `solve` takes as an algorithm.
+
+    A user's file is looked for from `folder`.
+    """
     bound = lower_bound_named(wanted)
     if bound and parameters:
         raise InputError(f"{bound.name} has no parameters")
-    return bound or Algorithm.resolve(wanted, parameters=parameters)
+    if bound:
+        return bound
+    if isinstance(wanted, Pair):
+        return wanted
+    found = wanted if isinstance(wanted, Claim) else Algorithm.find(wanted, folder)
+    if found.facts.kind != Claim.KIND:
+        return Algorithm.resolve(found, parameters=parameters)
+    if isinstance(found, Algorithm) and found.polish is not None:
+        raise InputError(f"{found.base} is a claim, and has no tour to polish")
+    claim = Claim(found.base, found.function, imports=found.imports).with_parameters(found.parameters)
+    return Claim.resolve(claim, parameters=parameters)
+
+
+def paired(target: Target, against: Any, folder: Path = Path()) -> Target:
+    """The target, measured against the algorithm that `against` stands for. None stands for the optimum."""
+    if against is None or against == "optimum":
+        return target
+    if not isinstance(target, Algorithm):
+        raise InputError(f"only an algorithm can be measured against another, and {target.name} is none")
+    with located("against"):
+        if lower_bound_named(against):
+            raise InputError(f"{against} is no algorithm; to measure a tour against it, write a claim")
+        return Pair(target, Algorithm.resolve(against, folder))

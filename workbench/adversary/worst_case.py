@@ -8,7 +8,7 @@ from workbench.adversary.driver import Driver, seconds_to_search
 from workbench.adversary.given import given_cases
 from workbench.adversary.question import DEFAULT_TIME_LIMIT, Question
 from workbench.adversary.result import WorstCase
-from workbench.adversary.targets import LowerBound, resolve_target
+from workbench.adversary.targets import Target, paired, resolve_target
 from workbench.algorithms.algorithm import AlgorithmLike
 from workbench.instance import Instance
 from workbench.isolation.imports import limited_imports
@@ -19,7 +19,7 @@ DEFAULT_SECONDS = 30.0
 
 
 def worst_case(
-    algorithm: AlgorithmLike | LowerBound,
+    algorithm: AlgorithmLike | Target,
     n: int,
     gamma: float | Fraction | str,
     seconds: float | None = None,
@@ -35,6 +35,7 @@ def worst_case(
     parameters: Parameters | None = None,
     algorithm_seed: int = 0,
     time_limit: float | None = None,
+    against: AlgorithmLike | None = None,
 ) -> WorstCase:
     """Find a Δ(γ) instance of n nodes on which the algorithm's ratio to the optimum is high.
 
@@ -104,7 +105,7 @@ def worst_case(
     """
     time_limit = check_seconds("time_limit", time_limit) or DEFAULT_TIME_LIMIT
     with limited_imports(time_limit):
-        target = resolve_target(algorithm, parameters=parameters)
+        target = paired(resolve_target(algorithm, parameters=parameters), against)
     question = Question(
         target,
         check_size(n),

@@ -64,7 +64,9 @@ class Algorithm(Plugin):
         return replace(super().with_parameters(own), polish=polish)
 
     def check(self) -> None:
-        """As for any plug-in. A claim that was set without the decorator is first seen here."""
+        """As for any plug-in. A guarantee that was set without the decorator is first seen here."""
+        if self.facts.kind == "claim":
+            raise InputError(f"{self.base} is a claim and no algorithm; the worst-case search takes it")
         with located(self.base):
             _ = self.guarantee
             _ = self.against

@@ -9,8 +9,9 @@ from typing import Any
 
 from tqdm import tqdm
 
-from workbench.adversary.certificates.certificate import Certificate, read_certificate
+from workbench.adversary.certificates.certificate import Certificate
 from workbench.adversary.certificates.keeping import check_output, keep_stronger
+from workbench.adversary.certificates.reading import read_certificate
 from workbench.adversary.certificates.verification import verified
 from workbench.adversary.failures import saving_the_instance
 from workbench.adversary.question import DEFAULT_TIME_LIMIT, Question

@@ -27,6 +27,11 @@ _CERTIFICATE_KEYS = {
     "seed",
     "divisor",
     "point",
+    "against",
+    "against_tour",
+    "claim",
+    "left",
+    "right",
 }
 
 

@@ -72,13 +72,13 @@ def _declaring(function: Any, facts: Facts, **attributes: Any) -> Any:
     return declare if function is None else declare(function)
 
 
-def as_guarantee(claim: GuaranteeLike | None) -> Guarantee | None:
-    """A claim as a `Guarantee`: a formula for γ < 1, and a number for every instance. Or `InputError`."""
-    if claim is None or isinstance(claim, Guarantee):
-        return claim
-    if callable(claim):
-        return Guarantee(strengthened=claim)
-    return Guarantee(always=claim)
+def as_guarantee(declared: GuaranteeLike | None) -> Guarantee | None:
+    """A `Guarantee` of a formula, for γ < 1, or of a number, for every instance. Or `InputError`."""
+    if declared is None or isinstance(declared, Guarantee):
+        return declared
+    if callable(declared):
+        return Guarantee(strengthened=declared)
+    return Guarantee(always=declared)
 
 
 def check_against(against: Any) -> Against:
@@ -188,7 +188,7 @@ def algorithm(
             known = ["guarantee", "against", "decisions", *_ALGORITHM_FACTS]
             raise unknown_name("argument of wb.algorithm", name, known)
     declared = Facts("algorithm", **facts)
-    # A bad claim fails here, where it is written.
+    # A bad guarantee fails here, where it is written.
     as_guarantee(guarantee)
     as_guarantee(declared.refined)
     check_against(against)
@@ -301,3 +301,37 @@ def measure(function: Any = None, *, revision: int | None = None) -> Any:
     3.0
     """
     return _declaring(function, Facts("measure", revision=revision))
+
+
+@overload
+def claim(function: Function) -> Function: ...
+@overload
+def claim() -> Callable[[Function], Function]: ...
+def claim(function: Any = None) -> Any:
+    """Declare a claim: a function from a weight matrix to two numbers, (left, right), that says left ≤ right.
+
+    `worst_case` searches for the greatest left / right. The function is handed `gamma` and `rng` if it has
+    parameters of those names. Its other keyword parameters are the user's to set. It may raise `Declined` on
+    weights of which it says nothing.
+
+    Parameters
+    ----------
+    function
+        The function, where the decorator is written without brackets.
+
+    Returns
+    -------
+    function
+        The function itself, which can still be called as before.
+
+    Examples
+    --------
+    >>> import workbench as wb
+    >>> @wb.claim
+    ... def way_back(weights):
+    ...     return weights[0, 1], 3 * weights[1, 0]
+    >>> case = wb.worst_case(way_back, n=3, gamma=0.9, iterations=8, jobs=1)
+    >>> case.refuted, round(case.ratio, 3)
+    (True, 3.0)
+    """
+    return _declaring(function, Facts("claim"))

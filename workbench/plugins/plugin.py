@@ -1,4 +1,4 @@
-"""What algorithms, families and measures share: a named function with its parameters."""
+"""What algorithms, families, measures and claims share: a named function with its parameters."""
 
 import importlib
 import pickle
@@ -51,7 +51,7 @@ class Plugin:
     imports: Imports | None = None
     is_built_in: bool = False
 
-    # "algorithm", "family" or "measure".
+    # "algorithm", "family", "measure" or "claim".
     KIND: ClassVar[str]
     # Each module of this package that declares a function of this kind adds a built-in one.
     PACKAGE: ClassVar[str]

@@ -9,13 +9,13 @@ import numpy as np
 from numba import _helperlib as numba_runtime
 
 # One seed serves a whole row. These keys make its streams independent; a family's is `default_rng(seed)`.
-_STREAMS = {"family": (), "algorithm": (1,), "polish": (2,), "measure": (3,)}
+_STREAMS = {"family": (), "algorithm": (1,), "polish": (2,), "measure": (3,), "claim": (4,)}
 # numpy's global generator takes no larger seed.
 _GLOBAL_SEEDS = 2**32
 
 
 def generator(seed: int, kind: str) -> np.random.Generator:
-    """The `rng` that a family, an algorithm, the polish or a measure gets."""
+    """The `rng` that a family, an algorithm, the polish, a measure or a claim gets."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=_STREAMS[kind]))
 
 

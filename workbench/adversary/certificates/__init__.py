@@ -1,5 +1,5 @@
 """Instances in whole numbers that prove a ratio. Open `certificate.py` first: it has the file format.
 
-`verification.py` checks a certificate exactly, with `feasibility.py` for the point of a lower bound.
-`keeping.py` sees that none is ever lost.
+`reading.py` opens a file. `verification.py` checks a certificate exactly, with `feasibility.py` for the point
+of a lower bound. `keeping.py` sees that none is ever lost.
 """

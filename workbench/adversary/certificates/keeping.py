@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from workbench.adversary.certificates.certificate import Certificate, Subject, read_certificate
+from workbench.adversary.certificates.certificate import Certificate, Subject
+from workbench.adversary.certificates.reading import read_certificate
 from workbench.adversary.certificates.verification import accepted
 from workbench.adversary.question import Question
 from workbench.errors import InputError, RunFailed, WrongCertificate, notify

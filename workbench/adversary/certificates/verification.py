@@ -3,18 +3,30 @@
 `accepted` is the only judge: for `verify`, for an atlas, for an earlier output, and for a search's result.
 """
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from workbench.adversary.certificates.certificate import MAX_TOTAL, Certificate, read_certificate
+from workbench.adversary.certificates.certificate import MAX_TOTAL, Certificate
 from workbench.adversary.certificates.feasibility import check_point
+from workbench.adversary.certificates.reading import read_certificate
+from workbench.adversary.claims import Claim, Sides
 from workbench.adversary.functions.calls import ask
-from workbench.adversary.targets import LOWER_BOUNDS, LowerBound, Target, resolve_target
+from workbench.adversary.objectives import Objective, Tours, objective_of
+from workbench.adversary.targets import (
+    LOWER_BOUNDS,
+    LowerBound,
+    Pair,
+    Target,
+    algorithms_in,
+    paired,
+    resolve_target,
+)
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.algorithms.labels import may_name_a_users_function
 from workbench.errors import Declined, InputError, InvalidTour, WrongCertificate, located
@@ -32,6 +44,8 @@ from workbench.tours import Indices, Weights, checked_tour
 DEFAULT_TIME_LIMIT = 30.0
 # Earlier formats have no key for a seed. Their releases ran every algorithm with the seed 0.
 _FORMATS_WITHOUT_SEED = (1, 2)
+# The sides of a claim may differ by this share from those that its certificate states.
+_DRIFT = 1e-12
 
 
 def verify(
@@ -39,20 +53,24 @@ def verify(
     algorithm: AlgorithmLike | None = None,
     *,
     time_limit: float | None = None,
+    against: AlgorithmLike | None = None,
 ) -> Certificate:
-    """Check every claim of a certificate in exact arithmetic. This runs the algorithm that it names.
+    """Check all that a certificate states, in exact arithmetic. This runs the functions that it names.
 
-    Your own algorithm runs in a process of its own. For a lower bound, nothing of anyone's is run.
+    Your own algorithm or claim runs in a process of its own. For a lower bound, nothing of anyone's is run.
+    The certificate of a refuted claim is valid like any other, and its ratio is above 1.
 
     Parameters
     ----------
     certificate
         A `Certificate`, or its file.
     algorithm
-        What to run instead, such as a function from a notebook. Without it, a user's file is looked for
-        beside the certificate and then in the current folder.
+        The algorithm or claim to run instead, such as a function from a notebook. Without it, a user's file
+        is looked for beside the certificate and then in the current folder.
     time_limit
         The seconds after which your own algorithm counts as hanging; by default 30.
+    against
+        As `algorithm`, for the second algorithm of a certificate that has two.
 
     Returns
     -------
@@ -62,7 +80,7 @@ def verify(
     Raises
     ------
     WrongCertificate
-        If a claim is false. The message says which.
+        If something that it states is false. The message says which.
     AlgorithmFailed
         If the algorithm raises, hangs, dies or returns no tour.
     InputError
@@ -76,31 +94,40 @@ def verify(
     1.25
     """
     with Pool() as pool:
-        return verified(certificate, algorithm, pool, time_limit).certificate
+        return verified(certificate, algorithm, against, pool, time_limit).certificate
 
 
 class Verified(NamedTuple):
-    """A certificate that holds, and the algorithm or the lower bound that it was checked for."""
+    """A certificate that holds, and the target that it was checked for."""
 
     certificate: Certificate
-    algorithm: Target
+    target: Target
 
 
 def verified(
-    source: Certificate | FileName, instead: AlgorithmLike | None, pool: Pool, time_limit: float | None
+    source: Certificate | FileName,
+    instead: AlgorithmLike | None,
+    against: AlgorithmLike | None,
+    pool: Pool,
+    time_limit: float | None,
 ) -> Verified:
     """As `verify`, with the sandboxes of `pool`."""
     seconds = check_seconds("time_limit", time_limit) or DEFAULT_TIME_LIMIT
 
     def checked(certificate: Certificate, folder: Path) -> Verified:
         with limited_imports(seconds):
-            target = _named_algorithm(certificate, folder) if instead is None else resolve_target(instead)
+            target = target_of(certificate, folder, instead, against)
         try:
             return Verified(accepted(certificate, target, pool, seconds), target)
         except WrongCertificate as error:
-            if instead is not None or not may_name_a_users_function(target.name):
+            given = (instead, against)
+            named = [
+                each.name for each, own in zip(algorithms_in(target), given, strict=False) if own is None
+            ]
+            doubtful = list(filter(may_name_a_users_function, named))
+            if not doubtful:
                 raise
-            advice = f"that is the built-in {target.name}; for your own, give the algorithm yourself"
+            advice = f"that is the built-in {doubtful[0]}; for your own, give the algorithm yourself"
             raise WrongCertificate(f"{error}; {advice}") from None
 
     if isinstance(source, Certificate):
@@ -111,17 +138,19 @@ def verified(
 
 
 def accepted(certificate: Certificate, target: Target, pool: Pool, time_limit: float) -> Certificate:
-    """The certificate, if all its claims are true of `target`. Raises as `verify` does.
+    """The certificate, if all that it states is true of `target`. Raises as `verify` does.
 
     One of an early format gets the seed that it leaves unsaid.
     """
     check_shape(certificate)
-    if isinstance(target, LowerBound) != (certificate.point is not None):
-        raise InputError(f"a certificate for {certificate.algorithm} cannot be checked for {target.name}")
+    if not isinstance(target, _kind_of_target(certificate)):
+        raise InputError(f"a certificate for {certificate.name} cannot be checked for {target.name}")
     if isinstance(target, LowerBound):
         _check_gap(certificate, target)
     else:
-        certificate = _with_checked_run(certificate, target, pool, time_limit)
+        certificate = _with_checked_run(
+            certificate, objective_of(target, certificate.gamma), pool, time_limit
+        )
     if certificate.optimal_tour is not None:
         claimed = certificate.weigh(certificate.optimal_tour)
         optimum = certificate.weigh(optimal_tour_of(tuple(map(tuple, certificate.weights))))
@@ -137,19 +166,47 @@ def optimal_tour_of(weights: tuple[tuple[int, ...], ...]) -> tuple[int, ...]:
     return tuple(held_karp(Instance(weights).weights))
 
 
-def _named_algorithm(certificate: Certificate, folder: Path) -> Target:
+def _kind_of_target(certificate: Certificate) -> type:
+    if certificate.point is not None:
+        return LowerBound
+    if certificate.sides:
+        return Claim
+    return Pair if certificate.against else Algorithm
+
+
+def target_of(
+    certificate: Certificate,
+    folder: Path = Path(),
+    instead: AlgorithmLike | None = None,
+    against: AlgorithmLike | None = None,
+) -> Target:
+    """What a certificate names, unless `instead` or `against` is given in the place of that."""
+    if instead is None:
+        if certificate.sides and ":" not in without(certificate.algorithm):
+            raise InputError(
+                f"the claim {certificate.algorithm} is in no file; give the function yourself (-a)"
+            )
+        instead = _named(certificate.algorithm, folder, "-a")
+    if against is None and certificate.against:
+        against = _named(certificate.against, folder, "--against")
+    return paired(resolve_target(instead), against)
+
+
+def _named(name: str, folder: Path, option: str) -> Any:
     """A user's file is looked for in `folder`, and then in the current one."""
-    place, _, _ = without(certificate.algorithm).rpartition(":")
+    place, _, _ = without(name).rpartition(":")
     if not place:
-        return resolve_target(certificate.algorithm)
+        return name
     is_module = not place.endswith(".py")
     file = f"{place}.py" if is_module else place
     if (folder / file).is_file():
-        return Algorithm.resolve(certificate.algorithm, folder)
+        return resolve_target(name, folder)
     if is_module and not Path(file).is_file():
         # A stranger's certificate must not get to call into whatever is installed here.
-        raise InputError(f"it names the module {place!r}; if you trust it, give the algorithm yourself (-a)")
-    return Algorithm.resolve(certificate.algorithm)
+        raise InputError(
+            f"it names the module {place!r}; if you trust it, give the algorithm yourself ({option})"
+        )
+    return name
 
 
 def check_shape(certificate: Certificate) -> None:
@@ -180,22 +237,45 @@ def _has_period(weights: Indices | Weights, period: int) -> bool:
 
 
 def _with_checked_run(
-    certificate: Certificate, algorithm: Algorithm, pool: Pool, time_limit: float
+    certificate: Certificate, objective: Objective, pool: Pool, time_limit: float
 ) -> Certificate:
-    tour = _tour(certificate, "tour")
     try:
-        answer = ask(algorithm, certificate.instance.weights, certificate.seed or 0, pool, time_limit)
+        reply = ask(objective, certificate.instance.weights, certificate.seed or 0, pool, time_limit)
     except Declined as error:
-        raise WrongCertificate(f"{algorithm.name} declines the instance: {error}") from None
-    if answer.is_randomised and certificate.seed is None:
+        raise WrongCertificate(f"{objective.name} declines the instance: {error}") from None
+    if reply.is_randomised and certificate.seed is None:
         if certificate.file_format not in _FORMATS_WITHOUT_SEED:
-            raise WrongCertificate(f'{algorithm.name} draws random numbers, and "seed" is missing')
+            raise WrongCertificate(f'{objective.name} draws random numbers, and "seed" is missing')
         certificate = replace(certificate, seed=0)
-    if answer.tour != tour:
-        raise WrongCertificate(f"{algorithm.name} returns the tour {answer.tour}, not {tour}")
-    key = certificate.reference_key
-    _check_ratio(certificate, certificate.weigh(_tour(certificate, key)), key)
+    if isinstance(reply.answer, Tours):
+        _check_tours(certificate, objective, reply.answer)
+    else:
+        _check_sides(certificate, objective, reply.answer)
     return certificate
+
+
+def _check_tours(certificate: Certificate, objective: Objective, answer: Tours) -> None:
+    for algorithm, returned, key in zip(objective.plugins, answer, ("tour", "against_tour"), strict=False):
+        stated = _tour(certificate, key)
+        if returned != stated:
+            raise WrongCertificate(f"{algorithm.name} returns the tour {returned}, not {stated}")
+    key = "against_tour" if certificate.against else certificate.reference_key
+    _check_ratio(certificate, certificate.weigh(_tour(certificate, key)), key)
+
+
+def _check_sides(certificate: Certificate, objective: Objective, returned: Sides) -> None:
+    """Another machine may round the claim's sums differently, but must come to the same verdict."""
+    stated = certificate.sides
+    assert stated is not None
+    are_close = math.isclose(stated.left, returned.left, rel_tol=_DRIFT, abs_tol=returned.rounding / 1000)
+    are_close &= math.isclose(stated.right, returned.right, rel_tol=_DRIFT, abs_tol=returned.rounding / 1000)
+    if not are_close or stated.refute != returned.refute:
+        raise WrongCertificate(
+            f"{objective.name} returns ({returned.left!r}, {returned.right!r}), "
+            f"not ({stated.left!r}, {stated.right!r})"
+        )
+    if certificate.ratio != stated.ratio:
+        raise WrongCertificate(f"the ratio of left to right is {stated.ratio}, not {certificate.ratio}")
 
 
 def _check_gap(certificate: Certificate, bound: LowerBound) -> None:

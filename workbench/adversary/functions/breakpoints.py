@@ -22,6 +22,8 @@ Stays = Callable[[Weights], bool]
 
 # Two points that differ by less than this in each arc are on the two sides of one breakpoint.
 THICKNESS = 1e-12
+# A candidate is tested this far before and after its plane, where a change of the answer is above rounding.
+_CLEARANCE = 2e-11
 
 
 class Segment(NamedTuple):
@@ -74,7 +76,7 @@ class Candidates:
         for candidate in np.flatnonzero(first * last < 0).tolist():
             rise = last[candidate] - first[candidate]
             share = -first[candidate] / rise
-            room = THICKNESS / abs(rise)
+            room = _CLEARANCE / abs(rise)
             stops += [_Stop(max(share - room, 0), candidate), _Stop(min(share + room, 1), candidate)]
         stops = [_Stop(0, None), *sorted(stops), _Stop(1, None)]
 

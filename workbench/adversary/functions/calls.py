@@ -1,16 +1,15 @@
-"""Calling the untouched function: quickly for a search, and carefully for a certificate."""
+"""Calling the untouched functions: quickly for a search, and carefully for a certificate."""
 
 import math
 import pickle
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from workbench.adversary.objectives import Answer, Objective, OfClaim
 from workbench.adversary.search.guard import Calls, Guard, failure_on, guarded
 from workbench.algorithms.algorithm import Algorithm
-from workbench.algorithms.running import run_chosen, warm_up
 from workbench.errors import Declined, InputError, RunFailed, describe
 from workbench.exact.highs import check_time
 from workbench.isolation.sandbox import Pool
@@ -24,28 +23,34 @@ _GRID = 2.0**-44
 
 
 class Caller:
-    """Makes many calls quickly. Use it only inside `algorithm.active()`.
+    """Makes many calls quickly. Use it only inside `objective.active()`.
 
     `seed` is None for a function that draws no random numbers, since seeding takes longer than most calls.
+
+    Attributes
+    ----------
+    count
+        The number of calls so far.
     """
 
     def __init__(
-        self, algorithm: Algorithm, seed: int | None, guard: Guard, deadline: float = math.inf
+        self, objective: Objective, seed: int | None, guard: Guard, deadline: float = math.inf
     ) -> None:
-        warm_up(algorithm)
-        # Putting the user's modules in place for each call would take longer than most calls, too.
-        self.algorithm = replace(algorithm, imports=None)
+        objective.warm_up()
+        self.objective = objective.inside_active_block()
         self.seed = seed
         self.guard = guard
+        self.count = 0
         self._deadline = deadline
 
-    def tour(self, weights: Weights) -> list[int] | None:
-        """None if the function declines these weights. Raises `OutOfTime` past the deadline."""
+    def answer(self, weights: Weights) -> Answer | None:
+        """None if a function declines these weights. Raises `OutOfTime` past the deadline."""
         check_time(self._deadline)
+        self.count += 1
         weights = on_grid(weights)
         with self.guard.real_call(weights):
             try:
-                return run_chosen(self.algorithm, weights, self.seed)
+                return self.objective.answer(weights, self.seed)
             except Declined:
                 return None
 
@@ -57,75 +62,79 @@ def on_grid(weights: Weights) -> Weights:
     return rounded
 
 
-class Answer(NamedTuple):
-    """A function's tour, and whether that may depend on the seed."""
+class Reply(NamedTuple):
+    """The answer of a careful call, and whether it may depend on the seed."""
 
-    tour: list[int]
+    answer: Answer
     is_randomised: bool
 
 
-def answer_of(algorithm: Algorithm, weights: Weights, seed: int) -> Answer:
+def reply_of(objective: Objective, weights: Weights, seed: int) -> Reply:
     """One careful call in this process. Raises `Declined` as the function does."""
-    if algorithm.asks_for("rng") or algorithm.polish is not None:
-        return Answer(run_chosen(algorithm, weights, seed), is_randomised=True)
+    if objective.takes_seed:
+        return Reply(objective.answer(weights, seed), is_randomised=True)
     # Seeded here, since the run would put the generators back before we could see whether it drew from them.
-    with seeded_globals(seed, algorithm.KIND):
+    with seeded_globals(seed, "algorithm"):
         untouched = state_of_globals()
-        tour = run_chosen(algorithm, weights, seed=None)
-        return Answer(tour, is_randomised=state_of_globals() != untouched)
+        answer = objective.answer(weights, seed=None)
+        if state_of_globals() == untouched:
+            return Reply(answer, is_randomised=False)
+    # Each of two algorithms gets the generators anew, as it does from `solve`.
+    return Reply(objective.answer(weights, seed), is_randomised=True)
 
 
-def ask(algorithm: Algorithm, weights: Weights, seed: int, pool: Pool, time_limit: float) -> Answer:
+def ask(objective: Objective, weights: Weights, seed: int, pool: Pool, time_limit: float) -> Reply:
     """One careful call, for which a user's code runs in a sandbox. Raises `Declined` or `AlgorithmFailed`."""
     weights.flags.writeable = False
-    if algorithm.is_built_in:
-        return answer_of(algorithm, weights, seed)
-    if not _can_run_apart(algorithm):
-        return _answer_without_sandbox(algorithm, weights, seed)
-    calls = Calls(algorithm.name, len(weights), time_limit)
-    (answer,) = guarded(pool, calls, guarded_answer, algorithm, weights, seed)
-    if isinstance(answer, Declined):
-        raise answer
-    return answer
+    if objective.is_built_in:
+        return reply_of(objective, weights, seed)
+    if not _can_run_apart(objective):
+        return _reply_without_sandbox(objective, weights, seed)
+    calls = Calls(objective.name, len(weights), time_limit)
+    (reply,) = guarded(pool, calls, guarded_reply, objective, weights, seed)
+    if isinstance(reply, Declined):
+        raise reply
+    return reply
 
 
-def _can_run_apart(algorithm: Algorithm) -> bool:
+def _can_run_apart(objective: Objective) -> bool:
     """Windows has no sandboxes, and a function in memory may hold what cannot be sent to one."""
     try:
-        pickle.dumps(algorithm)
+        pickle.dumps(objective)
     except InputError:
         return False
     return is_posix()
 
 
-def _answer_without_sandbox(algorithm: Algorithm, weights: Weights, seed: int) -> Answer:
+def _reply_without_sandbox(objective: Objective, weights: Weights, seed: int) -> Reply:
     try:
-        return answer_of(algorithm, weights, seed)
+        return reply_of(objective, weights, seed)
     except Declined:
         raise
     except (Exception, SystemExit) as error:
         cause = error if isinstance(error, InputError) else RunFailed(describe(error))
-        raise failure_on(weights, algorithm.name, cause) from error
+        raise failure_on(weights, objective.name, cause) from error
 
 
-def guarded_answer(
-    guard: Guard, algorithm: Algorithm, weights: Weights, seed: int
-) -> Iterator[Answer | Declined]:
-    """`answer_of` as work for a sandbox. To decline is no failure, so that error is yielded."""
-    warm_up(algorithm)
+def guarded_reply(
+    guard: Guard, objective: Objective, weights: Weights, seed: int
+) -> Iterator[Reply | Declined]:
+    """`reply_of` as work for a sandbox. To decline is no failure, so that error is yielded."""
+    objective.warm_up()
     weights.flags.writeable = False
-    answer: Answer | Declined
+    reply: Reply | Declined
     with guard.real_call(weights):
         try:
-            answer = answer_of(algorithm, weights, seed)
+            reply = reply_of(objective, weights, seed)
         except Declined as error:
-            answer = error
-    yield answer
+            reply = error
+    yield reply
 
 
-def unrepeatable(algorithm: Algorithm) -> InputError:
-    """The error for an algorithm that returned two tours for one instance and seed."""
+def unrepeatable(objective: Objective | Algorithm) -> InputError:
+    """The error for a function that gave two answers for one instance and seed."""
+    answers = "sides" if isinstance(objective, OfClaim) else "tours"
     return InputError(
-        f"{algorithm.name} returns different tours for the same instance and seed, so nothing about it can "
-        "be certified; let it draw from an argument `rng`, and keep no state between calls"
+        f"{objective.name} returns different {answers} for the same instance and seed, so nothing about it "
+        "can be certified; let it draw from an argument `rng`, and keep no state between calls"
     )

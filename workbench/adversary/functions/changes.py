@@ -7,13 +7,18 @@ import numpy as np
 from numpy.random import Generator
 
 from workbench.adversary.cone import Cone
+from workbench.adversary.functions.sampling import random_weights
 from workbench.adversary.traces.periods import with_node_moved
+from workbench.algorithms.polish.polisher import polish
+from workbench.exact.held_karp import held_karp
 from workbench.tours import Weights, tour_weight
 
 # The noise that breaks ties. It is well below the LP's margin.
 _TIE_BREAK = 1e-7
 # The closure needs weights above 0.
 _LEAST_WEIGHT = 1e-9
+# On more nodes it takes longer than most functions do.
+_MOST_NODES_FOR_HELD_KARP = 12
 
 
 class Trial(NamedTuple):
@@ -21,10 +26,6 @@ class Trial(NamedTuple):
 
     weights: Weights
     reference: list[int]
-
-    def ratio_of(self, tour: list[int]) -> float:
-        """That of a tour to T*."""
-        return tour_weight(self.weights, tour) / tour_weight(self.weights, self.reference)
 
 
 class Changes:
@@ -51,6 +52,20 @@ class Changes:
         closed = cone.closed(capped)
         scaled = closed * cone.n / tour_weight(closed, reference)
         return Trial(self.untied(scaled, noise), reference)
+
+    def with_light_reference(self, trial: Trial) -> Trial:
+        """The same instance with a T* that is nearly always optimal, scaled so that this weighs n."""
+        n = self._cone.n
+        reference = trial.reference
+        # A periodic search needs a periodic T*.
+        if self._cone.period is None:
+            reference = light_tour(trial.weights, reference)
+        return Trial(trial.weights * n / tour_weight(trial.weights, reference), reference)
+
+    def random_trial(self) -> Trial:
+        """One that owes nothing to any other."""
+        weights = random_weights(self._cone, self._rng)
+        return self.with_light_reference(self.in_cone(weights, list(range(self._cone.n))))
 
     def any_change(self, trial: Trial) -> Trial:
         """One of those below."""
@@ -90,3 +105,10 @@ class Changes:
             names[a], names[b] = b, a
         weights = self._cone.tied(trial.weights[np.ix_(names, names)])
         return Trial(self.untied(weights), [names.index(node) for node in trial.reference])
+
+
+def light_tour(weights: Weights, start: list[int]) -> list[int]:
+    """An optimal tour where that is quick to find, and otherwise the polished `start`."""
+    if len(weights) <= _MOST_NODES_FOR_HELD_KARP:
+        return held_karp(weights)
+    return polish(weights, start, kicks=len(weights))

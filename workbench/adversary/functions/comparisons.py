@@ -4,23 +4,43 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from scipy.cluster.hierarchy import DisjointSet
 
+from workbench.adversary.functions.breakpoints import Segment
 from workbench.adversary.functions.forms import Comparison, Form
+from workbench.adversary.functions.minima import Minimum
 from workbench.adversary.traces.conditions import Condition, Kind
 
 
 @dataclass(frozen=True)
 class Trace:
-    """`known` are conditions that certainly matter, such as that a cover is minimum."""
+    """What one run assumed of the weights.
+
+    Attributes
+    ----------
+    comparisons
+        All that it made.
+    known
+        Conditions that certainly matter, such as that a cover is minimum.
+    minima
+        The optimal tours and the lower bounds that it asked for.
+    sides
+        What a claim returned, as forms or plain numbers.
+    obstacle
+        Why this is not all that it assumed, as a clause that follows "since"; None if it is.
+    """
 
     comparisons: tuple[Comparison, ...] = ()
     known: frozenset[Condition] = frozenset()
+    minima: tuple[Minimum, ...] = ()
+    sides: tuple[Any, Any] | None = None
+    obstacle: str | None = None
 
     @cached_property
     def conditions(self) -> frozenset[Condition]:
-        """All that the run assumed."""
+        """All that the run assumed, apart from its minima."""
         return self.known | _conditions_of(self.comparisons)
 
     @cached_property
@@ -33,11 +53,22 @@ class Trace:
         wins = [win for group in _groups(self.comparisons) for win in _wins_in(group)]
         return self.known | _conditions_of(wins)
 
+    def conditions_of_minima(self, segment: Segment) -> set[Condition]:
+        """For each minimum, the first of its conditions to fail along a segment."""
+        wins = []
+        for minimum in self.minima:
+            rival = minimum.first_rival(segment)
+            if rival is not None:
+                wins.append(Comparison(minimum.cost_of(minimum.point), minimum.cost_of(rival)))
+        return _conditions_of(wins)
+
 
 def _conditions_of(comparisons: Iterable[Comparison]) -> set[Condition]:
     conditions = set()
     for lesser, greater in comparisons:
         difference = lesser - greater
+        if not isinstance(difference, Form):
+            continue
         terms = sorted([term for term in difference.factors.items() if term[1]])
         if terms:
             conditions.add(Condition(Kind.NOT_POSITIVE, tuple(terms), difference.constant))

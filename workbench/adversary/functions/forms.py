@@ -5,7 +5,8 @@ A *form* is a linear form in the weights, such as w(0,2) + w(2,1) − w(0,1), to
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -34,17 +35,39 @@ class Comparison(NamedTuple):
 
 
 class Log:
-    """What one run on n nodes has assumed of the weights so far: `comparisons`, and minimum `covers`."""
+    """What one run on n nodes has assumed of the weights so far.
+
+    Attributes
+    ----------
+    comparisons, covers, minima
+        Its comparisons, the conditions of its minimum cycle covers, and each `Minimum` that it asked for.
+    obstacle
+        Why these are not all that it assumed, if they are not.
+    """
 
     def __init__(self, n: int) -> None:
         self.n = n
         self.comparisons: list[Comparison] = []
         self.covers: list[Condition] = []
+        self.minima: list[Any] = []
+        self.obstacle: str | None = None
 
     def clear(self) -> None:
         """Make it ready for the next run."""
         self.comparisons.clear()
         self.covers.clear()
+        self.minima.clear()
+        self.obstacle = None
+
+    @contextmanager
+    def undone_on_error(self) -> Iterator[None]:
+        """If this block raises, its comparisons are forgotten. There may be too many for any further one."""
+        earlier = len(self.comparisons)
+        try:
+            yield
+        except BaseException:
+            del self.comparisons[earlier:]
+            raise
 
     def note(self, first: "Form", second: "Form") -> None:
         """Note which of two forms is less. A tie assumes nothing."""

@@ -1,5 +1,6 @@
 """The search on a function: which annealers it gets, and how long and how hot they run."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,50 +11,51 @@ from workbench.adversary.cone import Cone
 from workbench.adversary.functions.calls import Caller
 from workbench.adversary.functions.climbing import Climber
 from workbench.adversary.functions.random_walk import RandomWalk
+from workbench.adversary.functions.survey import Survey, Tracing
 from workbench.adversary.functions.tracing import Tracer
+from workbench.adversary.objectives import Objective, OfClaim
 from workbench.adversary.search.case import Case
 from workbench.adversary.search.guard import Guard
 from workbench.adversary.search.method import Annealer, Method
-from workbench.algorithms.algorithm import Algorithm
 
 # These affect only the search's speed. Judge a change by `python -m benchmarks search-functions`.
 _CHANCE_OF_RANDOM_WALK = 0.2
+_FEWEST_CALLS_TO_CLIMB_BLIND = 3_000
 _CALLS_OF_A_TRACED_CHAIN = 10_000
 _CALLS_OF_A_BLIND_CHAIN = 20_000
 
 
 @dataclass(frozen=True)
 class FunctionSearch(Method):
-    """The search that runs an algorithm on instances.
+    """The search that runs the functions of an objective on instances."""
 
-    Attributes
-    ----------
-    seed
-        The algorithm's, if it needs one.
-    call_seconds
-        About how long one call takes.
-    why_blind
-        Why the algorithm cannot be traced; None if it can.
-    """
-
-    algorithm: Algorithm
-    seed: int | None
-    call_seconds: float
-    why_blind: str | None = None
+    objective: Objective
+    survey: Survey
+    tracing: Tracing
 
     @contextmanager
     def annealer(self, cone: Cone, rng: Generator, guard: Guard, deadline: float) -> Iterator[Annealer]:
-        """Some blind ones only wander, since a function's breakpoints may be too rough to climb along."""
-        with self.algorithm.active():
-            caller = Caller(self.algorithm, self.seed, guard, deadline)
-            if self.why_blind is None:
-                # The run that finds the user's modules must not be cut short.
-                tracer = Tracer(Caller(self.algorithm, self.seed, guard), cone, cone.inner_point(rng))
-                yield Climber(caller, cone, rng, tracer)
-            elif rng.random() < _CHANCE_OF_RANDOM_WALK:
+        """Some blind ones only walk, since a function's breakpoints may be too rough to climb along."""
+        with self.objective.active():
+            caller = Caller(self.objective, self.survey.seed, guard, deadline)
+            tracer = self.tracer(cone, rng, guard)
+            has_pieces = tracer or not isinstance(self.objective, OfClaim)
+            has_time = deadline - time.monotonic() > _FEWEST_CALLS_TO_CLIMB_BLIND * self.survey.call_seconds
+            can_climb = has_pieces and has_time
+            if self.tracing.why_blind and (not can_climb or rng.random() < _CHANCE_OF_RANDOM_WALK):
                 yield RandomWalk(caller, cone, rng)
             else:
-                yield Climber(caller, cone, rng, tracer=None)
+                yield Climber(caller, cone, rng, tracer)
+
+    def tracer(self, cone: Cone, rng: Generator, guard: Guard) -> Tracer | None:
+        """None where tracing is of no use."""
+        if not self.tracing.is_useful:
+            return None
+        sample = self.survey.samples[0]
+        if len(sample) != cone.n:
+            sample = cone.inner_point(rng)
+        # The run that finds the user's modules must not be cut short, so this caller has no deadline.
+        return Tracer(Caller(self.objective, self.survey.seed, guard), sample)
 
     def fresh(self, cone: Cone, rng: Generator) -> Case:
         """Half of them are plain noise, since few functions have anything to do with cycle covers."""
@@ -64,8 +66,8 @@ class FunctionSearch(Method):
 
     def chain_seconds(self, cone: Cone) -> float:
         """A slow function needs longer to get anywhere."""
-        calls = _CALLS_OF_A_BLIND_CHAIN if self.why_blind else _CALLS_OF_A_TRACED_CHAIN
-        return max(1.2 * super().chain_seconds(cone), calls * self.call_seconds)
+        calls = _CALLS_OF_A_BLIND_CHAIN if self.tracing.why_blind else _CALLS_OF_A_TRACED_CHAIN
+        return max(1.2 * super().chain_seconds(cone), calls * self.survey.call_seconds)
 
     def temperature(self, cone: Cone, rng: Generator) -> float:
         """A function's ratio changes by a little more from one tour to the next."""

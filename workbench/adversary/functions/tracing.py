@@ -1,5 +1,6 @@
-"""Running a function so that it tells which linear conditions its tour rests on."""
+"""Running a function so that it tells which linear conditions its answer rests on."""
 
+import math
 import sys
 import traceback
 from pathlib import Path
@@ -8,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from workbench.adversary.cone import Cone
+from workbench.adversary.claims import Sides
+from workbench.adversary.functions.built_ins import TracedRuns
 from workbench.adversary.functions.calls import Caller, on_grid
 from workbench.adversary.functions.comparisons import Trace
-from workbench.adversary.functions.forms import Form, Log, NotLinear
-from workbench.adversary.functions.stand_ins import FormArray, Namespace, StandIns
-from workbench.adversary.traces.conditions import assumptions_of
-from workbench.algorithms.decisions import MatrixDecisions, RecordingDecisions
-from workbench.algorithms.running import decide, tour_on
+from workbench.adversary.functions.form_arrays import FormArray
+from workbench.adversary.functions.forms import Form, Log, NotLinear, value_of
+from workbench.adversary.functions.stand_ins import Namespace
+from workbench.adversary.objectives import Answer, OfClaim, Tours
 from workbench.plugins.imports import is_installed
 from workbench.tours import Weights
 
@@ -27,41 +28,49 @@ class Untraceable(Exception):
 class Tracer:
     """`sample` is any instance that the function takes. A run on it shows which modules are the user's."""
 
-    def __init__(self, caller: Caller, cone: Cone, sample: Weights) -> None:
+    def __init__(self, caller: Caller, sample: Weights) -> None:
         self._caller = caller
-        self._algorithm = caller.algorithm
-        self._cone = cone
-        self._log = Log(cone.n)
-        self._stand_ins = StandIns(_namespaces_of(caller, sample), self._log)
+        self._objective = caller.objective
+        self._log = Log(len(sample))
+        self._runs = TracedRuns(_namespaces_of(caller, sample), self._log)
 
-    def trace(self, weights: Weights, tour: list[int]) -> Trace:
-        """All that the function assumes on its way to `tour`. Raises `Untraceable` if it does not tell."""
-        if self._algorithm.polish is not None:
-            raise Untraceable("the polish is compiled code")
-        if self._algorithm.facts.chooses:
-            raise Untraceable("it measures the instance to choose another algorithm")
-        weights = on_grid(weights)
+    def trace(self, weights: Weights, answer: Answer) -> Trace:
+        """All that is assumed on the way to `answer`. Raises `Untraceable` if the function does not tell."""
+        log = self._log
+        log.clear()
+        forms = self._forms(on_grid(weights))
+        sides = None
+        obstacle = None
         with self._caller.guard.made_up_call():
             try:
-                traced_tour, trace = self._run(weights)
-                obstacle = None if traced_tour == tour else "it takes another tour when it is traced"
+                if isinstance(answer, Tours):
+                    self._trace_tours(forms, answer)
+                else:
+                    sides = self._traced_sides(forms, answer)
             except (NotLinear, Exception) as error:
-                obstacle = self._explained(error)
+                obstacle = _explained(error)
         if obstacle:
             raise Untraceable(obstacle)
-        return trace
+        return Trace(tuple(log.comparisons), frozenset(log.covers), tuple(log.minima), sides, log.obstacle)
 
-    def _run(self, weights: Weights) -> tuple[list[int], Trace]:
-        if self._algorithm.takes_decisions:
-            recorder = RecordingDecisions(MatrixDecisions(weights))
-            tour = decide(self._algorithm, recorder, self._caller.seed)
-            assumed = assumptions_of(recorder.trace, range(len(weights)), self._cone.period)
-            return tour, Trace(known=frozenset(assumed))
-        self._log.clear()
-        forms = self._forms(weights)
-        with self._stand_ins.in_place():
-            tour = tour_on(self._algorithm, forms, self._caller.seed)
-        return tour, Trace(tuple(self._log.comparisons), known=frozenset(self._log.covers))
+    def _trace_tours(self, forms: FormArray, answer: Tours) -> None:
+        seed = self._caller.seed
+        algorithms = self._objective.plugins
+        if answer.against:
+            # One of two may be traced although the other cannot be.
+            for algorithm, tour in zip(algorithms, (answer.tour, answer.against), strict=True):
+                self._runs.explain(algorithm, forms, seed, tour)
+        elif self._runs.tour(algorithms[0], forms, seed) != answer.tour:
+            raise NotLinear("it takes another tour when it is traced")
+
+    def _traced_sides(self, forms: FormArray, answer: Sides) -> tuple[Any, Any]:
+        assert isinstance(self._objective, OfClaim)
+        with self._runs.for_users.in_place():
+            left, right = self._objective.sides_on(forms, self._caller.seed)
+        for traced, plain in ((left, answer.left), (right, answer.right)):
+            if not math.isclose(value_of(traced), plain, abs_tol=answer.rounding):
+                raise NotLinear("it returns other sides when it is traced")
+        return left, right
 
     def _forms(self, weights: Weights) -> FormArray:
         forms = [Form(value, {arc: 1}, 0, self._log) for arc, value in enumerate(weights.ravel().tolist())]
@@ -69,15 +78,15 @@ class Tracer:
         np.fill_diagonal(matrix, 0.0)
         return matrix.view(FormArray)
 
-    @staticmethod
-    def _explained(error: BaseException) -> str:
-        """The cause, with the last line of the user's that led to it."""
-        cause = str(error) if isinstance(error, NotLinear) else "it needs the weights as plain numbers"
-        place = ""
-        for frame, line in traceback.walk_tb(error.__traceback__):
-            if _is_users(frame.f_globals):
-                place = f", at line {line} of {_source_of(frame)}"
-        return cause + place
+
+def _explained(error: BaseException) -> str:
+    """The cause, with the last line of the user's that led to it."""
+    cause = str(error) if isinstance(error, NotLinear) else "it needs the weights as plain numbers"
+    place = ""
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        if _is_users(frame.f_globals):
+            place = f", at line {line} of {_source_of(frame)}"
+    return cause + place
 
 
 def _source_of(frame: FrameType) -> str:
@@ -95,11 +104,14 @@ def _namespaces_of(caller: Caller, sample: Weights) -> list[Namespace]:
 
     sys.setprofile(note_frame)
     try:
-        caller.tour(sample)
+        caller.answer(sample)
     finally:
         sys.setprofile(None)
-    own = getattr(caller.algorithm.function, "__globals__", None)
-    return [each for each in namespaces.values() if each is own or _is_users(each) or _is_of_networkx(each)]
+    users = [plugin for plugin in caller.objective.plugins if not plugin.is_built_in]
+    own = {id(getattr(plugin.function, "__globals__", None)) for plugin in users}
+    return [
+        each for key, each in namespaces.items() if key in own or _is_users(each) or _is_of_networkx(each)
+    ]
 
 
 def _is_users(namespace: Namespace) -> bool:
@@ -111,4 +123,5 @@ def _is_users(namespace: Namespace) -> bool:
 
 def _is_of_networkx(namespace: Namespace) -> bool:
     """Its trees and matchings are plain Python, and so can be traced as well."""
-    return str(namespace.get("__name__")).startswith("networkx.algorithms")
+    name = str(namespace.get("__name__"))
+    return name.startswith("networkx.algorithms") or name == "networkx.convert"

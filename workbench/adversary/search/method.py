@@ -48,7 +48,12 @@ class Annealer(ABC):
 
     def _cutoff(self, temperature: float) -> float:
         """Draw the least ratio that this step accepts."""
-        return self.ratio - temperature * (self.ratio - 1) * self._rng.exponential() - _LEVEL
+        return self.ratio - temperature * self._excess * self._rng.exponential() - _LEVEL
+
+    @property
+    def _excess(self) -> float:
+        """How far the present ratio is above that of equal weights."""
+        return self.ratio - 1
 
     def _is_record(self, ratio: float) -> bool:
         """Whether a case with this ratio is to replace `best`."""

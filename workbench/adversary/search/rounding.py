@@ -1,15 +1,16 @@
-"""From an algorithm's case to a certificate."""
+"""From the case of a search on functions to a certificate."""
 
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.adversary.certificates.certificate import MAX_TOTAL, Certificate
 from workbench.adversary.certificates.verification import optimal_tour_of, worst_triangle
-from workbench.adversary.functions.calls import Answer
+from workbench.adversary.functions.calls import Reply
+from workbench.adversary.objectives import Tours, quotient_of, score_of
 from workbench.adversary.question import Question
 from workbench.adversary.search.case import Case
 from workbench.algorithms.polish.polisher import polish
@@ -24,42 +25,55 @@ _ACCEPTED_LOSS = 1e-6
 _DIVISORS = (2**27, 2**34, 2**40)
 
 # Runs the algorithm. It raises `Declined` and `AlgorithmFailed`.
-Ask = Callable[[Weights], Answer]
+Ask = Callable[[Weights], Reply]
 
 
 class _Rounding(NamedTuple):
-    """What the algorithm does on `weights` / `divisor`. `ratio` is to the case's T*."""
+    """What the functions reply on `weights` / `divisor`. `ratio` is the objective's, with the case's T*."""
 
     weights: Weights
     divisor: int
-    answer: Answer
+    reply: Reply
     ratio: float
 
 
 def certify(question: Question, case: Case, ask: Ask) -> Certificate:
     """The certificate of the smallest whole weights that keep the case's ratio, or else of the best."""
     rounding = _best_rounding(question, case, ask)
-    weights = rounding.weights
-    answer = rounding.answer
+    return certificate_of(question, rounding.weights, case.reference, rounding.reply, rounding.divisor)
+
+
+def certificate_of(
+    question: Question, weights: Weights, good_tour: list[int], reply: Reply, divisor: int = 1
+) -> Certificate:
+    """The certificate of whole weights. The functions gave `reply` on them, over the divisor."""
+    answer = reply.answer
     rows = tuple(map(tuple, weights.astype(np.int64).tolist()))
     # A periodic case is too large for Held–Karp, so a good tour is its witness.
-    reference = polish(weights, rotated(case.reference, 0)) if case.period else optimal_tour_of(rows)
-    if tour_weight(weights, answer.tour) < tour_weight(weights, reference):
-        reference = answer.tour
-    # The tours of one node weigh 0.
-    ratio = Fraction(int(tour_weight(weights, answer.tour)) or 1, int(tour_weight(weights, reference)) or 1)
+    reference = polish(weights, rotated(good_tour, 0)) if question.period else optimal_tour_of(rows)
+    stated: dict[str, Any]
+    if isinstance(answer, Tours):
+        if tour_weight(weights, answer.tour) < tour_weight(weights, reference):
+            reference = answer.tour
+        # The tours of one node weigh 0.
+        numerator, denominator = (int(each) or 1 for each in quotient_of(answer, weights, list(reference)))
+        stated = {"tour": tuple(answer.tour), "ratio": Fraction(numerator, denominator)}
+        if answer.against:
+            stated["against"] = question.objective.plugins[1].name
+            stated["against_tour"] = tuple(answer.against)
+    else:
+        stated = {"tour": (), "ratio": answer.ratio, "left": answer.left, "right": answer.right}
     return Certificate(
-        question.target.name,
+        question.objective.plugins[0].name,
         question.gamma,
         weights=rows,
-        tour=tuple(answer.tour),
-        optimal_tour=None if case.period else tuple(reference),
-        ratio=ratio,
-        witness_tour=tuple(reference) if case.period else None,
-        period=case.period,
+        optimal_tour=None if question.period else tuple(reference),
+        witness_tour=tuple(reference) if question.period else None,
+        period=question.period,
         symmetric=question.symmetric,
-        seed=question.algorithm_seed if answer.is_randomised else None,
-        divisor=rounding.divisor,
+        seed=question.algorithm_seed if reply.is_randomised else None,
+        divisor=divisor,
+        **stated,
     )
 
 
@@ -74,7 +88,7 @@ def _best_rounding(question: Question, case: Case, ask: Ask) -> _Rounding:
     if best:
         return best
     equal_weights = 1 - np.eye(case.n)
-    return _Rounding(equal_weights, divisor=1, answer=ask(equal_weights), ratio=1.0)
+    return _Rounding(equal_weights, divisor=1, reply=ask(equal_weights), ratio=1.0)
 
 
 def _roundings(question: Question, case: Case, ask: Ask) -> Iterator[_Rounding]:
@@ -97,11 +111,11 @@ def _rounding(question: Question, case: Case, ask: Ask, scale: float, divisor: i
     if case.n * weights.max() > MAX_TOTAL:
         return
     try:
-        answer = ask(weights / divisor)
+        reply = ask(weights / divisor)
     except Declined:
         return
-    ratio = tour_weight(weights, answer.tour) / tour_weight(weights, case.reference)
-    yield _Rounding(weights, divisor, answer, ratio)
+    ratio = score_of(reply.answer, weights / divisor, case.reference)
+    yield _Rounding(weights, divisor, reply, ratio)
 
 
 def whole_weights(weights: Weights, gamma: Fraction, least: int = 0, period: int | None = None) -> Weights:

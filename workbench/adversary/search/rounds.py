@@ -62,6 +62,12 @@ class Budget:
             return Budget(self.deadline, math.ceil(part * self.iterations))
         return Budget(time.monotonic() + part * self.seconds_left)
 
+    def after(self, share: "Budget") -> "Budget":
+        """What is left once a share of it has been spent. That is at least one iteration."""
+        if self.iterations and share.iterations:
+            return Budget(self.deadline, max(1, self.iterations - share.iterations))
+        return self
+
 
 @dataclass(frozen=True)
 class _Length:
@@ -109,8 +115,6 @@ class Search:
         By n, the worst case found so far, also after an interruption.
     steps
         By n, how many annealing steps have been made.
-    pickled_method
-        What the sandboxes are sent. Each unpickles it only once.
     """
 
     def __init__(
@@ -126,7 +130,8 @@ class Search:
         self.steps: Counter[int] = Counter()
         self._question = question
         self._method = method
-        self.pickled_method = pickle.dumps(method)
+        # Each sandbox unpickles it only once.
+        self._pickled_method = pickle.dumps(method)
         self._pool = pool
         self._jobs = jobs
         self._progress = progress
@@ -215,7 +220,7 @@ class Search:
             return None
         n = chain.cone.n
         calls = self._question.calls._replace(n=n)
-        arguments = (self.pickled_method, chain, budget.deadline)
+        arguments = (self._pickled_method, chain, budget.deadline)
         cut_off_at = budget.deadline + _GRACE_SECONDS
         best = None
         for report in guarded(self._pool, calls, _anneal, *arguments, deadline=cut_off_at):

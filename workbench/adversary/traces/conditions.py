@@ -26,9 +26,9 @@ class Kind(IntEnum):
     MINIMUM_COVER = 0
     # With the constant, they sum to at most 0.
     NOT_POSITIVE = 1
-    # They are a tour, and the algorithm returns the lightest of the tours of this kind.
+    # They are a tour, or the left side of a claim. Of several tours, the algorithm returns the lightest.
     OUTPUT = 2
-    # They are the tour T*, or the point x of a lower bound.
+    # They are the tour T*, the point x of a lower bound, or the right side of a claim.
     REFERENCE = 3
 
 

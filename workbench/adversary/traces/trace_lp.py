@@ -1,7 +1,8 @@
 """The LP of a trace, kept in one solver while the trace changes.
 
 In the weights w it reads: maximise z, where z ≤ w(output) for each output, w(T*) ≤ n, the triangle
-inequalities hold, and so do the trace's conditions. Then z/n is the ratio.
+inequalities hold, and so do the trace's conditions. Then z/n is the ratio. For a claim, its two sides
+take the places of the output and of T*.
 
 The solver's variables are y = (w − 1)/s with s = min(2γ − 1, 1), which keeps the LP well scaled near γ = 1/2.
 In y a triangle reads y(u,v) − γ·y(u,x) − γ·y(x,v) ≤ (2γ − 1)/s, and T* reads y(T*) ≤ 0. Its columns are the
@@ -288,14 +289,16 @@ class TraceLp:
         for arc, factor in condition.terms:
             column = self._column_of.item(arc)
             factor_of[column] = factor_of.get(column, 0) + factor
+        at_unit_weights = sum(factor_of.values()) + condition.constant
+        # It is 0 for a tour.
+        above_n = (at_unit_weights - self.n) / self._scale
         if condition.kind == Kind.REFERENCE:
-            return _SingleRow(block, factor_of, rhs=0)
+            return _SingleRow(block, factor_of, rhs=-above_n)
         if condition.kind == Kind.OUTPUT:
             negated = {column: -factor for column, factor in factor_of.items()}
-            return _SingleRow(block, negated | {self._arcs: 1}, rhs=0)
+            return _SingleRow(block, negated | {self._arcs: 1}, rhs=above_n)
         # Symmetric weights can make two options the same. No margin tells those apart.
         margin = self._margin if any(factor_of.values()) else 0
-        at_unit_weights = sum(factor_of.values()) + condition.constant
         return _SingleRow(block, factor_of, rhs=-margin - at_unit_weights / self._scale)
 
     def _add_cover(self, block: int, arcs: Indices) -> list[int]:
