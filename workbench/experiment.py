@@ -5,9 +5,10 @@ all else that a run does when it has nothing to compute.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from workbench.algorithms.algorithm import Algorithm, AlgorithmLike
 from workbench.errors import InputError, located, notify
@@ -23,6 +24,7 @@ from workbench.runner.entries import plugins_of
 from workbench.runner.execution import workers_for
 from workbench.runner.plan import ConfigLike, Plan, make_plan
 from workbench.runner.sweep import Progress, sweep
+from workbench.store.columns import OPTIMUM
 from workbench.store.files import ATLAS, ATLAS_FILES, PROGRESS, SWEEP_FILES, figure_files
 from workbench.store.lock import only_sweep_in
 from workbench.store.store import Store, has_rows
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from workbench.adversary.atlas import PlannedSearch
+    from workbench.adversary.targets import Target
     from workbench.analysis.results import Results
 
 
@@ -192,14 +195,22 @@ class Experiment:
                     else:
                         is_settled = sweep(self.plan, store, outdated, workers, pool, retry_failed, progress)
                         keep_copies(self.plan, store)
+            refutations = []
             if self._searches:
-                self._search(folder, jobs, progress)
+                refutations = self._search(folder, jobs, progress)
                 published = None
-            return (
+            published = (
                 published or as_stamped(folder, figures) or _publish(folder, figures, pool, jobs, is_settled)
             )
+        return replace(
+            published,
+            failures=published.failures + refutations,
+            discoveries=published.discoveries + refutations,
+            is_clean=published.is_clean and not refutations,
+        )
 
-    def _search(self, folder: Path, jobs: int, progress: Progress) -> None:
+    def _search(self, folder: Path, jobs: int, progress: Progress) -> list[str]:
+        """Complete the folder's atlas. Returns a sentence for each claim that it refutes."""
         from workbench.adversary.atlas import Atlas
 
         atlas = Atlas(folder, self._searches)
@@ -210,6 +221,7 @@ class Experiment:
             with ledger.writing([ATLAS]):
                 atlas.write_table()
             ledger.record([PROGRESS])
+        return atlas.refutations()
 
     def _claim(self, folder: Path) -> None:
         """Note in the folder's ledger whose it is now, and how the user's algorithms are drawn."""
@@ -277,16 +289,28 @@ def _searches(plan: Plan) -> list["PlannedSearch"]:
     return searches
 
 
+def _targets_of(table: WorstCases, folder: Path) -> list["Target"]:
+    """Each entry of `algorithm`, measured against each of `against`."""
+    from workbench.adversary.targets import algorithm_or_claim, lower_bound_named, paired, resolve_target
+
+    def found(entries: list[Any]) -> list[Any]:
+        names = [entry for entry in entries if entry == OPTIMUM or lower_bound_named(entry)]
+        functions = [entry for entry in entries if entry not in names]
+        return [*plugins_of(Algorithm, functions, folder, find=algorithm_or_claim), *names]
+
+    targets = [resolve_target(each) for each in found(table.algorithm)]
+    with located("against"):
+        rivals = found(table.against) or [OPTIMUM]
+    return [paired(target, rival) for target in targets for rival in rivals]
+
+
 def _searches_of(table: WorstCases, plan: Plan) -> Iterator["PlannedSearch"]:
     from workbench.adversary.atlas import PlannedSearch
     from workbench.adversary.question import DEFAULT_TIME_LIMIT, Question
-    from workbench.adversary.targets import Target, lower_bound_named
 
-    bounds = [bound for entry in table.algorithm if (bound := lower_bound_named(entry))]
-    algorithms = [entry for entry in table.algorithm if not lower_bound_named(entry)]
     time_limit = table.time_limit or DEFAULT_TIME_LIMIT
     with limited_imports(time_limit):
-        targets: list[Target] = [*plugins_of(Algorithm, algorithms, plan.folder), *bounds]
+        targets = _targets_of(table, plan.folder)
         families = tuple(plugins_of(Family, table.start, plan.folder))
     periods: list[int | None] = [*table.period] or [None]
     choices = product(targets, table.algorithm_seed, table.n, periods, table.gamma)

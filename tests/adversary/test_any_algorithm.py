@@ -13,7 +13,7 @@ import pytest
 import workbench as wb
 from benchmarks.heuristics import nearest_by_large_number, nearest_by_loops, nearest_by_roots
 from tests.support import brute_gamma, brute_optimum, command, put, weigh
-from workbench.adversary.functions.calls import answer_of
+from workbench.adversary.functions.calls import reply_of
 from workbench.adversary.question import Question
 from workbench.adversary.search.rounding import certify
 from workbench.adversary.search.starts import fresh
@@ -42,7 +42,7 @@ def test_each_built_in_gets_a_certificate_at_any_gamma(folder, name, gamma):
     algorithm = Algorithm.resolve(name)
     question = Question(algorithm, 5, exact_gamma(gamma), wants_symmetric=gamma == 3)
     start = fresh(5, np.random.default_rng(0))
-    certificate = certify(question, start, lambda weights: answer_of(algorithm, weights, seed=0))
+    certificate = certify(question, start, lambda weights: reply_of(question.objective, weights, seed=0))
     assert_holds(certificate, name)
     assert certificate.symmetric == (gamma == 3 or algorithm.facts.symmetric)
     assert not wb.WorstCase.of(certificate, algorithm).violates_guarantee

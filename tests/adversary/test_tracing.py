@@ -20,6 +20,7 @@ from workbench.adversary.functions.climbing import Climber
 from workbench.adversary.functions.probing import Prober
 from workbench.adversary.functions.random_walk import RandomWalk
 from workbench.adversary.functions.tracing import Tracer, Untraceable
+from workbench.adversary.objectives import OfTours
 from workbench.adversary.search.starts import fresh
 from workbench.adversary.traces.conditions import output_condition, reference_condition
 from workbench.adversary.traces.trace_lp import TraceLp
@@ -28,7 +29,6 @@ from workbench.algorithms.algorithm import Algorithm
 NO_GUARD = SimpleNamespace(real_call=lambda weights: nullcontext(), made_up_call=nullcontext)
 ALL_WAYS = [way for ways in heuristics.WAYS.values() for way in ways]
 OBSTACLES = {
-    heuristics.nearest_by_masked_array: r"plain numbers, at line \d+ of heuristics.py",
     heuristics.nearest_by_roots: r"plain numbers, at line \d+ of heuristics.py",
     heuristics.insertion_compiled: "compiled code",
 }
@@ -36,7 +36,7 @@ LINEAR_WAYS = [way for way in ALL_WAYS if way not in OBSTACLES]
 
 
 def caller_of(function):
-    return Caller(Algorithm.resolve(function), None, NO_GUARD)
+    return Caller(OfTours((Algorithm.resolve(function),)), None, NO_GUARD)
 
 
 def by_mean_and_threshold(w):
@@ -60,13 +60,14 @@ def test_the_worst_weights_of_a_trace_give_its_tour_again(way, symmetric):
     rng = np.random.default_rng(5)
     weights = cone.inner_point(rng)
     caller = caller_of(way)
-    tour = caller.tour(weights)
+    answer = caller.answer(weights)
+    tour = answer.tour
     reference = list(wb.solve(weights, "held-karp").tour)
-    trace = Tracer(caller, cone, weights).trace(weights, tour).conditions
+    trace = Tracer(caller, weights).trace(weights, answer).conditions
     optimum = TraceLp(cone).solve([*trace, output_condition(tour), reference_condition(reference)])
     assert optimum.ratio > weigh(weights, tour) / weigh(weights, reference) - 1e-5
     assert brute_gamma(optimum.weights) < 0.75 + 1e-7
-    again = caller.tour(optimum.weights + 1e-9 * cone.inner_point(rng))
+    again = caller.answer(optimum.weights + 1e-9 * cone.inner_point(rng)).tour
     assert weigh(optimum.weights, again) / weigh(optimum.weights, reference) == pytest.approx(optimum.ratio)
 
 
@@ -77,7 +78,7 @@ def test_the_likely_conditions_do_not_depend_on_how_the_least_is_picked(heuristi
     found = set()
     for way in set(heuristics.WAYS[heuristic]) - set(OBSTACLES):
         caller = caller_of(way)
-        found.add(Tracer(caller, cone, weights).trace(weights, caller.tour(weights)).likely_conditions)
+        found.add(Tracer(caller, weights).trace(weights, caller.answer(weights)).likely_conditions)
     (conditions,) = found
     assert len(conditions) >= 1 + 2 + 3 + 4 + 5
 
@@ -88,10 +89,10 @@ def test_an_obstacle_is_named_and_leaves_the_libraries_as_they_were(way):
     cone = Cone(6, 0.75)
     weights = cone.inner_point(np.random.default_rng(0))
     caller = caller_of(way)
-    tour = caller.tour(weights)
+    answer = caller.answer(weights)
     before = [dict(namespace) for namespace in libraries]
     with pytest.raises(Untraceable, match=OBSTACLES[way]):
-        Tracer(caller, cone, weights).trace(weights, tour)
+        Tracer(caller, weights).trace(weights, answer)
     for namespace, earlier in zip(libraries, before, strict=True):
         assert namespace.keys() == earlier.keys()
         assert all(namespace[name] is value for name, value in earlier.items())
@@ -136,7 +137,7 @@ def test_each_way_to_write_nearest_neighbour_reaches_the_proved_worst_case(gamma
     for number, way in enumerate(heuristics.WAYS["nearest neighbour"]):
         rng = np.random.default_rng(number)
         caller = caller_of(way)
-        tracer = None if way in OBSTACLES else Tracer(caller, cone, cone.inner_point(rng))
+        tracer = None if way in OBSTACLES else Tracer(caller, cone.inner_point(rng))
         climbers = (Climber(caller, cone, rng, tracer) for _ in range(10))
         # One annealer may end in a local optimum, as one chain of a search does.
         for best in (annealed(climber, cone, rng, steps=40) for climber in climbers):

@@ -2,16 +2,12 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from workbench.adversary.certificates.certificate import (
-    Certificate,
-    rounded_down,
-    rounded_up,
-)
+from workbench.adversary.certificates.certificate import Certificate, rounded_down, rounded_up
 from workbench.adversary.certificates.keeping import is_about, set_aside
 from workbench.adversary.certificates.reading import read_certificate
 from workbench.adversary.certificates.verification import accepted
@@ -19,8 +15,8 @@ from workbench.adversary.failures import saving_the_instance
 from workbench.adversary.question import Question
 from workbench.adversary.result import WorstCase
 from workbench.adversary.search.starts import leads_to
+from workbench.adversary.targets import Pair
 from workbench.adversary.worst_case import worst_case
-from workbench.algorithms.algorithm import Algorithm
 from workbench.errors import InputError, RunFailed, located, notify
 from workbench.generator.family import Family, generate
 from workbench.instance import Instance
@@ -52,6 +48,7 @@ class AtlasLine(NamedTuple):
     label: str
     weights: str
     algorithm_seed: int | None
+    against: str | None
 
 
 ATLAS_COLUMNS = {column.name: column.type for column in columns_of(AtlasLine)}
@@ -82,6 +79,13 @@ class PlannedSearch:
         return name
 
     @property
+    def series_to_start_from(self) -> list[str]:
+        """Its own series, and for a pair that of its first algorithm against the optimum."""
+        if not isinstance(self.question.target, Pair):
+            return [self.series]
+        return [self.series, replace(self, question=self.question.against_optimum()).series]
+
+    @property
     def file(self) -> str:
         """Where its certificate goes. Searches that differ only in budget or seed share one."""
         question = self.question
@@ -91,12 +95,12 @@ class PlannedSearch:
     @property
     def key(self) -> str:
         """A search is not run again while this stays the same. It is also the search's seed."""
-        target = self.question.target
+        question = self.question
         code = ""
         # A certificate shows by itself whether it still holds; an upper bound does not.
-        if isinstance(target, Algorithm) and (self.exhaustive or not target.is_built_in):
-            code = target.fingerprint
-            if self.exhaustive and not target.is_built_in:
+        if self.exhaustive or question.runs_users_code:
+            code = ", ".join(plugin.fingerprint for plugin in question.objective.plugins)
+            if self.exhaustive and question.runs_users_code:
                 # Releases up to 2b066b2 did not seed it, and may have stored a false upper bound.
                 code += ", seeded"
         starts = [(family.name, family.fingerprint) for family in self.families]
@@ -142,7 +146,7 @@ class Atlas:
             aside = set_aside(path, self._folder / "outdated")
             notify(f"{question.target.name} does not reproduce {path}, which is now {aside}: {error}")
             return
-        if not is_about(certificate, question.subject._replace(algorithm=certificate.algorithm)):
+        if not is_about(certificate, question.subject._replace(algorithm=certificate.name)):
             raise InputError(f"{path}: its n, gamma, symmetry or seed is not what its name says")
         self._certificates[search.file] = certificate
 
@@ -161,6 +165,15 @@ class Atlas:
             done += 1
         self._set_beaten_aside()
         progress(total, total, "")
+
+    def refutations(self) -> list[str]:
+        """A sentence for each certificate that refutes a claim."""
+        sentences = []
+        for file, certificate in self._certificates.items():
+            case = WorstCase.of(certificate, self._search_of_file[file].question.target)
+            if case.refuted:
+                sentences.append(f"{self._folder / file}: {case}")
+        return sentences
 
     def write_table(self) -> None:
         """Write atlas.csv, with the searches that are finished."""
@@ -227,7 +240,8 @@ class Atlas:
         question = search.question
         usable = [
             certificate
-            for certificate in self._certificates_of(search.series)
+            for series in search.series_to_start_from
+            for certificate in self._certificates_of(series)
             if leads_to(certificate.n, certificate.period, question.n, question.period)
         ]
         usable.sort(key=lambda certificate: abs(certificate.gamma - question.gamma))
@@ -261,7 +275,7 @@ class Atlas:
 
         def order(file: str) -> tuple[object, ...]:
             certificate = self._certificates[file]
-            return certificate.algorithm, certificate.n, certificate.gamma, file
+            return certificate.name, certificate.n, certificate.gamma, file
 
         return [self._line(file, upper_bounds.get(file)) for file in sorted(self._certificates, key=order)]
 
@@ -269,8 +283,9 @@ class Atlas:
         certificate = self._certificates[file]
         target = self._search_of_file[file].question.target
         case = WorstCase.of(certificate, target)
+        first = target.algorithm if isinstance(target, Pair) else target
         return AtlasLine(
-            algorithm=target.name,
+            algorithm=first.name,
             n=certificate.n,
             gamma=float(certificate.gamma),
             certified=rounded_down(certificate.ratio),
@@ -280,15 +295,20 @@ class Atlas:
             refined_guarantee=_shown(case.refined_guarantee),
             period=certificate.period,
             ratio_to=_ratio_to(certificate),
-            label=target.label,
+            label=first.label,
             weights="symmetric" if certificate.symmetric else "any",
             algorithm_seed=certificate.seed,
+            against=target.against.name if isinstance(target, Pair) else None,
         )
 
 
 def _ratio_to(certificate: Certificate) -> str:
     if certificate.point is not None:
         return "point"
+    if certificate.sides:
+        return "right side"
+    if certificate.against:
+        return "against"
     return "witness" if certificate.has_witness else "optimum"
 
 

@@ -71,12 +71,17 @@ class Sides(NamedTuple):
         return self.left - self.right > self.rounding
 
     @property
+    def has_ratio(self) -> bool:
+        """Whether right is positive by more than rounding."""
+        return self.right > self.rounding
+
+    @property
     def ratio(self) -> Fraction | float:
         """left / right, which is above 1 only if they refute the claim.
 
         Without a positive right side, it is infinite if they do, and 0 if they do not.
         """
-        if self.right <= self.rounding:
+        if not self.has_ratio:
             return math.inf if self.refute else Fraction(0)
         ratio = (Fraction(self.left) / Fraction(self.right)).limit_denominator(_LARGEST_DENOMINATOR)
         return ratio if self.refute else min(ratio, Fraction(1))

@@ -29,7 +29,7 @@ from workbench.adversary.search.guard import MadeUpCallFailed
 from workbench.adversary.search.method import Method
 from workbench.adversary.search.rounding import certify
 from workbench.adversary.search.rounds import Budget, Search
-from workbench.adversary.search.starts import fresh, resized
+from workbench.adversary.search.starts import fresh, relabelled, resized
 from workbench.adversary.targets import SUBTOUR_BOUND, LowerBound, Pair, algorithms_in
 from workbench.adversary.traces.conditions import reference_condition
 from workbench.adversary.traces.trace_lp import TraceLp
@@ -44,7 +44,9 @@ from workbench.tours import Weights
 # tie-break gives. A search of this many steps then finds the instance to go with the upper bound.
 _STEPS_AFTER_SYMMETRIC_EXHAUSTION = 800
 # A search on a pair first spends this share of its budget on the first algorithm against the optimum.
-_SHARE_AGAINST_OPTIMUM = 0.5
+_SHARE_AGAINST_OPTIMUM = 0.65
+# The second algorithm's tour may depend on the order of the nodes, so the best of those cases gets this many.
+_ORDERS_OF_THE_BEST = 12
 # With fewer steps for each node whose arcs are free, a search has hardly left its starts.
 _FEWEST_STEPS_A_NODE = 5
 # After Ctrl-C, a call counts as hanging once it has taken this many usual calls and these seconds.
@@ -64,7 +66,7 @@ class Driver:
         progress: Callable[[str], None],
     ) -> None:
         self._question = question
-        # The user's starts that compete with what the search finds.
+        # Cases that compete with what the search finds, such as the user's starts.
         self._incumbents = incumbents
         self._seed = seed
         self._jobs = jobs
@@ -81,16 +83,11 @@ class Driver:
 
     def __enter__(self) -> "Driver":
         # A user's function is certified in a process that no search has touched. It starts meanwhile.
-        self._untouched = Pool(started=1 if self._runs_users_code else 0)
+        self._untouched = Pool(started=1 if self._question.runs_users_code else 0)
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._untouched.close_idle()
-
-    @property
-    def _runs_users_code(self) -> bool:
-        question = self._question
-        return not isinstance(question.target, LowerBound) and not question.objective.is_built_in
 
     # Searching
 
@@ -145,13 +142,19 @@ class Driver:
 
     def _bad_against_optimum(self, pool: Pool, budget: Budget, warm_starts: list[Case]) -> list[Case]:
         """Cases for the first algorithm of a pair. It loses most where its tour is far from the optimum."""
-        pair = self._question.target
-        assert isinstance(pair, Pair)
-        question = replace(self._question, target=pair.algorithm, wants_symmetric=self._question.symmetric)
-        alone = Driver(
-            question, [], self._seed, self._jobs, lambda line: self._progress(f"against the optimum, {line}")
-        )
-        return alone._anneal(alone._first_method(pool), pool, budget, warm_starts)
+
+        def report(line: str) -> None:
+            self._progress(f"against the optimum, {line}")
+
+        alone = Driver(self._question.against_optimum(), [], self._seed, self._jobs, report)
+        try:
+            best_first = alone._anneal(alone._first_method(pool), pool, budget, warm_starts)
+        finally:
+            # After Ctrl-C, this is all that there is to certify.
+            if best := alone._best_by_size.get(self._question.n):
+                self._incumbents = [*self._incumbents, best]
+        rng = np.random.default_rng(self._seed)
+        return best_first + [relabelled(best, rng) for best in best_first[:1] * _ORDERS_OF_THE_BEST]
 
     def _first_method(self, pool: Pool) -> Method:
         target = self._question.target
@@ -201,7 +204,7 @@ class Driver:
             if self._upper_bound is not None and certificate.ratio > self._upper_bound:
                 raise WrongCertificate("it is above the upper bound")
         except WrongCertificate as error:
-            if not self._runs_users_code:
+            if not question.runs_users_code:
                 raise
             raise unrepeatable(question.objective) from error
         return result.WorstCase.of(

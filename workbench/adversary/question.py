@@ -1,6 +1,6 @@
 """What a search is asked, with the checks that need no work."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from workbench.adversary.certificates.certificate import Subject
@@ -57,6 +57,11 @@ class Question:
         return objective_of(self.target, self.gamma)
 
     @property
+    def runs_users_code(self) -> bool:
+        """Whether any of that is the user's."""
+        return not isinstance(self.target, LowerBound) and not self.objective.is_built_in
+
+    @property
     def calls(self) -> Calls:
         """What a guard has to know."""
         name = self.target.name if isinstance(self.target, LowerBound) else self.objective.name
@@ -76,6 +81,11 @@ class Question:
             return True
         most_nodes = 3 if self.symmetric or isinstance(self.target, LowerBound) else 2
         return self.n <= most_nodes or self.gamma == Fraction(1, 2)
+
+    def against_optimum(self) -> "Question":
+        """The question of a pair's first algorithm alone, on the same weights."""
+        assert isinstance(self.target, Pair)
+        return replace(self, target=self.target.algorithm, wants_symmetric=self.symmetric)
 
     def check(self, exhaustive: bool) -> None:
         """Raise `InputError` for a search that is too large, or whose options do not go together."""

@@ -1,16 +1,24 @@
 """What a search returns: a certificate, beside the guarantees that it is to be compared with."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from html import escape
 from typing import Any
 
 from workbench.adversary.certificates.certificate import Certificate, rounded_down, rounded_up
+from workbench.adversary.certificates.verification import target_of
+from workbench.adversary.claims import Sides
+from workbench.adversary.question import DEFAULT_TIME_LIMIT
+from workbench.adversary.simplifying.annealing import KEPT_SHARE
+from workbench.adversary.simplifying.simplify import simplify
 from workbench.adversary.targets import Pair, Target, bounds_of
 from workbench.algorithms.algorithm import Algorithm
+from workbench.errors import notify
 from workbench.guarantees import Against, Bounds, ProvedRatio, exceeds
 from workbench.instance import Instance
 from workbench.numerics.covers import assignment_bound
+from workbench.support.checks import check_seconds, check_whole
 from workbench.support.text import FileName
 from workbench.tours import tour_weight
 
@@ -24,7 +32,7 @@ POINTS = "points"
 
 @dataclass(frozen=True)
 class WorstCase:
-    """A certified lower bound on the worst case of an algorithm's implementation, or of a bound's gap.
+    """A certified lower bound on the worst case of an algorithm's implementation, a bound's gap or a claim.
 
     Attributes
     ----------
@@ -66,6 +74,8 @@ class WorstCase:
     method: str | None = None
     why_blind: str | None = None
     caveat: str | None = None
+    # What was searched. A function from a notebook cannot be found again by its name.
+    _target: Target | None = field(default=None, repr=False, compare=False)
 
     @classmethod
     def of(
@@ -77,14 +87,24 @@ class WorstCase:
         **more: Any,
     ) -> "WorstCase":
         """A certificate, beside the guarantees that its algorithm has there. `more` sets attributes."""
-        if isinstance(algorithm, Pair):
-            algorithm = algorithm.algorithm
-        if isinstance(algorithm, Algorithm):
-            algorithm = algorithm.chosen_for(certificate.instance)
-        bounds = bounds_of(algorithm, certificate.gamma, certificate.n)
+        guaranteed = algorithm.algorithm if isinstance(algorithm, Pair) else algorithm
+        if isinstance(guaranteed, Algorithm):
+            guaranteed = guaranteed.chosen_for(certificate.instance)
+        bounds = bounds_of(guaranteed, certificate.gamma, certificate.n)
         return cls(
-            certificate, bounds.guarantee, upper_bound, interrupted, bounds.refined, bounds.against, **more
+            certificate,
+            bounds.guarantee,
+            upper_bound,
+            interrupted,
+            bounds.refined,
+            bounds.against,
+            _target=algorithm,
+            **more,
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A pickled case must open without the user's code.
+        return vars(self) | {"_target": None}
 
     @property
     def instance(self) -> Instance:
@@ -93,13 +113,23 @@ class WorstCase:
 
     @property
     def ratio(self) -> float:
-        """The certified ratio, as a float."""
+        """The certified ratio, as a float. For a claim it is left / right."""
         return float(self.certificate.ratio)
+
+    @property
+    def refuted(self) -> bool:
+        """Whether the instance is a counterexample to a claim. If not, the claim may still be false."""
+        return self.certificate.sides is not None and self.ratio > 1
 
     @property
     def violates_guarantee(self) -> bool:
         """If so, the code or the theorem is wrong."""
         return any(map(self._violates, self._bounds.proved))
+
+    @property
+    def is_counterexample(self) -> bool:
+        """Whether it refutes a claim or violates a guarantee."""
+        return self.refuted or self.violates_guarantee
 
     @property
     def _bounds(self) -> Bounds:
@@ -118,6 +148,67 @@ class WorstCase:
             return f"searched blind, since {self.why_blind}"
         return "searched by tracing" if self.method == TRACED else None
 
+    def simplified(
+        self, largest: int = 999, *, seconds: float = 30, time_limit: float | None = None
+    ) -> "WorstCase":
+        """A case like this one in small whole numbers, with few distinct values.
+
+        It keeps at least 98% of the ratio, and a counterexample stays one. Where no such weights are found,
+        it is the best that were, and a `Notice` says what is lost. Its nodes may be in another order.
+
+        Parameters
+        ----------
+        largest
+            No weight is greater.
+        seconds
+            It ends after this long at the latest. If it ends earlier, the result is the same on every run.
+        time_limit
+            As for `worst_case`.
+
+        Returns
+        -------
+        WorstCase
+            With a certificate of its own.
+
+        Raises
+        ------
+        AlgorithmFailed
+            As `worst_case` does. Small weights have ties, which a search avoids.
+
+        Examples
+        --------
+        >>> import workbench as wb
+        >>> case = wb.worst_case("shortcut", n=4, gamma=0.75, exhaustive=True, jobs=1).simplified()
+        >>> case.ratio, case.instance.weights.max().item()
+        (1.25, 3.0)
+        """
+        largest = check_whole("largest", largest, 1)
+        target = self._target or target_of(self.certificate)
+        certificate = simplify(
+            self.certificate,
+            target,
+            largest,
+            refutes_above=self._refutes_above,
+            seconds=check_seconds("seconds", seconds) or math.inf,
+            time_limit=check_seconds("time_limit", time_limit) or DEFAULT_TIME_LIMIT,
+        )
+        simple = replace(self, certificate=certificate)
+        if self.is_counterexample and not simple.is_counterexample:
+            notify(f"no counterexample with weights of at most {largest} was found; try a greater `largest`")
+        elif simple.ratio < min(KEPT_SHARE * self.ratio, self.ratio):
+            notify(
+                f"with weights of at most {largest} the ratio falls from {self.ratio:.4f} "
+                f"to {simple.ratio:.4f}; try a greater `largest`"
+            )
+        return simple
+
+    @property
+    def _refutes_above(self) -> float:
+        """A greater ratio refutes the claim, or a guarantee."""
+        if self.certificate.sides:
+            return 1
+        return min((proved.ratio for proved in self._bounds.proved), default=math.inf)
+
     def write(self, path: FileName) -> None:
         """Write the certificate as a JSON file."""
         self.certificate.write(path)
@@ -126,6 +217,8 @@ class WorstCase:
         found = self.certificate
         opening = "certified ratio" if found.is_exact else "certified ratio at least"
         facts = [f"{opening} {rounded_down(found.ratio):.7f}"]
+        if found.sides:
+            facts = self._facts_of_claim(found.sides)
         if self.upper_bound is not None:
             facts.append(f"no instance or tie-break exceeds {rounded_up(self.upper_bound):.7f}")
         for proved in self._bounds.proved:
@@ -139,6 +232,13 @@ class WorstCase:
         if self.caveat:
             facts.append(self.caveat)
         return f"{found.subject}: {'; '.join(facts)}"
+
+    def _facts_of_claim(self, sides: Sides) -> list[str]:
+        verdict = "REFUTED" if self.refuted else "not refuted"
+        facts = [verdict, f"left {sides.left:.12g}, right {sides.right:.12g}"]
+        if sides.has_ratio:
+            facts.append(f"left / right {rounded_down(self.certificate.ratio):.7f}")
+        return facts
 
     def _repr_html_(self) -> str:
         return f"<p>{escape(str(self))}</p>"

@@ -11,6 +11,7 @@ from workbench.algorithms.steps.call_tree import subtour_gap
 from workbench.errors import InputError, describe, located, unknown_name
 from workbench.guarantees import Bounds, Guarantee
 from workbench.plugins.plugin import Parameters
+from workbench.store.columns import OPTIMUM
 
 
 @dataclass(frozen=True)
@@ -129,22 +130,31 @@ def resolve_target(wanted: Any, folder: Path = Path(), parameters: Parameters | 
         return bound
     if isinstance(wanted, Pair):
         return wanted
-    found = wanted if isinstance(wanted, Claim) else Algorithm.find(wanted, folder)
+    found = algorithm_or_claim(wanted, folder)
+    return found.resolve(found, parameters=parameters)
+
+
+def algorithm_or_claim(wanted: Any, folder: Path) -> Algorithm | Claim:
+    """The one that a name or a function stands for, by its decorator. Its parameters may still be missing."""
+    if isinstance(wanted, Claim):
+        return wanted
+    found = Algorithm.find(wanted, folder)
     if found.facts.kind != Claim.KIND:
-        return Algorithm.resolve(found, parameters=parameters)
-    if isinstance(found, Algorithm) and found.polish is not None:
+        return found
+    if found.polish is not None:
         raise InputError(f"{found.base} is a claim, and has no tour to polish")
-    claim = Claim(found.base, found.function, imports=found.imports).with_parameters(found.parameters)
-    return Claim.resolve(claim, parameters=parameters)
+    return Claim(found.base, found.function, imports=found.imports).with_parameters(found.parameters)
 
 
-def paired(target: Target, against: Any, folder: Path = Path()) -> Target:
+def paired(target: Target, against: Any) -> Target:
     """The target, measured against the algorithm that `against` stands for. None stands for the optimum."""
-    if against is None or against == "optimum":
+    if against is None or against == OPTIMUM:
         return target
     if not isinstance(target, Algorithm):
         raise InputError(f"only an algorithm can be measured against another, and {target.name} is none")
     with located("against"):
         if lower_bound_named(against):
             raise InputError(f"{against} is no algorithm; to measure a tour against it, write a claim")
-        return Pair(target, Algorithm.resolve(against, folder))
+        # A claim is refused as its function is, with the advice that it is one.
+        wanted = against.function if isinstance(against, Claim) else against
+        return Pair(target, Algorithm.resolve(wanted))

@@ -1,4 +1,4 @@
-"""`worst_case`: search for the instance on which an algorithm, or a lower bound, is at its worst."""
+"""`worst_case`: search for the instance on which an algorithm, a lower bound or a claim is at its worst."""
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -46,7 +46,8 @@ def worst_case(
     ----------
     algorithm
         Anything that `solve` takes. With "subtour-bound" or "assignment-bound" in its place, the ratio is
-        that of the optimum to this bound.
+        that of the optimum to this bound. With a function under `@wb.claim`, it is left / right, and the
+        result says whether the claim is `refuted`.
     n, gamma
         Gamma is at least 1/2, and may be a fraction, such as "2/3".
     seconds
@@ -77,6 +78,8 @@ def worst_case(
         The seed that a randomised algorithm runs with. The certificate names it, and holds for it alone.
     time_limit
         The seconds after which one call of the algorithm counts as hanging; by default 10.
+    against
+        A second algorithm. The ratio is then to the weight of its tour, and not to the optimum.
 
     Returns
     -------

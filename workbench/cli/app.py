@@ -31,7 +31,7 @@ File = Annotated[
     ),
 ]
 WorstPicture = Annotated[
-    Path | None, Option(help="An image (.png, .pdf or .svg) of the tour and the optimum, side by side.")
+    Path | None, Option(help="An image (.png, .pdf or .svg) of the tour, the optimum and the weights.")
 ]
 Jobs = Annotated[int | None, Option("--jobs", "-j", help="Processes; by default one for each core.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
@@ -258,11 +258,19 @@ def algorithms() -> None:
 def worst_case(
     algorithm: Annotated[
         str,
-        Option("--algorithm", "-a", help="Any that `solve` takes; or subtour-bound, or assignment-bound."),
+        Option(
+            "--algorithm", "-a", help="Any that `solve` takes; a claim; subtour-bound; or assignment-bound."
+        ),
     ],
     n: Nodes,
     gamma: Annotated[str, Option(help="A number or a fraction of at least 1/2, such as 0.75, 2/3 or 1.")],
     out: Annotated[Path, Option(help="The certificate to write.")],
+    against: Annotated[
+        str | None, Option(help="A second algorithm, whose tour takes the place of the optimum.")
+    ] = None,
+    simplify: Annotated[
+        bool, Option("--simplify", help="Write whole weights below 1,000, with few distinct values.")
+    ] = False,
     seconds: Annotated[float | None, Option(help="How long to search; by default 30.")] = None,
     iterations: Annotated[
         int | None, Option(help="A budget of steps, which makes the result repeatable; 0 certifies --start.")
@@ -288,7 +296,7 @@ def worst_case(
     seed: Seed = 0,
     jobs: Jobs = None,
 ) -> None:
-    """Search for an algorithm's worst instance, or for a lower bound's, and certify it."""
+    """Search for an algorithm's worst instance, or a lower bound's or a claim's, and certify it."""
     from workbench.cli import certificates
 
     status = certificates.search(
@@ -296,6 +304,8 @@ def worst_case(
         n,
         gamma,
         out,
+        against=against,
+        simplify=simplify,
         start_files=start or [],
         draw=draw,
         seconds=seconds,
@@ -317,6 +327,7 @@ def verify(
     algorithm: Annotated[
         str | None, Option("--algorithm", "-a", help="Run this, not the one they name.")
     ] = None,
+    against: Annotated[str | None, Option(help="Run this, not the second algorithm they name.")] = None,
     draw: WorstPicture = None,
     time_limit: Annotated[
         float | None, Option(help="The seconds that your own algorithm may take; by default 30.")
@@ -325,7 +336,7 @@ def verify(
     """Check certificates in exact arithmetic. This runs the algorithm that each names."""
     from workbench.cli import certificates
 
-    raise typer.Exit(certificates.verify(files, algorithm, draw, time_limit))
+    raise typer.Exit(certificates.verify(files, algorithm, against, draw, time_limit))
 
 
 def main() -> None:

@@ -10,13 +10,13 @@ from typing import Any
 from tqdm import tqdm
 
 from workbench.adversary.certificates.certificate import Certificate
-from workbench.adversary.certificates.keeping import check_output, keep_stronger
+from workbench.adversary.certificates.keeping import check_output, keep_stronger, set_aside
 from workbench.adversary.certificates.reading import read_certificate
 from workbench.adversary.certificates.verification import verified
 from workbench.adversary.failures import saving_the_instance
 from workbench.adversary.question import DEFAULT_TIME_LIMIT, Question
 from workbench.adversary.result import WorstCase
-from workbench.adversary.targets import resolve_target
+from workbench.adversary.targets import Pair, paired, resolve_target
 from workbench.adversary.worst_case import worst_case
 from workbench.cli.terminal import BAD_INPUT, FAILURE, INTERRUPTED, SUCCESS, redraw_seconds, say, show
 from workbench.errors import InputError, RunFailed, WrongCertificate, located
@@ -26,14 +26,22 @@ from workbench.support.checks import check_seconds, exact_gamma
 
 
 def search(
-    name: str, n: int, gamma: str, out: Path, start_files: list[Path], draw: Path | None, **options: Any
+    name: str,
+    n: int,
+    gamma: str,
+    out: Path,
+    against: str | None,
+    simplify: bool,
+    start_files: list[Path],
+    draw: Path | None,
+    **options: Any,
 ) -> int:
     """`options` go to `worst_case`."""
     time_limit = check_seconds("--time-limit", options["time_limit"]) or DEFAULT_TIME_LIMIT
     # What a user's code prints must not mix with results.
     with redirect_stdout(sys.stderr):
         with limited_imports(time_limit):
-            target = resolve_target(name)
+            target = paired(resolve_target(name), against)
         question = Question(
             target,
             n,
@@ -48,19 +56,36 @@ def search(
         starts = [read_certificate(file) for file in start_files]
         with _progress_bar() as progress, saving_the_instance(out.parent, out.stem):
             case = worst_case(target, n, gamma, starts=starts, progress=progress, **options)
-        kept = keep_stronger(out, case.certificate, question)
+        kept = WorstCase.of(keep_stronger(out, case.certificate, question), target)
+        if simplify and not case.interrupted:
+            with saving_the_instance(out.parent, out.stem):
+                kept = _simplified(replace(case, certificate=kept.certificate), out, time_limit)
+            case = kept
     show(str(case))
     if draw:
-        _draw(kept, draw)
+        _draw(kept.certificate, draw)
     if case.violates_guarantee:
         say(f"VIOLATION: the guarantee is false, or the code is wrong; the instance is in {out}")
+    if kept.refuted:
+        say(f"the claim is false; the counterexample is in {out}")
     if case.caveat:
         say(case.caveat)
     if case.interrupted:
         say(f"interrupted; the best case so far is in {out}")
-    if case.violates_guarantee:
+    if case.violates_guarantee or kept.refuted:
         return FAILURE
     return INTERRUPTED if case.interrupted else SUCCESS
+
+
+def _simplified(case: WorstCase, out: Path, time_limit: float) -> WorstCase:
+    """Put the simplified case in the place of `case`, which `out` holds. A counterexample is never lost."""
+    simple = case.simplified(time_limit=time_limit)
+    if case.is_counterexample and not simple.is_counterexample:
+        return case
+    if simple.certificate.ratio < case.certificate.ratio:
+        say(f"the certificate before simplifying has a higher ratio, and is {set_aside(out, out.parent)}")
+    simple.write(out)
+    return simple
 
 
 @contextmanager
@@ -75,10 +100,12 @@ def _progress_bar() -> Iterator[Callable[[str], None]]:
         yield progress
 
 
-def verify(files: list[Path], name: str | None, draw: Path | None, time_limit: float | None) -> int:
+def verify(
+    files: list[Path], name: str | None, against: str | None, draw: Path | None, time_limit: float | None
+) -> int:
     """Every file is checked, and the worst status counts.
 
-    `name` is an algorithm to run in place of theirs.
+    `name` and `against` are run in place of the algorithms that the files name.
     """
     check_seconds("--time-limit", time_limit)
     if draw:
@@ -86,14 +113,19 @@ def verify(files: list[Path], name: str | None, draw: Path | None, time_limit: f
             raise InputError(f"--draw takes one certificate, and there are {len(files)}")
         _check_picture(draw, files)
     with Pool() as pool:
-        return max(_verify_one(file, name, draw, pool, time_limit) for file in files)
+        return max(_verify_one(file, name, against, draw, pool, time_limit) for file in files)
 
 
-def _verify_one(file: Path, name: str | None, draw: Path | None, pool: Pool, time_limit: float | None) -> int:
+def _verify_one(
+    file: Path, name: str | None, against: str | None, draw: Path | None, pool: Pool, time_limit: float | None
+) -> int:
     try:
         with redirect_stdout(sys.stderr):
-            checked, target = verified(file, name, pool, time_limit)
-            certificate = replace(checked, algorithm=target.name)
+            checked, target = verified(file, name, against, pool, time_limit)
+            if isinstance(target, Pair):
+                certificate = replace(checked, algorithm=target.algorithm.name, against=target.against.name)
+            else:
+                certificate = replace(checked, algorithm=target.name)
             with located(file):
                 case = WorstCase.of(certificate, target)
     except WrongCertificate as error:
@@ -105,13 +137,15 @@ def _verify_one(file: Path, name: str | None, draw: Path | None, pool: Pool, tim
     except InputError as error:
         say(f"error: {error}")
         return BAD_INPUT
-    if checked.algorithm != target.name:
-        say(f"{file}: it names {checked.algorithm}, and was checked for {target.name} alone")
+    if checked.name != target.name:
+        say(f"{file}: it names {checked.name}, and was checked for {target.name} alone")
     relation = "exactly" if certificate.is_exact else "at least"
-    show(f"{file}: valid: {case}; {relation} {certificate.ratio}")
+    # The sides of a claim are floats, whose fraction would say nothing.
+    fraction = "" if certificate.sides else f"; {relation} {certificate.ratio}"
+    show(f"{file}: valid: {case}{fraction}")
     if draw:
         _draw(certificate, draw)
-    return FAILURE if case.violates_guarantee else SUCCESS
+    return FAILURE if case.is_counterexample else SUCCESS
 
 
 def _check_picture(path: Path, certificates: list[Path]) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 COLUMNS_ADDED_LATER = {
     "refined_guarantee", "gamma_measured", "already_sharper", "label", "first_label", "second_label",
     "p_value", "p_holm", "wins", "ties", "losses", "period", "ratio_to", "weights", "algorithm_seed",
+    "against",
 }  # fmt: skip
 
 # Without a store, a folder is known by the header of a table.

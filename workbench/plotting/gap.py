@@ -66,6 +66,12 @@ STRETCHED = _Scale(_stretched, _unstretched, "γ (log scale in 1 − γ)")
 _LINEAR = _Scale(np.asarray, np.asarray, "γ")
 
 
+def without_pairs_and_claims(atlas: pd.DataFrame) -> pd.DataFrame:
+    """The lines whose ratio involves the optimum. The atlas of an earlier release lacks the column."""
+    ratio_to = atlas.reindex(columns=["ratio_to"])["ratio_to"]
+    return atlas[~ratio_to.isin(["against", "right side"])]
+
+
 def _scale_for(atlas: pd.DataFrame) -> _Scale:
     """Most happens near γ = 1, which is stretched unless it is itself to be shown."""
     of_algorithms = atlas[~atlas["algorithm"].isin(list(LOWER_BOUNDS))]
@@ -128,6 +134,7 @@ def draw_gap(ax: Axes, algorithm: str, atlas: pd.DataFrame, summary: pd.DataFram
     >>> ax.get_title()
     'Frieze–Galbiati–Maffioli, N = 4'
     """
+    atlas = without_pairs_and_claims(atlas)
     _draw_panel(ax, algorithm, atlas[atlas["algorithm"] == algorithm], atlas, summary)
 
 

@@ -18,7 +18,7 @@ from workbench.errors import InputError
 from workbench.isolation.sandbox import Pool
 from workbench.plotting.bound_gap import bound_gap_figure
 from workbench.plotting.captions import marks_explained, sentences
-from workbench.plotting.gap import gap_figure
+from workbench.plotting.gap import gap_figure, without_pairs_and_claims
 from workbench.plotting.own_figures import rows_figure
 from workbench.plotting.ratios import curves_figure, dot_figure
 from workbench.plotting.style import Drawing, caption_of, captioned, house_style, write_figure
@@ -51,6 +51,7 @@ def usual_drawings(
     if summary is not None:
         drawings.update(_ratio_drawings(summary, context))
     if atlas is not None:
+        atlas = without_pairs_and_claims(atlas)
         of_algorithms = atlas[~atlas["algorithm"].isin(list(LOWER_BOUNDS))]
         if len(of_algorithms):
             labels = of_algorithms["algorithm"].map(dict(context.labels)).fillna(of_algorithms["label"])

@@ -1,5 +1,7 @@
 """The main numbers of a results folder, as the tables that a run prints."""
 
+import math
+
 import pandas as pd
 
 from workbench.analysis.context import Context
@@ -47,8 +49,11 @@ def ratio_overview(summary: pd.DataFrame, ratios: ByInstance, context: Context) 
 
 
 def atlas_overview(atlas: pd.DataFrame) -> TextTable:
-    """Each algorithm's greatest certified ratio at each gamma."""
+    """The greatest certified ratio of each algorithm, pair, bound and claim at each gamma."""
     names = atlas["algorithm"].map(lambda name: _marked(name, atlas))
+    names = names.where(
+        atlas["against"].isna(), names + " against " + atlas["against"].fillna("").astype(str)
+    )
     names = names.where(atlas["weights"] != "symmetric", names + ", symmetric")
     strongest = atlas.assign(name=names).pivot_table("certified", "name", "gamma", aggfunc="max")
     rows = [[name, *map(_lower_bound_text, ratios)] for name, ratios in strongest.iterrows()]
@@ -68,4 +73,6 @@ def _text(ratio: float | None) -> str:
 
 def _lower_bound_text(ratio: float) -> str:
     """Four of a certified ratio's seven decimals. They are cut and not rounded, so that it stays a bound."""
+    if math.isinf(ratio):
+        return "inf"
     return "-" if pd.isna(ratio) else f"{ratio:.7f}"[:-3]

@@ -205,6 +205,7 @@ class WorstCases(_Keys):
     symmetric: bool = False
     algorithm_seed: Annotated[list[Seed], OneOrMore] = [0]
     time_limit: Seconds = None
+    against: Annotated[list[Any], OneOrMore] = []
 
     @model_validator(mode="after")
     def _something_to_certify(self) -> Self:

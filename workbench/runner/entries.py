@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar
@@ -20,18 +20,24 @@ Kind = TypeVar("Kind", bound=Plugin)
 
 
 def plugins_of(
-    kind: type[Kind], entries: list[Any], folder: Path, shared: Mapping[str, Any] = {}
+    kind: type[Kind],
+    entries: list[Any],
+    folder: Path,
+    shared: Mapping[str, Any] = {},
+    find: Callable[[Any, Path], Any] | None = None,
 ) -> list[Kind]:
     """The plug-ins of a list.
 
-    `shared` parameters go to each entry, and users' files are found from `folder`.
+    `shared` parameters go to each entry, and users' files are found from `folder`. `find` takes the place of
+    `kind.find`.
     """
+    find = find or kind.find
     plugins: list[Kind] = []
     for written in entries:
         entry = _entry(written, folder)
         if isinstance(entry.name, Program) and kind is not Algorithm:
             raise InputError(f"a command can be an algorithm, and no {kind.KIND}")
-        plugins += _with_each_choice(kind.find(entry.name, folder), {**shared, **entry.parameters})
+        plugins += _with_each_choice(find(entry.name, folder), {**shared, **entry.parameters})
     built_in_names = {plugin.base for plugin in plugins if plugin.is_built_in}
     plugins = [plugin.apart_from(built_in_names) for plugin in plugins]
     for name, count in Counter(plugin.name for plugin in plugins).items():

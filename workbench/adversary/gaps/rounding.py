@@ -25,12 +25,12 @@ def certify_gap(question: Question, case: Case | None) -> Certificate:
     n = question.n
     if case is None:
         x = dict.fromkeys(tour_arcs(range(n)), Fraction(1))
-        return _certificate(question, 1 - np.eye(n), x)
+        return certificate_of_gap(question, 1 - np.eye(n), x)
     x = Point(case.point_arcs, n).values
     weights = case.weights / case.weights.max()
     scales = [scale for scale in (_common_denominator(weights), _PLAIN_SCALE) if n * scale < MAX_TOTAL / 2]
     certificates = [
-        _certificate(question, whole_weights(weights * scale, question.gamma), x) for scale in scales
+        certificate_of_gap(question, whole_weights(weights * scale, question.gamma), x) for scale in scales
     ]
     simplest = certificates[0]
     if simplest.ratio > case.ratio * (1 - 1e-9):
@@ -43,7 +43,9 @@ def _common_denominator(weights: Weights) -> int:
     return math.lcm(*(fraction.denominator for fraction in fractions))
 
 
-def _certificate(question: Question, weights: Weights, x: dict[tuple[int, int], Fraction]) -> Certificate:
+def certificate_of_gap(
+    question: Question, weights: Weights, x: dict[tuple[int, int], Fraction]
+) -> Certificate:
     rows = tuple(map(tuple, weights.astype(np.int64).tolist()))
     tour = optimal_tour_of(rows)
     optimum = sum(rows[u][v] for u, v in tour_arcs(tour))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from workbench.adversary.search.case import Case
-from workbench.adversary.traces.periods import repeated
+from workbench.adversary.traces.periods import in_each_period, repeated
 from workbench.tours import rotated
 
 # A case grows or shrinks by a run of this many nodes at a time, which may form a 2-cycle.
@@ -70,6 +70,13 @@ def _interleaved(case: Case, rng: Generator) -> Case:
     weights[tails, heads] = 0
     weights[heads, tails] = 0.1
     return Case(weights, reference, period=period)
+
+
+def relabelled(case: Case, rng: Generator) -> Case:
+    """The same instance, with its nodes in a random order. An algorithm may then break its ties otherwise."""
+    names = in_each_period(rng.permutation(case.period or case.n).tolist(), case.n)
+    reference = [names.index(node) for node in case.reference]
+    return replace(case, weights=case.weights[np.ix_(names, names)], reference=reference)
 
 
 def leads_to(size: int, own_period: int | None, n: int, period: int | None) -> bool:
