@@ -93,7 +93,7 @@ def test_an_altered_certificate_is_rejected(folder, cause):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format": 4}, "format"),
+        ({"format": 5}, "format"),
         ({"gamma": 0.75}, "gamma"),
         ({"ratio": "1/0"}, "fraction"),
         ({"weights": [[0, 1]]}, "square"),

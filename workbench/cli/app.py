@@ -336,7 +336,7 @@ def verify(
     """Check certificates in exact arithmetic. This runs the algorithm that each names."""
     from workbench.cli import certificates
 
-    raise typer.Exit(certificates.verify(files, algorithm, against, draw, time_limit))
+    raise typer.Exit(certificates.verify(files, algorithm, draw, time_limit, against))
 
 
 def main() -> None:

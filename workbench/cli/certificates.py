@@ -30,10 +30,10 @@ def search(
     n: int,
     gamma: str,
     out: Path,
-    against: str | None,
-    simplify: bool,
     start_files: list[Path],
     draw: Path | None,
+    against: str | None = None,
+    simplify: bool = False,
     **options: Any,
 ) -> int:
     """`options` go to `worst_case`."""
@@ -101,7 +101,11 @@ def _progress_bar() -> Iterator[Callable[[str], None]]:
 
 
 def verify(
-    files: list[Path], name: str | None, against: str | None, draw: Path | None, time_limit: float | None
+    files: list[Path],
+    name: str | None,
+    draw: Path | None,
+    time_limit: float | None,
+    against: str | None = None,
 ) -> int:
     """Every file is checked, and the worst status counts.
 

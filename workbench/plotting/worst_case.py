@@ -1,35 +1,54 @@
-"""A worst instance: the tour and the optimum side by side, with the nodes round a circle."""
+"""A worst instance: the tour and the optimum with the nodes round a circle, and the matrix of weights."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from workbench.adversary.certificates.certificate import Certificate, rounded_down
+from workbench.adversary.certificates.verification import lightest_detours
 from workbench.adversary.result import WorstCase
-from workbench.adversary.targets import LOWER_BOUNDS
+from workbench.adversary.targets import LOWER_BOUNDS, pair_name
+from workbench.adversary.traces.periods import repeated
 from workbench.algorithms.labels import label_of
 from workbench.instance import Instance
 from workbench.plotting.captions import marks_explained, sentences
-from workbench.plotting.style import captioned, new_figure, plain
+from workbench.plotting.style import INCHES, captioned, new_figure, plain
 from workbench.plotting.tours import draw_arcs, on_arrow, usual_bends
-from workbench.tours import Arc, Weights, tour_arcs
+from workbench.plotting.weight_matrix import NUMBERS_UP_TO, draw_matrix
+from workbench.tours import Arc, Mask, Weights, tour_arcs
 
-# With more nodes, the arcs' weights would cover each other.
-_WEIGHTS_SHOWN_UP_TO = 16
+# Greater weights are rescaled.
+_LARGEST_READABLE = 999
+# A rescaled weight counts as the heaviest possible if it is short of that by less than this share.
+_ROUNDING = 1e-4
 # A weight stands at one of these shares of its arc's length.
 _PLACES_ON_AN_ARC = (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8)
 # It takes the first that is this far from the other weights. The circle has the radius 1.
 _ROOM_OF_A_WEIGHT = 0.24
 _SHORT_CHORD = 1.2
 
+# With more nodes, the matrix goes below the circles.
+_ONE_ROW_UP_TO = 6
+# In inches: the width of a cell, the room for the text above and below the matrix, and for the line of facts.
+_CELL = 0.38
+_HIGHEST_MATRIX = 3.4
+_ABOVE = 0.45
+_BELOW = 0.55
+_FACTS = 0.25
+
 
 def draw_worst_case(case: WorstCase | Certificate) -> Figure:
-    """A figure of a worst instance: the algorithm's tour, and beside it the optimum or the witness.
+    """A figure of a worst instance: the algorithm's tour, the optimum or the witness, and the weights.
 
-    The nodes stand round a circle in the order of the optimum. For a lower bound, its point takes the place
-    of the tour. Up to 16 nodes, each arc shows its weight, in a unit in which the optimum weighs n.
+    The nodes stand round a circle in the order of the optimum, which is also that of the matrix. There the
+    tour's arcs are framed, and those that are as heavy as the triangle inequality allows are tinted.
+
+    For a lower bound, its point takes the place of the tour. For a pair, the second tour takes that of the
+    optimum. A claim has no tour. Up to 16 nodes the weights are written out: as they are if they are below
+    1,000, and otherwise in a unit in which the optimum weighs n.
 
     Parameters
     ----------
@@ -39,7 +58,7 @@ def draw_worst_case(case: WorstCase | Certificate) -> Figure:
     Returns
     -------
     Figure
-        Two panels.
+        Its `axes` are the circles. The matrix is in the `child_axes` of the last.
 
     Examples
     --------
@@ -49,42 +68,126 @@ def draw_worst_case(case: WorstCase | Certificate) -> Figure:
     ['SHORTCUT: 5', 'optimum: 4']
     """
     certificate = case.certificate if isinstance(case, WorstCase) else case
-    instance = _in_units_of_reference(certificate)
+    instance = _as_shown(certificate)
+    number_format = ".0f" if _is_readable(certificate) else ".2f"
     # Clockwise from the top.
     angles = 2 * np.pi * np.argsort(certificate.reference) / certificate.n
     points = np.column_stack((np.sin(angles), np.cos(angles)))
 
-    figure = new_figure("page", 3.7)
-    left, right = figure.subplots(1, 2)
-    if certificate.point is None:
-        _draw(left, instance, points, tour_arcs(certificate.tour), plain(label_of(certificate.algorithm)))
-    else:
-        _draw_point(left, instance, points, certificate)
-    reference_name = "witness" if certificate.has_witness else "optimum"
-    _draw(right, instance, points, tour_arcs(certificate.reference), reference_name)
+    measured = _measured(certificate, instance)
+    optimum = _of_tour(_reference_name(certificate), certificate.reference, instance)
+    circles = [*measured, optimum][:2]
+    figure, matrix = _laid_out(len(circles), certificate.n)
+    for ax, circle in zip(figure.axes, circles, strict=True):
+        _draw(ax, instance, points, circle, number_format)
+
+    framed = {f"arcs of {each.name}": each.arcs for each in measured}
+    tint_label = "as heavy as the triangles allow"
+    tinted = _is_heaviest_possible(certificate)
+    draw_matrix(matrix, instance.weights, certificate.reference, framed, tinted, tint_label, number_format)
+    without_numbers = (
+        "" if certificate.n <= NUMBERS_UP_TO else f" in the {optimum.name}'s order; dark is heavy"
+    )
+    matrix.set_title("w(row, column)" + without_numbers)
     figure.supxlabel(_summary(certificate))
-    return captioned(figure, _caption(certificate, reference_name))
+    return captioned(figure, _caption(certificate))
 
 
-def _in_units_of_reference(certificate: Certificate) -> Instance:
+def _is_readable(certificate: Certificate) -> bool:
+    return Instance(certificate.weights).weights.max() <= _LARGEST_READABLE and certificate.divisor == 1
+
+
+def _as_shown(certificate: Certificate) -> Instance:
     mean_arc = certificate.weigh(certificate.reference) / certificate.n
-    return Instance(Instance(certificate.weights).weights / (mean_arc or 1))
+    unit = 1 if _is_readable(certificate) else mean_arc or 1
+    return Instance(Instance(certificate.weights).weights / unit)
 
 
-def _draw_point(ax: Axes, instance: Instance, points: Weights, certificate: Certificate) -> None:
-    value_of = {(u, v): value for u, v, value in certificate.point or () if value}
-    fractional = [arc for arc, value in value_of.items() if value < 1]
-    _draw(ax, instance, points, list(value_of), "point", dashed=fractional)
-    weight = sum(instance.weights[arc] * float(value) for arc, value in value_of.items())
-    ax.set_title(f"point x of the {LOWER_BOUNDS[certificate.algorithm].label}: {weight:.5g}")
+def _reference_name(certificate: Certificate) -> str:
+    return "witness" if certificate.has_witness else "optimum"
 
 
-def _draw(
-    ax: Axes, instance: Instance, points: Weights, arcs: list[Arc], title: str, dashed: Sequence[Arc] = ()
-) -> None:
+def _is_heaviest_possible(certificate: Certificate) -> Mask:
+    """Marks the arcs for which the next whole number would be too heavy."""
+    weights = Instance(certificate.weights).weights
+    if certificate.n < 3:
+        return np.zeros(weights.shape, dtype=bool)
+    limits = float(certificate.gamma) * repeated(lightest_detours(weights, certificate.period))
+    return (weights + np.maximum(1, _ROUNDING * weights) > limits) & ~np.eye(certificate.n, dtype=bool)
+
+
+class _Arcs(NamedTuple):
+    """What one circle shows."""
+
+    name: str
+    arcs: list[Arc]
+    weight: float
+    dashed: Sequence[Arc] = ()
+
+
+def _of_tour(name: str, tour: Sequence[int], instance: Instance) -> _Arcs:
+    arcs = tour_arcs(tour)
+    return _Arcs(name, arcs, sum(instance.weights[arc] for arc in arcs))
+
+
+def _measured(certificate: Certificate, instance: Instance) -> list[_Arcs]:
+    """The point of a lower bound, or the tour of each algorithm."""
+    if certificate.point is not None:
+        value_of = {(u, v): value for u, v, value in certificate.point if value}
+        weight = sum(instance.weights[arc] * float(value) for arc, value in value_of.items())
+        fractional = [arc for arc, value in value_of.items() if value < 1]
+        name = f"point x of the {LOWER_BOUNDS[certificate.algorithm].label}"
+        return [_Arcs(name, list(value_of), weight, fractional)]
+    tours = [(certificate.algorithm, certificate.tour), (certificate.against, certificate.against_tour)]
+    return [_of_tour(plain(label_of(name)), tour, instance) for name, tour in tours if name and tour]
+
+
+def _laid_out(circles: int, n: int) -> tuple[Figure, Axes]:
+    """A figure whose axes are the circles, and the axes of the matrix, which are a child of the last."""
+    page = INCHES["page"]
+    matrix_width = _CELL * max(n, 5) if n <= NUMBERS_UP_TO else _HIGHEST_MATRIX
+    matrix_height = min(matrix_width, _HIGHEST_MATRIX)
+    matrix_bottom = _FACTS + _BELOW
+    matrix_top = matrix_bottom + matrix_height + _ABOVE
+    if n <= _ONE_ROW_UP_TO:
+        circle = _Box(0, matrix_bottom - 0.25, (page - matrix_width - 0.4) / 2, matrix_height + 0.45)
+        if circles == 1:
+            circle = circle._replace(left=circle.width / 2)
+        matrix_left = circle.left + circles * circle.width + 0.3
+        height = matrix_top
+    else:
+        circle = _Box(page / 2 - circles * page / 4, matrix_top, page / 2, 3.2)
+        matrix_left = (page - matrix_width) / 2
+        height = matrix_top + circle.height + 0.25
+
+    figure = new_figure("page", height)
+    figure.set_layout_engine("none")
+    for number in range(circles):
+        figure.add_axes(circle._replace(left=circle.left + number * circle.width).as_shares_of(figure))
+    # A child, since programs count on `figure.axes` to be the circles.
+    matrix = _Box(matrix_left, matrix_bottom, matrix_width, matrix_height).as_shares_of(figure)
+    return figure, figure.axes[-1].inset_axes(matrix, transform=figure.transFigure)
+
+
+class _Box(NamedTuple):
+    """A place on the page, in inches."""
+
+    left: float
+    bottom: float
+    width: float
+    height: float
+
+    def as_shares_of(self, figure: Figure) -> tuple[float, float, float, float]:
+        width, height = figure.get_size_inches()
+        return self.left / width, self.bottom / height, self.width / width, self.height / height
+
+
+def _draw(ax: Axes, instance: Instance, points: Weights, circle: _Arcs, number_format: str) -> None:
+    arcs = circle.arcs
     bends = _bends(points, arcs)
-    draw_arcs(ax, instance, points, arcs, title, dashed=dashed, bends=bends)
-    if instance.n > _WEIGHTS_SHOWN_UP_TO:
+    draw_arcs(ax, instance, points, arcs, circle.name, dashed=circle.dashed, bends=bends)
+    ax.set_title(f"{circle.name}: {circle.weight:.5g}")
+    if instance.n > NUMBERS_UP_TO:
         return
     taken = list(points)
     # A short arc has the fewest places to choose from.
@@ -95,7 +198,8 @@ def _draw(
         taken.append(place)
         box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
         x, y = place
-        ax.text(x, y, f"{instance.weights[u, v]:.2f}", ha="center", va="center", bbox=box, zorder=1.5)
+        number = format(instance.weights[u, v], number_format)
+        ax.text(x, y, number, ha="center", va="center", bbox=box, zorder=1.5)
 
 
 def _bends(points: Weights, arcs: list[Arc]) -> dict[Arc, float]:
@@ -117,20 +221,45 @@ def _summary(certificate: Certificate) -> str:
         parts.append("symmetric weights")
     if certificate.seed is not None:
         parts.append(f"the algorithm's seed {certificate.seed}")
-    parts.append(f"ratio ≥ {rounded_down(certificate.ratio, decimals=4):.4f}")
-    parts.append("weights rescaled")
+    parts.append(_result(certificate))
+    if not _is_readable(certificate):
+        parts.append("weights rescaled")
     fractions = sorted({value for _, _, value in certificate.point or () if 0 < value < 1})
     if fractions:
         parts.append(f"dashed: x = {' or '.join(map(str, fractions))}")
     return ";   ".join(parts)
 
 
-def _caption(certificate: Certificate, reference_name: str) -> str:
+def _result(certificate: Certificate) -> str:
+    sides = certificate.sides
+    if sides is None or (sides.has_ratio and not _is_readable(certificate)):
+        quotient = "left / right" if sides else "ratio"
+        values = f"{quotient} ≥ {rounded_down(certificate.ratio, decimals=4):.4f}"
+    elif _is_readable(certificate):
+        values = f"left = {sides.left:.10g}, right = {sides.right:.10g}"
+    else:
+        values = "the right side is not positive"
+    if sides is None:
+        return values
+    return f"{plain(certificate.algorithm)} is {'refuted' if sides.refute else 'not refuted'}: {values}"
+
+
+def _caption(certificate: Certificate) -> str:
     bound = LOWER_BOUNDS.get(certificate.algorithm)
     label = f"the {bound.label}" if bound else label_of(certificate.algorithm)
+    if certificate.against:
+        label = pair_name(label, label_of(certificate.against))
+    order = f"The nodes stand in the order of the {_reference_name(certificate)}"
+    if _is_readable(certificate):
+        order += "."
+        tint = "the next whole number would break the triangle inequality"
+    else:
+        order += f", and the weights are scaled so that it weighs {certificate.n}."
+        tint = f"the triangle inequality allows less than {_ROUNDING:.2%} more"
     return sentences(
         f"A certified instance of {certificate.n} nodes for {label}.",
-        f"The nodes stand in the order of the {reference_name}, and the weights are scaled so that it weighs "
-        f"{certificate.n}. Each title ends in the weight of what is drawn.",
+        order,
+        "The title of a circle ends in the weight of what is drawn.",
+        f"In the matrix, a heavier arc is darker. It is tinted if {tint}.",
         marks_explained([label]),
     )

@@ -328,10 +328,10 @@ def claim(function: Any = None) -> Any:
     --------
     >>> import workbench as wb
     >>> @wb.claim
-    ... def way_back(weights):
-    ...     return weights[0, 1], 3 * weights[1, 0]
-    >>> case = wb.worst_case(way_back, n=3, gamma=0.9, iterations=8, jobs=1)
+    ... def three_steps(weights, gamma):
+    ...     return weights[0, 3], gamma**2 * (weights[0, 1] + weights[1, 2] + weights[2, 3])
+    >>> case = wb.worst_case(three_steps, n=4, gamma=0.75, iterations=8, jobs=1)
     >>> case.refuted, round(case.ratio, 3)
-    (True, 3.0)
+    (True, 1.167)
     """
     return _declaring(function, Facts("claim"))

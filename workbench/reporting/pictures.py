@@ -35,7 +35,7 @@ def write_picture(solved: Sequence[tuple[Algorithm, Solution]], seed: int, path:
 
 
 def write_worst_case(certificate: Certificate, path: Path) -> None:
-    """The tour and the optimum, side by side."""
+    """The tour, the optimum and the weights."""
     _write(partial(draw_worst_case, certificate), path)
 
 
