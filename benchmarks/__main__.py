@@ -9,7 +9,7 @@ from pathlib import Path
 # Before numpy is imported.
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"))
 
-from benchmarks import cited, kernels, published, reading, releases, search, standard, sweeps
+from benchmarks import cited, kernels, published, questions, reading, releases, search, standard, sweeps
 
 
 def main() -> None:
@@ -38,6 +38,8 @@ def main() -> None:
         "search": search.search,
         "search-functions": search.functions,
         "search-gaps": search.gaps,
+        "search-questions": questions.questions,
+        "search-chance": questions.chance,
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of: {', '.join(parts)}")

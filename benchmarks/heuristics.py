@@ -85,6 +85,19 @@ def nearest_by_networkx(w: Any) -> Tour:
     return nx.approximation.greedy_tsp(graph, source=0)[:-1]
 
 
+def nearest_by_graph_of_array(w: Any) -> Tour:
+    return nx.approximation.greedy_tsp(nx.from_numpy_array(w, create_using=nx.DiGraph), source=0)[:-1]
+
+
+def nearest_by_largest_float(w: Any) -> Tour:
+    costs = w.copy()
+    tour = [0]
+    while len(tour) < len(w):
+        costs[:, tour[-1]] = np.finfo(float).max
+        tour.append(costs[tour[-1]].argmin())
+    return tour
+
+
 def nearest_by_roots(w: Any) -> Tour:
     return nearest_by_where(np.sqrt(w))
 
@@ -255,6 +268,8 @@ WAYS: dict[str, list[Callable[[Any], Tour]]] = {
         nearest_by_masked_array,
         nearest_by_large_number,
         nearest_by_networkx,
+        nearest_by_graph_of_array,
+        nearest_by_largest_float,
         nearest_by_roots,
     ],
     "greedy": [greedy_by_sorted, greedy_by_argsort, greedy_by_heap, greedy_by_mask],

@@ -47,6 +47,16 @@ def by_mean_and_threshold(w):
     return sorted(range(len(w)), key=lambda v: (w[2, v] > 1.1, copy.deepcopy(keys[v])))
 
 
+def by_masked_minimum(w):
+    masked = np.ma.masked_invalid(np.where(np.eye(len(w)), np.inf, w))
+    return sorted(range(len(w)), key=lambda v: masked[v].min())
+
+
+def by_built_ins(w):
+    solutions = [wb.solve(w, name) for name in ("shortcut", "karp-steele", "nearest-neighbour")]
+    return max(solutions, key=lambda solution: solution.weight).tour
+
+
 @pytest.mark.parametrize("ways", heuristics.WAYS.values(), ids=heuristics.WAYS)
 def test_the_ways_to_write_one_heuristic_agree(ways):
     instance = wb.generate("uniform", n=9, seed=1)
@@ -54,7 +64,10 @@ def test_the_ways_to_write_one_heuristic_agree(ways):
 
 
 @pytest.mark.parametrize("symmetric", [False, True])
-@pytest.mark.parametrize("way", [*LINEAR_WAYS, by_mean_and_threshold, "nearest-neighbour(start=2)"])
+@pytest.mark.parametrize(
+    "way",
+    [*LINEAR_WAYS, by_mean_and_threshold, by_masked_minimum, by_built_ins, "nearest-neighbour(start=2)"],
+)
 def test_the_worst_weights_of_a_trace_give_its_tour_again(way, symmetric):
     cone = Cone(7, 0.75, symmetric=symmetric)
     rng = np.random.default_rng(5)
@@ -81,6 +94,36 @@ def test_the_likely_conditions_do_not_depend_on_how_the_least_is_picked(heuristi
         found.add(Tracer(caller, weights).trace(weights, caller.answer(weights)).likely_conditions)
     (conditions,) = found
     assert len(conditions) >= 1 + 2 + 3 + 4 + 5
+
+
+@pytest.mark.parametrize(
+    ("function", "minima", "obstacle"),
+    [
+        (lambda w: [*wb.solve(w[:4, :4], "held-karp").tour, 4, 5], 1, None),
+        (lambda w: [0, 1, *sorted(range(2, 6), key=lambda k: wb.assignment_bound(w[k - 2 :, k - 2 :]))], 4, None),
+        (lambda w: wb.solve(w, "fgm+polish").tour, 0, "it runs fgm+polish, which cannot be traced"),
+    ],
+)
+def test_a_minimum_inside_a_function_is_noted_and_a_compiled_built_in_is_named(function, minima, obstacle):
+    weights = Cone(6, 0.75).inner_point(np.random.default_rng(0))
+    caller = caller_of(function)
+    trace = Tracer(caller, weights).trace(weights, caller.answer(weights))
+    assert len(trace.minima) == minima
+    assert trace.obstacle == obstacle
+
+
+def test_a_blind_annealer_is_no_worse_than_chance_where_most_instances_are_alike():
+    def mostly_optimal(w):
+        tour = wb.solve(w, "held-karp").tour
+        return tour[::-1] if np.log(w[0, 1] / w[1, 0]) > 1 else tour
+
+    cone = Cone(5, 0.75)
+    instances = [wb.generate("tilted", 5, 0.75, seed, "closure").weights for seed in range(100)]
+    by_chance = max(weigh(w, mostly_optimal(w)) / brute_optimum(w) for w in instances)
+    rng = np.random.default_rng(0)
+    annealer = Climber(caller_of(mostly_optimal), cone, rng, None)
+    annealer.start(fresh(5, rng))
+    assert annealer.best.ratio >= by_chance > 1
 
 
 @pytest.mark.parametrize("way", OBSTACLES)

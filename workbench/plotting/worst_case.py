@@ -8,12 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from workbench.adversary.certificates.certificate import Certificate, rounded_down
-from workbench.adversary.certificates.verification import lightest_detours
 from workbench.adversary.result import WorstCase
 from workbench.adversary.targets import LOWER_BOUNDS, pair_name
-from workbench.adversary.traces.periods import repeated
 from workbench.algorithms.labels import label_of
 from workbench.instance import Instance
+from workbench.numerics.triangles import lightest_detours
 from workbench.plotting.captions import marks_explained, sentences
 from workbench.plotting.style import INCHES, captioned, new_figure, plain
 from workbench.plotting.tours import draw_arcs, on_arrow, usual_bends
@@ -110,9 +109,7 @@ def _reference_name(certificate: Certificate) -> str:
 def _is_heaviest_possible(certificate: Certificate) -> Mask:
     """Marks the arcs for which the next whole number would be too heavy."""
     weights = Instance(certificate.weights).weights
-    if certificate.n < 3:
-        return np.zeros(weights.shape, dtype=bool)
-    limits = float(certificate.gamma) * repeated(lightest_detours(weights, certificate.period))
+    limits = float(certificate.gamma) * lightest_detours(weights)
     return (weights + np.maximum(1, _ROUNDING * weights) > limits) & ~np.eye(certificate.n, dtype=bool)
 
 

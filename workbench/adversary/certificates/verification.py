@@ -321,31 +321,32 @@ def _check_weights(certificate: Certificate) -> None:
 def worst_triangle(
     w: Indices, gamma: Fraction, period: int | None = None
 ) -> tuple[Fraction, tuple[int, int, int]]:
-    """The most by which w(u,v) exceeds γ·(w(u,x) + w(x,v)), and that (u, x, v); 0 if none does."""
-    n = len(w)
-    if n < 3:
-        return Fraction(0), (0, 0, 0)
-    # Python's own integers, since the products may pass 64 bits. The unit is one over γ's denominator.
-    lightest = lightest_detours(w, period).astype(object)
-    direct = w[: len(lightest)].astype(object)
-    excess = direct * gamma.denominator - lightest * gamma.numerator
-    u, v = divmod(int(excess.argmax()), n)
-    if excess[u, v] <= 0:
-        return Fraction(0), (0, 0, 0)
-    x = min(set(range(n)) - {u, v}, key=lambda x: (w[u, x] + w[x, v], x))
-    return Fraction(excess[u, v], gamma.denominator), (u, x, v)
+    """The most by which w(u,v) exceeds γ·(w(u,x) + w(x,v)), and that (u, x, v); 0 if none does.
 
-
-def lightest_detours(w: Any, period: int | None = None) -> Any:
-    """For each arc (u, v) of a matrix with at least 3 nodes, the least w(u,x) + w(x,v).
-
-    If the weights really have the period, only the rows of one period are returned.
+    If the weights really have the period, the tails u of one period suffice.
     """
     n = len(w)
-    tails = period if period and 0 < period < n and _has_period(w, period) else n
+    # In units of one over γ's denominator.
+    worst = 0
+    triple = (0, 0, 0)
+    if n < 3:
+        return Fraction(0), triple
     # A loop gets a weight with which it is in no lightest detour.
     loopless = w + np.diag(np.full(n, 2 * w.max() + 1, dtype=w.dtype))
-    return np.array([(row[:, None] + loopless).min(axis=0) for row in loopless[:tails]])
+    tails = n
+    if period and 0 < period < n and _has_period(w, period):
+        tails = period
+    for u in range(tails):
+        detours = loopless[u][:, None] + loopless
+        # Python's own integers, since the products may pass 64 bits.
+        direct = w[u].astype(object)
+        lightest = detours.min(axis=0).astype(object)
+        excess = direct * gamma.denominator - lightest * gamma.numerator
+        v = int(excess.argmax())
+        if excess[v] > worst:
+            worst = excess[v]
+            triple = (u, int(detours[:, v].argmin()), v)
+    return Fraction(worst, gamma.denominator), triple
 
 
 def _tour(certificate: Certificate, key: str) -> list[int]:

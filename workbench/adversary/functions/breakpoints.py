@@ -1,7 +1,9 @@
-"""Finding the condition that a function's tour rests on, from two instances with different tours.
+"""Finding the condition that a function's answer rests on, from two instances with different answers.
 
-Walk in a straight line from `inside`, where the function returns the tour, to `outside`, where it does not.
-Somewhere the tour changes: that is a *breakpoint*. It belongs to a comparison that matters. Most comparisons
+The answer is a tour, or the linear functions that a claim's sides are. Walk in a straight line from `inside`,
+where the function gives it, to `outside`, where it does not.
+
+Somewhere the answer changes: that is a *breakpoint*. It belongs to a comparison that matters. Most
 do not, such as those of a sort among the arcs that are never taken, and they would only restrict the LP.
 
 *Candidates* are conditions that may be behind it, because the tracer saw them or because they were behind
@@ -17,7 +19,7 @@ from scipy.sparse import csr_array
 from workbench.adversary.traces.conditions import Condition, Kind
 from workbench.tours import Weights
 
-# Whether the function returns the tour on these weights.
+# Whether the function gives the answer on these weights.
 Stays = Callable[[Weights], bool]
 
 # Two points that differ by less than this in each arc are on the two sides of one breakpoint.
@@ -27,7 +29,7 @@ _CLEARANCE = 2e-11
 
 
 class Segment(NamedTuple):
-    """The line from a point with the tour to one without."""
+    """The line from a point with the answer to one without."""
 
     inside: Weights
     outside: Weights
@@ -69,7 +71,7 @@ class Candidates:
         return self._factors @ weights.ravel() + self._constants
 
     def breakpoint_on(self, segment: Segment, stays: Stays) -> Condition | Segment:
-        """The candidate at which the tour changes; or else a part of the segment with a breakpoint."""
+        """The candidate at which the answer changes; or else a part of the segment with a breakpoint."""
         first = self._values(segment.inside)
         last = self._values(segment.outside)
         stops = []

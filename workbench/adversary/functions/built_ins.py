@@ -83,6 +83,7 @@ class TracedRuns:
         yield StandIn(instance, "checked_weights", _checked_weights)
         # It would compare all the weights with each other, for a note that nobody reads here.
         yield StandIn(instance, "large_cells", lambda original, matrix, weights: ())
+        yield StandIn(instance, "measure_gamma", _measure_gamma)
         yield StandIn(running, "run", self._run)
         yield StandIn(covers, "minimum_cover", self._minimum_cover)
         yield StandIn(covers, "assignment_bound", self._assignment_bound)
@@ -102,7 +103,8 @@ class TracedRuns:
         cover = solve(values_of(weights), nodes)
         if holds_forms(weights):
             costs = weights if nodes is None else weights[np.ix_(nodes, nodes)]
-            note_cover(self._log, costs, cover.successor)
+            if not note_cover(self._log, costs, cover.successor):
+                self._least(costs, _least_cover, point_of(cover.successor))
         return cover
 
     def _assignment_bound(self, original: Callable[..., Any], weights: Any) -> Any:
@@ -125,6 +127,12 @@ def _checked_weights(check: Callable[..., Weights], matrix: Any, labels: Any) ->
     forms = np.array(matrix, dtype=object).view(FormArray)
     np.fill_diagonal(forms, 0.0)
     return forms
+
+
+def _measure_gamma(measure: Callable[..., Any], weights: Any) -> Any:
+    if holds_forms(weights):
+        raise NotLinear("it measures γ, which is a quotient of weights")
+    return measure(weights)
 
 
 def _point_of_tour(tour: list[int]) -> Weights:

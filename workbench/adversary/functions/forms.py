@@ -142,6 +142,11 @@ class Form:
         """As a number of numpy's has it."""
         return self
 
+    def view(self, kind: type) -> "Form":
+        """A masked array asks its minimum for this, and then for `ndim`."""
+        return self
+
+    ndim = 0
     __radd__ = __add__
     __rmul__ = __mul__
     __pos__ = item

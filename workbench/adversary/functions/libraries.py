@@ -36,6 +36,7 @@ def library_stand_ins(log: Log) -> Iterator[StandIn]:
     # A masked array fills its masked cells with these before it takes a minimum or a maximum, or sorts.
     yield StandIn(np.ma.core, "minimum_fill_value", partial(_fill_value, math.inf))
     yield StandIn(np.ma.core, "maximum_fill_value", partial(_fill_value, -math.inf))
+    yield StandIn(np.ma, "masked_invalid", _masked_invalid)
     yield StandIn(scipy.optimize, "linear_sum_assignment", partial(_assignment, log))
     # It takes long to import, and a function that uses it has done so.
     if "networkx" in sys.modules:
@@ -69,6 +70,10 @@ def _fill_value(for_forms: float, original: Callable[..., Any], array: Any) -> A
     return for_forms if np.asarray(array).dtype == object else original(array)
 
 
+def _masked_invalid(original: Callable[..., Any], array: Any, copy: bool = True) -> Any:
+    return np.ma.masked_where(~np.isfinite(values_of(array)), array, copy)
+
+
 def _graph_of_array(original: Callable[..., Any], matrix: Any, *arguments: Any, **options: Any) -> Any:
     graph = original(values_of(matrix), *arguments, **options)
     if holds_forms(matrix):
@@ -82,21 +87,26 @@ def _assignment(log: Log, original: Callable[..., Any], cost_matrix: Any, maximi
     costs = np.asarray(cost_matrix)
     rows, columns = original(values_of(costs), maximize)
     if not maximize and costs.shape == (len(rows), len(rows)) and (rows != columns).all():
+        # The conditions of any other assignment are left to `probing.py`.
         note_cover(log, costs, columns)
     return rows, columns
 
 
-def note_cover(log: Log, costs: Any, successors: Indices) -> None:
-    """Note a minimum cycle cover of some nodes. The conditions of other costs are left to `probing.py`."""
+def note_cover(log: Log, costs: Any, successors: Indices) -> bool:
+    """Note a minimum cycle cover. Returns False, unless the costs are just the weights among some nodes."""
     size = len(costs)
+    # Two nodes have only one cover.
+    if size <= 2:
+        return True
     arcs = np.array([_single_arc(cost) for cost in costs.flat]).reshape(size, size)
     # Each row's node is the tail of the arc before its diagonal.
     nodes = arcs[np.arange(size), np.arange(size) - 1] // log.n
     is_in_place = (arcs == nodes[:, None] * log.n + nodes) & (arcs >= 0)
-    # Two nodes have only one cover.
-    if size > 2 and is_in_place[~np.eye(size, dtype=bool)].all():
-        cover = np.sort(arcs[np.arange(size), successors]).tolist()
-        log.covers.append(Condition(Kind.MINIMUM_COVER, tuple((arc, 1) for arc in cover)))
+    if not is_in_place[~np.eye(size, dtype=bool)].all():
+        return False
+    cover = np.sort(arcs[np.arange(size), successors]).tolist()
+    log.covers.append(Condition(Kind.MINIMUM_COVER, tuple((arc, 1) for arc in cover)))
+    return True
 
 
 def _single_arc(cost: Any) -> int:

@@ -1,4 +1,4 @@
-"""An optimal tour, or a lower bound, that a traced function has asked the workbench for.
+"""An optimal tour, a minimum cover or a lower bound that a traced function has asked the workbench for.
 
 To say that a tour is optimal takes one condition for each other tour, which is too many for an LP. So each is
 made only when a climb runs into it.

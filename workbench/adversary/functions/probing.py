@@ -1,4 +1,4 @@
-"""Measuring a breakpoint from the outside: by nudging arcs, and seeing whether the function's tour changes.
+"""Measuring a breakpoint from the outside: by nudging arcs, and seeing whether the function's answer changes.
 
 It takes about a hundred calls, and works on any function, also a compiled one.
 """
