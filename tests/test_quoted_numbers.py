@@ -13,7 +13,8 @@ from tests.support import COVER_ALGORITHMS, RANDOM_FAMILIES, ROOT
 from workbench.algorithms.steps.call_tree import best_depth, subtour_gap
 from workbench.plotting.theory import best_published
 
-ATLAS = pd.read_csv(ROOT / "results/atlas/atlas.csv")
+WHOLE_ATLAS = pd.read_csv(ROOT / "results/atlas/atlas.csv")
+ATLAS = WHOLE_ATLAS[WHOLE_ATLAS["against"].isna()]
 GAMMAS = [0.55, 0.6, 0.7, 0.75, 0.8, 0.9, 0.95, 0.99]
 # The roots of γ + γ² = 1 and γ + γ³ = 1.
 THRESHOLDS = [0.618, 0.6823]
@@ -150,6 +151,44 @@ def small_sizes():
     return markdown(["n", "γ = 0.55", *map(str, table.columns[1:])], rows)
 
 
+def pairs_of_algorithms():
+    names = ["shortcut", "fgm", "karp-steele", "nearest-neighbour"]
+    table = WHOLE_ATLAS.query("n == 8 and gamma == 0.75").fillna({"against": "optimum"})
+    certified = table.set_index(["algorithm", "against"])["certified"]
+    rows = [
+        [f"`{name}`", *("1" if name == other else down(certified[name, other], 4) for other in names)]
+        for name in names
+    ]
+    return markdown(["at least", *(f"against `{name}`" for name in names)], rows)
+
+
+def lemmas(statements):
+    table = pd.read_csv(ROOT / "results/lemmas/atlas.csv").pivot_table("certified", "algorithm", "gamma")
+    rows = [
+        [title, statement, *(f"{ratio:.4f}" for ratio in table.loc[f"lemmas.py:{name}"])]
+        for name, (title, statement) in statements.items()
+    ]
+    return markdown(["claim", "bounds", "γ = 0.65", "0.75", "0.9"], rows)
+
+
+OF_THE_PAPER = {
+    "lemma_2_1": ("Lemma 2.1", "the optimal tours of two sets"),
+    "lemma_2_2": ("Lemma 2.2", "an arc, by a path of three"),
+    "lemma_2_3": ("Lemma 2.3", "SHORTCUT's four candidates"),
+    "theorem_2_4": ("Theorem 2.4", "SHORTCUT's tour"),
+}
+OF_OURS = {
+    "theorem_1": ("Theorem 1", "the heaviest arcs out of all nodes"),
+    "lemma_3": ("Lemma 3", "two induced tours"),
+    "theorem_4": ("Theorem 4", "SHORTCUT's tour"),
+    "lemma_7": ("Lemma 7", "the heaviest arc out of one node"),
+    "lemma_8": ("Lemma 8", "three induced tours"),
+    "theorem_17": ("Theorem 17", "Karp–Steele's tour"),
+    "lemma_19": ("Lemma 19", "the heaviest arcs, by the subtour bound"),
+    "assignment_gap": ("the assignment bound's gap", "the optimum"),
+}
+
+
 def real_data():
     def cell(line):
         published = "none" if math.isnan(line.guarantee) else up(line.guarantee, 2)
@@ -244,11 +283,17 @@ QUOTES = {
         "headline": headline,
     },
     "docs/worst-cases.md": {},
+    "docs/claims.md": {
+        "paper": lambda: lemmas(OF_THE_PAPER),
+        "ours": lambda: lemmas(OF_OURS),
+        "method": lambda: "to the nearest 0.0001",
+    },
     "docs/atlas.md": {
         "bounds": bounds,
         "others": others,
         "three-way": three_way_certificates,
         "small": small_sizes,
+        "pairs": pairs_of_algorithms,
         "subtour": subtour_gaps,
         "metric": metric_gaps,
     },
@@ -281,7 +326,7 @@ def test_a_page_quotes_the_results_and_no_other_figures(page):
     for quote in QUOTES[page].values():
         assert quote() in text
         text = text.replace(quote(), "")
-    assert set(map(float, re.findall(r"\b\d+\.\d\d+\b", text))) <= {*GAMMAS, *THRESHOLDS, PYTHON}
+    assert set(map(float, re.findall(r"\b\d+\.\d\d+\b", text))) <= {*GAMMAS, 0.65, *THRESHOLDS, PYTHON}
 
 
 def test_the_claims_about_random_instances():

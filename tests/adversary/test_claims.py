@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import re
 from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
@@ -16,7 +17,7 @@ from scipy.optimize import linprog
 import workbench as wb
 from experiments import lemmas
 from tests.adversary.test_tracing import NO_GUARD, annealed
-from tests.support import ROOT, arcs, brute_gamma, brute_optimum, command, put
+from tests.support import ROOT, brute_gamma, brute_optimum, command, put, weigh
 from workbench.adversary.claims import Sides
 from workbench.adversary.cone import Cone
 from workbench.adversary.functions.calls import Caller
@@ -94,31 +95,48 @@ def test_what_does_not_go_with_a_claim_is_refused():
         wb.worst_case(lemmas.lemma_2_2, 4, 0.75, exhaustive=True)
 
 
+def triangles(w, gamma):
+    """The rows of an LP, in which w[u, v] is the unit vector of an arc's variable."""
+    return [w[u, v] - gamma * (w[u, x] + w[x, v]) for u, x, v in permutations(range(len(w)), 3)]
+
+
 def greatest_ratio_of_lemma_2_1(gamma):
-    """By one LP for each place that node 1 can have on the optimal tour, without any of the search's code."""
-    n = 6
-
-    def row(*tours):
-        factors = np.zeros(n * n + 1)
-        for u, v in (arc for tour in tours for arc in arcs(tour)):
-            factors[u * n + v] += 1
-        return factors
-
-    unit = np.eye(n * n + 1)
-    left = unit[-1]
-    rows = [left - row([0, 1], [2, *order]) for order in permutations([3, 4, 5])]
-    for u, x, v in permutations(range(n), 3):
-        rows.append(unit[u * n + v] - gamma * (unit[u * n + x] + unit[x * n + v]))
+    """By one LP for each place that node 1 can have on the optimal tour."""
+    *of_arcs, left = np.eye(37)
+    w = np.reshape(of_arcs, (6, 6, 37))
+    rows = [left - weigh(w, [0, 1]) - weigh(w, [2, *order]) for order in permutations([3, 4, 5])]
+    rows += triangles(w, gamma)
     tours = ([0, 1, 2, 3, 4, 5], [0, 2, 1, 3, 4, 5], [0, 2, 3, 1, 4, 5])
-    values = [-linprog(-left, rows, np.zeros(len(rows)), [row(tour)], [1]).fun for tour in tours]
+    values = [-linprog(-left, rows, np.zeros(len(rows)), [weigh(w, tour)], [1]).fun for tour in tours]
     return max(values) / (1 + gamma**2)
 
 
-def test_the_tracked_searches_on_lemma_2_1_reach_what_an_lp_proves():
-    lines = TABLE[TABLE["algorithm"] == "lemmas.py:lemma_2_1"]
+def greatest_ratio_of_lemma_2_2(gamma):
+    """Reversing all arcs exchanges the first and the last, so the first may be the heavier."""
+    w = np.eye(16).reshape(4, 4, 16)
+    rows = [w[1, 2] - w[0, 1], *triangles(w, gamma)]
+    right = gamma * w[0, 1] + (2 * gamma - 1) * w[1, 2] + gamma * w[2, 3]
+    return -linprog(-w[0, 3], rows, np.zeros(len(rows)), [right], [1]).fun
+
+
+@pytest.mark.parametrize(
+    ("name", "greatest_ratio"),
+    [("lemma_2_1", greatest_ratio_of_lemma_2_1), ("lemma_2_2", greatest_ratio_of_lemma_2_2)],
+)
+def test_the_tracked_searches_reach_what_an_lp_proves(name, greatest_ratio):
+    lines = TABLE[TABLE["algorithm"] == f"lemmas.py:{name}"]
     assert len(lines) == 3
     for line in lines.itertuples():
-        assert line.certified == pytest.approx(greatest_ratio_of_lemma_2_1(line.gamma), abs=1e-5)
+        assert line.certified == pytest.approx(greatest_ratio(line.gamma), abs=1e-5)
+
+
+def test_the_manuals_counterexample_is_one():
+    page = (ROOT / "docs/claims.md").read_text()
+    rows = re.findall(r"^\| [0-3] \|(.*)\|$", page, re.M)
+    w = [[int(cell.strip() or 0) for cell in row.split("|")] for row in rows]
+    assert brute_gamma(w) == 0.75
+    assert w[0][3] == 9
+    assert 0.75 * w[0][1] + 0.5 * w[1][2] + 0.75 * w[2][3] == 8
 
 
 @pytest.mark.parametrize("line", list(TABLE.itertuples()), ids=list(TABLE["certificate"]))

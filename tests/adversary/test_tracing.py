@@ -100,7 +100,11 @@ def test_the_likely_conditions_do_not_depend_on_how_the_least_is_picked(heuristi
     ("function", "minima", "obstacle"),
     [
         (lambda w: [*wb.solve(w[:4, :4], "held-karp").tour, 4, 5], 1, None),
-        (lambda w: [0, 1, *sorted(range(2, 6), key=lambda k: wb.assignment_bound(w[k - 2 :, k - 2 :]))], 4, None),
+        (
+            lambda w: [0, 1, *sorted(range(2, 6), key=lambda k: wb.assignment_bound(w[k - 2 :, k - 2 :]))],
+            4,
+            None,
+        ),
         (lambda w: wb.solve(w, "fgm+polish").tour, 0, "it runs fgm+polish, which cannot be traced"),
     ],
 )

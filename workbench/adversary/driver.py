@@ -44,7 +44,7 @@ from workbench.tours import Weights
 # tie-break gives. A search of this many steps then finds the instance to go with the upper bound.
 _STEPS_AFTER_SYMMETRIC_EXHAUSTION = 800
 # A search on a pair first spends this share of its budget on the first algorithm against the optimum.
-_SHARE_AGAINST_OPTIMUM = 0.65
+_SHARE_AGAINST_OPTIMUM = 2 / 3
 # The second algorithm's tour may depend on the order of the nodes, so the best of those cases gets this many.
 _ORDERS_OF_THE_BEST = 12
 # With fewer steps for each node whose arcs are free, a search has hardly left its starts.

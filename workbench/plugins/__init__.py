@@ -1,4 +1,4 @@
-"""How a function becomes an algorithm, a family or a measure. Open `plugin.py` first.
+"""How a function becomes an algorithm, a family, a measure or a claim. Open `plugin.py` first.
 
 A decorator of `declaration.py` records what a function says of itself. `plugin.py` finds it by its name
 (`names.py`), sets its parameters and calls it with a seed (`randomness.py`).
