@@ -26,8 +26,12 @@ def shortcut_inside(weights: Any) -> tuple[int, ...]:
 
 def rounded_lp(weights: Any) -> tuple[int, ...]:
     """Nearest neighbour, where the nearest node is that with the most flow in the subtour LP."""
-    flows = wb.subtour_lp(np.asarray(weights, dtype=np.float32)).flows
-    return wb.solve(2 - flows, "nearest-neighbour").tour
+    return wb.solve(2 - wb.subtour_lp(weights).flows, "nearest-neighbour").tour
+
+
+def rounded_lp_on_floats(weights: Any) -> tuple[int, ...]:
+    """The same, written so that it cannot be traced."""
+    return rounded_lp(np.fromiter(weights.flat, np.float64).reshape(weights.shape))
 
 
 def questions() -> Iterator[str]:
@@ -53,12 +57,15 @@ def questions() -> Iterator[str]:
 
 
 def chance() -> Iterator[str]:
-    """A blind search on one core, beside the worst of the random instances that take as long."""
-    yield header("s", "method", "certified", "random instances", "the worst of them")
+    """A search on one core, beside the worst of the random instances that take as long."""
+    yield header("s", "traced", "blind", "random instances", "the worst of them")
     for seconds in (3, _SECONDS):
-        case = wb.worst_case(rounded_lp, 6, 0.75, seconds, jobs=1)
+        traced, blind = (
+            wb.worst_case(way, 6, 0.75, seconds, jobs=1) for way in (rounded_lp, rounded_lp_on_floats)
+        )
+        assert (traced.method, blind.method) == ("traced", "blind")
         ratios = _on_random_instances(seconds)
-        yield row(seconds, case.method, f"{case.ratio:.4f}", len(ratios), f"{max(ratios):.4f}")
+        yield row(seconds, f"{traced.ratio:.4f}", f"{blind.ratio:.4f}", len(ratios), f"{max(ratios):.4f}")
 
 
 def _on_random_instances(seconds: float) -> list[float]:

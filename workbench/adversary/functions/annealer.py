@@ -14,7 +14,7 @@ from workbench.adversary.search.references import ReferenceMoves
 
 # It breaks exact ties, and none that earlier noise has broken.
 _GENTLE_NOISE = 1e-10
-# A blind search spends this share of its calls on random instances.
+# A search spends this share of its calls on random instances.
 _RANDOM_SHARE = 0.25
 # One that sets out afresh begins with this many.
 RANDOM_AT_FIRST = 100

@@ -89,7 +89,7 @@ class Climber(FunctionAnnealer):
 
     def start(self, case: Case) -> None:
         """Climb from the case's weights."""
-        if self._tracer is None and not case.ratio:
+        if not case.ratio:
             self._try_random_instances(at_least=RANDOM_AT_FIRST)
         self.go_to(self._trial_from(case), cutoff=self.ratio)
         # The function may decline most instances.
@@ -98,8 +98,7 @@ class Climber(FunctionAnnealer):
 
     def step(self, temperature: float) -> None:
         """One move, and the climb from where it leads."""
-        if self._tracer is None:
-            self._try_random_instances()
+        self._try_random_instances()
         move = self._moves[self._random_below(len(self._moves))]
         move(self._cutoff(temperature))
 
