@@ -20,11 +20,14 @@ from tests.adversary.test_tracing import NO_GUARD, annealed
 from tests.support import ROOT, brute_gamma, brute_optimum, command, put, weigh
 from workbench.adversary.claims import Sides
 from workbench.adversary.cone import Cone
-from workbench.adversary.functions.calls import Caller
+from workbench.adversary.functions.calls import Caller, reply_of
 from workbench.adversary.functions.climbing import Climber
 from workbench.adversary.functions.random_walk import RandomWalk
 from workbench.adversary.functions.tracing import Tracer
 from workbench.adversary.objectives import objective_of
+from workbench.adversary.question import Question
+from workbench.adversary.search.case import Case
+from workbench.adversary.search.rounding import certify
 from workbench.adversary.targets import resolve_target
 
 RESULTS = ROOT / "results/lemmas"
@@ -174,6 +177,16 @@ def test_a_claim_that_cannot_be_traced_is_refuted_by_a_random_walk():
     left, right = claim(weights)
     assert left > right
     assert brute_gamma(weights) < 0.75 + 1e-9
+
+
+def test_a_claim_on_a_quotient_stays_refuted_in_its_certificate():
+    claim = resolve_target(wb.claim(lambda w: (w[0, 1] / (w[0, 2] + w[2, 1]), 0.74)))
+    question = Question(claim, 3, Fraction(3, 4))
+    weights = 1 - np.eye(3)
+    weights[0, 1] = 1.5
+    case = Case(weights, [0, 2, 1], ratio=0.75 / 0.74)
+    certificate = certify(question, case, lambda weights: reply_of(question.objective, weights, seed=0))
+    assert float(certificate.ratio) == pytest.approx(0.75 / 0.74)
 
 
 @pytest.fixture(scope="module")

@@ -42,6 +42,9 @@ def score_of(answer: Answer | None, weights: Weights, reference: list[int]) -> f
     if answer is None:
         return 0.0
     numerator, denominator = quotient_of(answer, weights, reference)
+    if isinstance(answer, Sides) and not answer.refute:
+        # Beside large weights even a clear excess may count as rounding. A certificate then needs small ones.
+        return min(numerator / denominator, 1)
     return numerator / denominator
 
 

@@ -236,6 +236,8 @@ class WorstCase:
     def _facts_of_claim(self, sides: Sides) -> list[str]:
         verdict = "REFUTED" if self.refuted else "not refuted"
         facts = [verdict, f"left {sides.left:.12g}, right {sides.right:.12g}"]
+        if sides.left > sides.right and not self.refuted:
+            facts.append("the difference is too small to tell from rounding")
         if sides.has_ratio:
             facts.append(f"left / right {rounded_down(self.certificate.ratio):.7f}")
         return facts

@@ -116,7 +116,9 @@ def _check_keys(data: dict[str, Any], reference_key: str) -> None:
 def _is_of_kind(value: Any, kind: str) -> bool:
     if kind == "number":
         return type(value) in (int, float) and abs(value) <= sys.float_info.max
-    return isinstance(value, str if kind == "text" else list)
+    if kind == "text":
+        return isinstance(value, str) and value != ""
+    return isinstance(value, list)
 
 
 def _read_point(entries: Any) -> tuple[PointEntry, ...]:
