@@ -1,5 +1,6 @@
 """Worst cases in small whole numbers, and their picture."""
 
+import random
 from fractions import Fraction
 from itertools import permutations
 
@@ -50,6 +51,23 @@ def test_nearest_neighbour_keeps_its_ratio_although_rounding_makes_ties():
     assert max(values_of(simple)) <= 999
     assert len(values_of(simple)) <= 12
     assert ratio_by_brute_force(simple, "nearest-neighbour") == simple.ratio
+    assert simple.ratio >= 0.98 * case.ratio
+
+
+@pytest.mark.slow
+def test_a_function_that_breaks_ties_at_random_keeps_its_ratio_for_one_seed():
+    def nearest(w):
+        tour = [0]
+        while len(tour) < len(w):
+            least = min(w[tour[-1], v] for v in range(len(w)) if v not in tour)
+            ties = [v for v in range(len(w)) if v not in tour and w[tour[-1], v] == least]
+            tour.append(random.choice(ties) if len(ties) > 1 else ties[0])
+        return tour
+
+    case = wb.worst_case(nearest, 4, 0.75, iterations=40, jobs=1)
+    simple = case.simplified(largest=99)
+    assert case.certificate.seed is None
+    assert simple.certificate.seed == 0
     assert simple.ratio >= 0.98 * case.ratio
 
 

@@ -153,8 +153,10 @@ class Driver:
             # After Ctrl-C, this is all that there is to certify.
             if best := alone._best_by_size.get(self._question.n):
                 self._incumbents = [*self._incumbents, best]
+        if not best_first:
+            return []
         rng = np.random.default_rng(self._seed)
-        return best_first + [relabelled(best, rng) for best in best_first[:1] * _ORDERS_OF_THE_BEST]
+        return best_first + [relabelled(best_first[0], rng) for _ in range(_ORDERS_OF_THE_BEST)]
 
     def _first_method(self, pool: Pool) -> Method:
         target = self._question.target

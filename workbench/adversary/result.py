@@ -1,7 +1,7 @@
 """What a search returns: a certificate, beside the guarantees that it is to be compared with."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from html import escape
 from typing import Any
@@ -161,7 +161,7 @@ class WorstCase:
         largest
             No weight is greater.
         seconds
-            It ends after this long at the latest. If it ends earlier, the result is the same on every run.
+            The most time that it may take. Unless that runs short, the result is the same on every run.
         time_limit
             As for `worst_case`.
 
@@ -192,7 +192,8 @@ class WorstCase:
             seconds=check_seconds("seconds", seconds) or math.inf,
             time_limit=check_seconds("time_limit", time_limit) or DEFAULT_TIME_LIMIT,
         )
-        simple = replace(self, certificate=certificate)
+        how = {"method": self.method, "why_blind": self.why_blind, "caveat": self.caveat}
+        simple = self.of(certificate, target, self.upper_bound, self.interrupted, **how)
         if self.is_counterexample and not simple.is_counterexample:
             notify(f"no counterexample with weights of at most {largest} was found; try a greater `largest`")
         elif simple.ratio < min(KEPT_SHARE * self.ratio, self.ratio):

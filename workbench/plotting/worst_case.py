@@ -28,6 +28,8 @@ _PLACES_ON_AN_ARC = (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8)
 # It takes the first that is this far from the other weights. The circle has the radius 1.
 _ROOM_OF_A_WEIGHT = 0.24
 _SHORT_CHORD = 1.2
+# A longer one would not fit a title or the legend.
+_LONGEST_NAME = 24
 
 # With more nodes, the matrix goes below the circles.
 _ONE_ROW_UP_TO = 6
@@ -84,10 +86,10 @@ def draw_worst_case(case: WorstCase | Certificate) -> Figure:
     tint_label = "as heavy as the triangles allow"
     tinted = _is_heaviest_possible(certificate)
     draw_matrix(matrix, instance.weights, certificate.reference, framed, tinted, tint_label, number_format)
-    without_numbers = (
-        "" if certificate.n <= NUMBERS_UP_TO else f" in the {optimum.name}'s order; dark is heavy"
-    )
-    matrix.set_title("w(row, column)" + without_numbers)
+    if certificate.n <= NUMBERS_UP_TO:
+        matrix.set_title("w(row, column)")
+    else:
+        matrix.set_title(f"w(row, column) in the {optimum.name}'s order; dark is heavy")
     figure.supxlabel(_summary(certificate))
     return captioned(figure, _caption(certificate))
 
@@ -109,8 +111,11 @@ def _reference_name(certificate: Certificate) -> str:
 def _is_heaviest_possible(certificate: Certificate) -> Mask:
     """Marks the arcs for which the next whole number would be too heavy."""
     weights = Instance(certificate.weights).weights
-    limits = float(certificate.gamma) * lightest_detours(weights)
-    return (weights + np.maximum(1, _ROUNDING * weights) > limits) & ~np.eye(certificate.n, dtype=bool)
+    heavier = weights + np.maximum(1, _ROUNDING * weights)
+    # Multiplied out, since a float cannot hold a γ such as 2/3.
+    numerator, denominator = map(float, certificate.gamma.as_integer_ratio())
+    is_too_heavy = heavier * denominator > lightest_detours(weights) * numerator
+    return is_too_heavy & ~np.eye(certificate.n, dtype=bool)
 
 
 class _Arcs(NamedTuple):
@@ -136,7 +141,11 @@ def _measured(certificate: Certificate, instance: Instance) -> list[_Arcs]:
         name = f"point x of the {LOWER_BOUNDS[certificate.algorithm].label}"
         return [_Arcs(name, list(value_of), weight, fractional)]
     tours = [(certificate.algorithm, certificate.tour), (certificate.against, certificate.against_tour)]
-    return [_of_tour(plain(label_of(name)), tour, instance) for name, tour in tours if name and tour]
+    return [
+        _of_tour(plain(label_of(name), _LONGEST_NAME), tour, instance)
+        for name, tour in tours
+        if name and tour
+    ]
 
 
 def _laid_out(circles: int, n: int) -> tuple[Figure, Axes]:
@@ -147,7 +156,7 @@ def _laid_out(circles: int, n: int) -> tuple[Figure, Axes]:
     matrix_bottom = _FACTS + _BELOW
     matrix_top = matrix_bottom + matrix_height + _ABOVE
     if n <= _ONE_ROW_UP_TO:
-        circle = _Box(0, matrix_bottom - 0.25, (page - matrix_width - 0.4) / 2, matrix_height + 0.45)
+        circle = _Box(0, matrix_bottom - 0.25, (page - matrix_width - 0.4) / 2, matrix_height + 0.4)
         if circles == 1:
             circle = circle._replace(left=circle.width / 2)
         matrix_left = circle.left + circles * circle.width + 0.3
@@ -184,6 +193,9 @@ def _draw(ax: Axes, instance: Instance, points: Weights, circle: _Arcs, number_f
     bends = _bends(points, arcs)
     draw_arcs(ax, instance, points, arcs, circle.name, dashed=circle.dashed, bends=bends)
     ax.set_title(f"{circle.name}: {circle.weight:.5g}")
+    # All circles get one size, whatever arcs bend out of them.
+    ax.set_aspect("equal", adjustable="box", anchor="N")
+    ax.set(xlim=(-1.14, 1.14), ylim=(-1.14, 1.14))
     if instance.n > NUMBERS_UP_TO:
         return
     taken = list(points)
@@ -228,17 +240,15 @@ def _summary(certificate: Certificate) -> str:
 
 
 def _result(certificate: Certificate) -> str:
+    ratio = f"{rounded_down(certificate.ratio, decimals=4):.4f}"
     sides = certificate.sides
-    if sides is None or (sides.has_ratio and not _is_readable(certificate)):
-        quotient = "left / right" if sides else "ratio"
-        values = f"{quotient} ≥ {rounded_down(certificate.ratio, decimals=4):.4f}"
-    elif _is_readable(certificate):
-        values = f"left = {sides.left:.10g}, right = {sides.right:.10g}"
-    else:
-        values = "the right side is not positive"
     if sides is None:
-        return values
-    return f"{plain(certificate.algorithm)} is {'refuted' if sides.refute else 'not refuted'}: {values}"
+        return f"ratio ≥ {ratio}"
+    verdict = f"{plain(certificate.algorithm)} is {'refuted' if sides.refute else 'not refuted'}"
+    if _is_readable(certificate):
+        return f"{verdict}: left = {sides.left:.10g}, right = {sides.right:.10g}"
+    # The sides themselves do not fit the rescaled weights.
+    return f"{verdict}: left / right ≥ {ratio}" if sides.has_ratio else verdict
 
 
 def _caption(certificate: Certificate) -> str:

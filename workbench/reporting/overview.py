@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from workbench.adversary.targets import pair_name
 from workbench.analysis.context import Context
 from workbench.analysis.means import ByInstance
 from workbench.plotting.captions import marks_explained, reference_name
@@ -51,9 +52,7 @@ def ratio_overview(summary: pd.DataFrame, ratios: ByInstance, context: Context) 
 def atlas_overview(atlas: pd.DataFrame) -> TextTable:
     """The greatest certified ratio of each algorithm, pair, bound and claim at each gamma."""
     names = atlas["algorithm"].map(lambda name: _marked(name, atlas))
-    names = names.where(
-        atlas["against"].isna(), names + " against " + atlas["against"].fillna("").astype(str)
-    )
+    names = names.combine(atlas["against"].astype(object).fillna(""), pair_name)
     names = names.where(atlas["weights"] != "symmetric", names + ", symmetric")
     strongest = atlas.assign(name=names).pivot_table("certified", "name", "gamma", aggfunc="max")
     rows = [[name, *map(_lower_bound_text, ratios)] for name, ratios in strongest.iterrows()]

@@ -68,6 +68,9 @@ def simplify(
         else:
             reply = ask(question.objective, best.weights, question.algorithm_seed, pool, time_limit)
             simple = certificate_of(question, best.weights, best.reference, reply)
+        if certificate.seed is not None:
+            # An upper bound that goes with it holds for no other seed.
+            simple = replace(simple, seed=certificate.seed)
         return accepted(simple, target, pool, time_limit)
 
 
@@ -101,10 +104,12 @@ def _simpler_on_function(
     with objective.active(), suppress(OutOfTime):
         objective.warm_up()
         began = time.monotonic()
-        caller = Caller(objective, certificate.seed, guard, began + seconds)
+        # A function may draw random numbers only where weights tie, so it always gets the seed.
+        seed = question.algorithm_seed
+        caller = Caller(objective, seed, guard, began + seconds)
         simplifier = Simplifier(goal, partial(_rated_by_function, caller), cone, rng)
         yield from simplifier.rounding(case)
-        hasty_caller = Caller(objective, certificate.seed, guard, began + _SHARE_OF_MARGINS * seconds)
+        hasty_caller = Caller(objective, seed, guard, began + _SHARE_OF_MARGINS * seconds)
         untied = list(_away_from_ties(case, goal, hasty_caller, cone, rng))
         yield from simplifier.annealing([case, *untied])
 
