@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import workbench as wb
@@ -123,6 +124,11 @@ def test_each_shipped_config_is_valid_and_has_its_results():
     paths = sorted((ROOT / "experiments").glob("*.toml"))
     assert len(paths) >= 6
     for path in paths:
-        entries = checked(Config, read_config(path)[0]).algorithms
-        names = [entry if isinstance(entry, str) else entry["label"] for entry in entries]
-        assert list(wb.summarise(ROOT / "results" / path.stem)["algorithm"].unique()) == names
+        keys = checked(Config, read_config(path)[0])
+        results = ROOT / "results" / path.stem
+        if keys.instances:
+            names = [entry if isinstance(entry, str) else entry["label"] for entry in keys.algorithms]
+            assert list(wb.summarise(results)["algorithm"].unique()) == names
+        if keys.worst_cases:
+            searched = {name for table in keys.worst_cases for name in table.algorithm}
+            assert set(pd.read_csv(results / "atlas.csv")["algorithm"]) == searched
