@@ -153,6 +153,16 @@ def test_each_tracked_certificate_is_what_its_lemma_returns(line):
     assert line.certified <= 1
 
 
+@pytest.mark.parametrize("name", TABLE["algorithm"].unique())
+def test_each_tracked_lemma_is_traced_whole(name):
+    file = TABLE.query("algorithm == @name and gamma == 0.75")["certificate"].item()
+    weights = wb.read_certificate(RESULTS / file).instance.weights / 2**27
+    caller = caller_of(getattr(lemmas, name.removeprefix("lemmas.py:")))
+    trace = Tracer(caller, weights).trace(weights, caller.answer(weights))
+    assert trace.obstacle is None
+    assert all(side.factors for side in trace.sides)
+
+
 def test_a_climb_on_optimal_tours_of_parts_reaches_the_tight_instance():
     sides = max(
         (climbed(lemmas.lemma_2_1, Cone(6, 0.75), steps=25, seed=seed) for seed in range(2)),

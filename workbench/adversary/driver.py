@@ -150,6 +150,7 @@ class Driver:
         try:
             best_first = alone._anneal(alone._first_method(pool), pool, budget, warm_starts)
         finally:
+            self._searches += alone._searches
             # After Ctrl-C, this is all that there is to certify.
             if best := alone._best_by_size.get(self._question.n):
                 self._incumbents = [*self._incumbents, best]
