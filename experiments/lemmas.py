@@ -6,6 +6,7 @@ A lemma about any nodes is stated for the first ones, since the search is free t
 import numpy as np
 
 import workbench as wb
+from workbench.guarantees import any_tour
 from workbench.tours import Weights
 
 Sides = tuple[float, float]
@@ -26,11 +27,6 @@ def along_the_optimum(weights: Weights) -> Weights:
     """The weights, renumbered so that the optimal tour is 0, 1, …, n − 1."""
     tour = wb.solve(weights, "held-karp").tour
     return weights[np.ix_(tour, tour)]
-
-
-def any_tour(gamma: float) -> float:
-    """K of docs/proofs.md."""
-    return gamma / (1 - gamma)
 
 
 # Bläser, Manthey and Sgall (2004)
@@ -81,10 +77,10 @@ def theorem_1(weights: Weights, gamma: float) -> Sides:
 @wb.claim
 def lemma_3(weights: Weights, gamma: float) -> Sides:
     """Lemma 2.1 for the tours that the optimal one induces, with a credit for the lightest arcs."""
-    tour = wb.solve(weights, "held-karp").tour
-    sides = [[node for node in tour if node < 2], [node for node in tour if node >= 2]]
+    best = wb.solve(weights, "held-karp")
+    sides = [[node for node in best.tour if node < 2], [node for node in best.tour if node >= 2]]
     lightest_in = np.where(np.eye(len(weights)), np.inf, weights).min(axis=0)
-    return weight(weights, *sides), (1 + gamma) * optimum(weights) - (1 - gamma) * lightest_in.sum()
+    return weight(weights, *sides), (1 + gamma) * best.weight - (1 - gamma) * lightest_in.sum()
 
 
 @wb.claim

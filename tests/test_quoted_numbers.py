@@ -162,8 +162,18 @@ def pairs_of_algorithms():
     return markdown(["at least", *(f"against `{name}`" for name in names)], rows)
 
 
+def ratios_of_lemmas():
+    return pd.read_csv(ROOT / "results/lemmas/atlas.csv").pivot_table("certified", "algorithm", "gamma")
+
+
+def where_lemma_2_1_has_slack():
+    ratios = ratios_of_lemmas().loc["lemmas.py:lemma_2_1"]
+    (gamma,) = ratios.index[ratios < 1 - 1e-5]
+    return f"At γ = {gamma} those sets leave slack"
+
+
 def lemmas(statements):
-    table = pd.read_csv(ROOT / "results/lemmas/atlas.csv").pivot_table("certified", "algorithm", "gamma")
+    table = ratios_of_lemmas()
     rows = [
         [title, statement, *(f"{ratio:.4f}" for ratio in table.loc[f"lemmas.py:{name}"])]
         for name, (title, statement) in statements.items()
@@ -287,6 +297,7 @@ QUOTES = {
         "paper": lambda: lemmas(OF_THE_PAPER),
         "ours": lambda: lemmas(OF_OURS),
         "method": lambda: "to the nearest 0.0001",
+        "slack": where_lemma_2_1_has_slack,
     },
     "docs/atlas.md": {
         "bounds": bounds,
@@ -326,7 +337,7 @@ def test_a_page_quotes_the_results_and_no_other_figures(page):
     for quote in QUOTES[page].values():
         assert quote() in text
         text = text.replace(quote(), "")
-    assert set(map(float, re.findall(r"\b\d+\.\d\d+\b", text))) <= {*GAMMAS, 0.65, *THRESHOLDS, PYTHON}
+    assert set(map(float, re.findall(r"\b\d+\.\d\d+\b", text))) <= {*GAMMAS, *THRESHOLDS, PYTHON}
 
 
 def test_the_claims_about_random_instances():

@@ -293,15 +293,19 @@ def _targets_of(table: WorstCases, folder: Path) -> list["Target"]:
     """Each entry of `algorithm`, measured against each of `against`."""
     from workbench.adversary.targets import algorithm_or_claim, lower_bound_named, paired, resolve_target
 
-    def found(entries: list[Any]) -> list[Any]:
-        names = [entry for entry in entries if entry == OPTIMUM or lower_bound_named(entry)]
-        functions = [entry for entry in entries if entry not in names]
-        return [*plugins_of(Algorithm, functions, folder, find=algorithm_or_claim), *names]
+    def is_function(entry: Any) -> bool:
+        return entry != OPTIMUM and not lower_bound_named(entry)
 
-    targets = [resolve_target(each) for each in found(table.algorithm)]
+    functions = [entry for entry in table.algorithm if is_function(entry)]
+    targets: list[Target] = [*plugins_of(Algorithm, functions, folder, find=algorithm_or_claim)]
+    targets += [resolve_target(entry) for entry in table.algorithm if not is_function(entry)]
+    if not table.against:
+        return targets
     with located("against"):
-        rivals = found(table.against) or [OPTIMUM]
-    return [paired(target, rival) for target in targets for rival in rivals]
+        second_functions = [entry for entry in table.against if is_function(entry)]
+        rivals: list[Any] = [*plugins_of(Algorithm, second_functions, folder)]
+        rivals += [entry for entry in table.against if not is_function(entry)]
+    return [paired(target, rival) for target, rival in product(targets, rivals)]
 
 
 def _searches_of(table: WorstCases, plan: Plan) -> Iterator["PlannedSearch"]:

@@ -15,16 +15,16 @@ import pytest
 from scipy.optimize import linprog
 
 import workbench as wb
+from benchmarks.questions import lemma_2_1_with_twice_gamma
 from experiments import lemmas
-from tests.adversary.test_tracing import NO_GUARD, annealed
+from tests.adversary.test_tracing import annealed, caller_of
 from tests.support import ROOT, brute_gamma, brute_optimum, command, put, weigh
 from workbench.adversary.claims import Sides
 from workbench.adversary.cone import Cone
-from workbench.adversary.functions.calls import Caller, reply_of
+from workbench.adversary.functions.calls import reply_of
 from workbench.adversary.functions.climbing import Climber
 from workbench.adversary.functions.random_walk import RandomWalk
 from workbench.adversary.functions.tracing import Tracer
-from workbench.adversary.objectives import objective_of
 from workbench.adversary.question import Question
 from workbench.adversary.search.case import Case
 from workbench.adversary.search.rounding import certify
@@ -43,10 +43,6 @@ CLAIMS = """
     def no_way_back(weights):
         return weights[0, 1] - weights[1, 0], 0
     """
-
-
-def caller_of(claim, gamma=0.75):
-    return Caller(objective_of(resolve_target(claim), Fraction(gamma)), None, NO_GUARD)
 
 
 def climbed(claim, cone, steps=10, seed=0):
@@ -201,14 +197,10 @@ def test_a_claim_on_a_quotient_stays_refuted_in_its_certificate():
 
 @pytest.fixture(scope="module")
 def refuted():
-    @wb.claim
-    def twice_gamma(weights, gamma):
-        left, right = lemmas.lemma_2_1(weights, gamma)
-        return left, right * 2 * gamma / (1 + gamma**2)
-
     (line,) = TABLE.query("algorithm == 'lemmas.py:lemma_2_1' and gamma == 0.75").itertuples()
     start = wb.read_certificate(RESULTS / line.certificate)
-    return twice_gamma, wb.worst_case(twice_gamma, 6, 0.75, iterations=8, starts=[start], jobs=1)
+    claim = lemma_2_1_with_twice_gamma
+    return claim, wb.worst_case(claim, 6, 0.75, iterations=8, starts=[start], jobs=1)
 
 
 @pytest.mark.slow

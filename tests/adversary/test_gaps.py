@@ -133,6 +133,6 @@ def test_a_malformed_key_is_bad_input(folder, six_nodes, change):
 @pytest.mark.slow
 def test_the_picture_of_a_gap_shows_the_point_beside_the_optimum(six_nodes):
     point, optimum = wb.plotting.draw_worst_case(six_nodes).axes
-    assert point.get_title() == f"point x of the subtour bound: {six_nodes.weigh_point()}"
-    assert optimum.get_title() == f"optimum: {six_nodes.weigh(six_nodes.optimal_tour)}"
+    assert point.get_title() == "point x of the subtour bound: 6"
+    assert optimum.get_title() == "optimum: 8"
     assert (len(point.patches), len(optimum.patches)) == (len(six_nodes.point), 6)

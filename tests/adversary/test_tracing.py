@@ -3,6 +3,7 @@
 import copy
 import math
 from contextlib import nullcontext
+from fractions import Fraction
 from types import SimpleNamespace
 
 import numpy as np
@@ -20,11 +21,11 @@ from workbench.adversary.functions.climbing import Climber
 from workbench.adversary.functions.probing import Prober
 from workbench.adversary.functions.random_walk import RandomWalk
 from workbench.adversary.functions.tracing import Tracer, Untraceable
-from workbench.adversary.objectives import OfTours
+from workbench.adversary.objectives import objective_of
 from workbench.adversary.search.starts import fresh
+from workbench.adversary.targets import resolve_target
 from workbench.adversary.traces.conditions import output_condition, reference_condition
 from workbench.adversary.traces.trace_lp import TraceLp
-from workbench.algorithms.algorithm import Algorithm
 
 NO_GUARD = SimpleNamespace(real_call=lambda weights: nullcontext(), made_up_call=nullcontext)
 ALL_WAYS = [way for ways in heuristics.WAYS.values() for way in ways]
@@ -35,8 +36,8 @@ OBSTACLES = {
 LINEAR_WAYS = [way for way in ALL_WAYS if way not in OBSTACLES]
 
 
-def caller_of(function):
-    return Caller(OfTours((Algorithm.resolve(function),)), None, NO_GUARD)
+def caller_of(function, gamma=0.75):
+    return Caller(objective_of(resolve_target(function), Fraction(gamma)), None, NO_GUARD)
 
 
 def by_mean_and_threshold(w):

@@ -15,7 +15,7 @@ from workbench.adversary.failures import saving_the_instance
 from workbench.adversary.question import Question
 from workbench.adversary.result import WorstCase
 from workbench.adversary.search.starts import leads_to
-from workbench.adversary.targets import Pair
+from workbench.adversary.targets import TO_RIGHT_SIDE, TO_SECOND_TOUR, Pair
 from workbench.adversary.worst_case import worst_case
 from workbench.errors import InputError, RunFailed, located, notify
 from workbench.generator.family import Family, generate
@@ -83,7 +83,8 @@ class PlannedSearch:
         """Its own series, and for a pair that of its first algorithm against the optimum."""
         if not isinstance(self.question.target, Pair):
             return [self.series]
-        return [self.series, replace(self, question=self.question.against_optimum()).series]
+        alone = replace(self, question=self.question.against_optimum())
+        return [self.series, alone.series]
 
     @property
     def file(self) -> str:
@@ -170,8 +171,8 @@ class Atlas:
         """A sentence for each certificate that refutes a claim."""
         sentences = []
         for file, certificate in self._certificates.items():
-            case = WorstCase.of(certificate, self._search_of_file[file].question.target)
-            if case.refuted:
+            if certificate.refutes_claim:
+                case = WorstCase.of(certificate, self._search_of_file[file].question.target)
                 sentences.append(f"{self._folder / file}: {case}")
         return sentences
 
@@ -306,9 +307,9 @@ def _ratio_to(certificate: Certificate) -> str:
     if certificate.point is not None:
         return "point"
     if certificate.sides:
-        return "right side"
+        return TO_RIGHT_SIDE
     if certificate.against:
-        return "against"
+        return TO_SECOND_TOUR
     return "witness" if certificate.has_witness else "optimum"
 
 

@@ -58,7 +58,7 @@ class Question:
 
     @property
     def runs_users_code(self) -> bool:
-        """Whether any of that is the user's."""
+        """Whether a search calls a function that is not built in."""
         return not isinstance(self.target, LowerBound) and not self.objective.is_built_in
 
     @property

@@ -10,7 +10,7 @@ from workbench.adversary.certificates.certificate import Certificate, rounded_do
 from workbench.adversary.certificates.verification import target_of
 from workbench.adversary.claims import Sides
 from workbench.adversary.question import DEFAULT_TIME_LIMIT
-from workbench.adversary.simplifying.annealing import KEPT_SHARE
+from workbench.adversary.simplifying.annealing import keeps_enough
 from workbench.adversary.simplifying.simplify import simplify
 from workbench.adversary.targets import Pair, Target, bounds_of
 from workbench.algorithms.algorithm import Algorithm
@@ -119,7 +119,7 @@ class WorstCase:
     @property
     def refuted(self) -> bool:
         """Whether the instance is a counterexample to a claim. If not, the claim may still be false."""
-        return self.certificate.sides is not None and self.ratio > 1
+        return self.certificate.refutes_claim
 
     @property
     def violates_guarantee(self) -> bool:
@@ -192,11 +192,19 @@ class WorstCase:
             seconds=check_seconds("seconds", seconds) or math.inf,
             time_limit=check_seconds("time_limit", time_limit) or DEFAULT_TIME_LIMIT,
         )
-        how = {"method": self.method, "why_blind": self.why_blind, "caveat": self.caveat}
-        simple = self.of(certificate, target, self.upper_bound, self.interrupted, **how)
+        # Made anew, since the guarantee of an algorithm that chooses another depends on the instance.
+        simple = WorstCase.of(
+            certificate,
+            target,
+            self.upper_bound,
+            self.interrupted,
+            method=self.method,
+            why_blind=self.why_blind,
+            caveat=self.caveat,
+        )
         if self.is_counterexample and not simple.is_counterexample:
             notify(f"no counterexample with weights of at most {largest} was found; try a greater `largest`")
-        elif simple.ratio < min(KEPT_SHARE * self.ratio, self.ratio):
+        elif not keeps_enough(simple.ratio, self.ratio):
             notify(
                 f"with weights of at most {largest} the ratio falls from {self.ratio:.4f} "
                 f"to {simple.ratio:.4f}; try a greater `largest`"

@@ -13,6 +13,10 @@ from workbench.guarantees import Bounds, Guarantee
 from workbench.plugins.plugin import Parameters
 from workbench.store.columns import OPTIMUM
 
+# What an atlas's column `ratio_to` has for a pair, and for a claim.
+TO_SECOND_TOUR = "against"
+TO_RIGHT_SIDE = "right side"
+
 
 @dataclass(frozen=True)
 class LowerBound:
@@ -130,8 +134,9 @@ def resolve_target(wanted: Any, folder: Path = Path(), parameters: Parameters | 
         return bound
     if isinstance(wanted, Pair):
         return wanted
-    found = algorithm_or_claim(wanted, folder)
-    return found.resolve(found, parameters=parameters)
+    found = algorithm_or_claim(wanted, folder).with_parameters(parameters)
+    found.check()
+    return found
 
 
 def algorithm_or_claim(wanted: Any, folder: Path) -> Algorithm | Claim:
@@ -155,6 +160,4 @@ def paired(target: Target, against: Any) -> Target:
     with located("against"):
         if lower_bound_named(against):
             raise InputError(f"{against} is no algorithm; to measure a tour against it, write a claim")
-        # A claim is refused as its function is, with the advice that it is one.
-        wanted = against.function if isinstance(against, Claim) else against
-        return Pair(target, Algorithm.resolve(wanted))
+        return Pair(target, Algorithm.resolve(against))

@@ -56,23 +56,23 @@ def search(
         starts = [read_certificate(file) for file in start_files]
         with _progress_bar() as progress, saving_the_instance(out.parent, out.stem):
             case = worst_case(target, n, gamma, starts=starts, progress=progress, **options)
-        kept = WorstCase.of(keep_stronger(out, case.certificate, question), target)
+        kept = keep_stronger(out, case.certificate, question)
         if simplify and not case.interrupted:
             with saving_the_instance(out.parent, out.stem):
-                kept = _simplified(replace(case, certificate=kept.certificate), out, time_limit)
-            case = kept
+                case = _simplified(replace(case, certificate=kept), out, time_limit)
+            kept = case.certificate
     show(str(case))
     if draw:
-        _draw(kept.certificate, draw)
+        _draw(kept, draw)
     if case.violates_guarantee:
         say(f"VIOLATION: the guarantee is false, or the code is wrong; the instance is in {out}")
-    if kept.refuted:
+    if kept.refutes_claim:
         say(f"the claim is false; the counterexample is in {out}")
     if case.caveat:
         say(case.caveat)
     if case.interrupted:
         say(f"interrupted; the best case so far is in {out}")
-    if case.violates_guarantee or kept.refuted:
+    if case.violates_guarantee or kept.refutes_claim:
         return FAILURE
     return INTERRUPTED if case.interrupted else SUCCESS
 
@@ -83,7 +83,8 @@ def _simplified(case: WorstCase, out: Path, time_limit: float) -> WorstCase:
     if case.is_counterexample and not simple.is_counterexample:
         return case
     if simple.certificate.ratio < case.certificate.ratio:
-        say(f"the certificate before simplifying has a higher ratio, and is {set_aside(out, out.parent)}")
+        aside = set_aside(out, out.parent)
+        say(f"the certificate before simplifying has a higher ratio, and is {aside}")
     simple.write(out)
     return simple
 

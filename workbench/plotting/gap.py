@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from workbench.adversary.targets import LOWER_BOUNDS
+from workbench.adversary.targets import LOWER_BOUNDS, TO_RIGHT_SIDE, TO_SECOND_TOUR
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.labels import built_in, label_of
 from workbench.analysis.context import Context
@@ -69,7 +69,7 @@ _LINEAR = _Scale(np.asarray, np.asarray, "γ")
 def without_pairs_and_claims(atlas: pd.DataFrame) -> pd.DataFrame:
     """The lines whose ratio involves the optimum. The atlas of an earlier release lacks the column."""
     ratio_to = atlas.reindex(columns=["ratio_to"])["ratio_to"]
-    return atlas[~ratio_to.isin(["against", "right side"])]
+    return atlas[~ratio_to.isin([TO_SECOND_TOUR, TO_RIGHT_SIDE])]
 
 
 def _scale_for(atlas: pd.DataFrame) -> _Scale:

@@ -1,7 +1,7 @@
 """A weight matrix as a grid of cells, with some arcs framed and the heaviest possible ones tinted."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,8 +18,17 @@ _TINT = np.array([1.0, 0.78, 0.45])
 # The heaviest cell keeps this share of its colour's brightness.
 _DARKEST_BEHIND_NUMBERS = 0.82
 _DARKEST = 0.6
-# Of the first list of arcs, and of the second: the line, and its distance from the cell's edge.
-_FRAMES = (("solid", 0.05), ((0, (1, 1)), 0.14))
+
+
+class _Frame(NamedTuple):
+    """The line round a cell, and its distance from the cell's edge."""
+
+    linestyle: Any
+    inset: float
+
+
+# That of the first list of arcs, and a dotted one inside it for the second.
+_FRAMES = (_Frame("solid", inset=0.05), _Frame((0, (1, 1)), inset=0.14))
 
 
 def draw_matrix(
@@ -28,7 +37,6 @@ def draw_matrix(
     order: Sequence[int],
     framed: Mapping[str, Sequence[Arc]],
     tinted: Mask,
-    tint_label: str,
     number_format: str,
 ) -> None:
     """Rows and columns are in this `order`. `framed` has up to two lists of arcs, by their legend's words."""
@@ -43,13 +51,14 @@ def draw_matrix(
             # Bold, so that the tint is not all that tells them apart in print.
             font = "bold" if tinted[arc] else "normal"
             ax.text(column, row, format(weights[arc], number_format), ha="center", va="center", weight=font)
-    handles = [Patch(facecolor=tuple(_TINT), label=tint_label)]
-    for (label, arcs), (line, inset) in zip(framed.items(), _FRAMES, strict=False):
-        look: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "linestyle": line}
-        # Thinner round small cells.
-        width = min(1.1, 40 / n)
-        ax.add_collection(PatchCollection(_frames(arcs, order, inset), linewidth=width, **look))
-        handles.insert(-1, Patch(label=label, **look))
+    handles = []
+    # Thinner round small cells.
+    width = min(1.1, 40 / n)
+    for (label, arcs), frame in zip(framed.items(), _FRAMES, strict=False):
+        look: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "linestyle": frame.linestyle}
+        ax.add_collection(PatchCollection(_squares(arcs, order, frame.inset), linewidth=width, **look))
+        handles.append(Patch(label=label, **look))
+    handles.append(Patch(facecolor=tuple(_TINT), label="as heavy as the triangles allow"))
     ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), handlelength=1.2, borderpad=0)
 
     labels = [str(node) for node in order] if has_numbers else []
@@ -68,7 +77,7 @@ def _colours(weights: Weights, tinted: Mask, darkest: float) -> Weights:
     return np.where(tinted[..., None], _TINT, _PLAIN) * brightness[..., None]
 
 
-def _frames(arcs: Sequence[Arc], order: Sequence[int], inset: float) -> list[Rectangle]:
+def _squares(arcs: Sequence[Arc], order: Sequence[int], inset: float) -> list[Rectangle]:
     place = np.argsort(order)
     side = 1 - 2 * inset
     return [Rectangle((place[v] - side / 2, place[u] - side / 2), side, side) for u, v in arcs]

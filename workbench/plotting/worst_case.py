@@ -1,6 +1,7 @@
 """A worst instance: the tour and the optimum with the nodes round a circle, and the matrix of weights."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,11 @@ from workbench.algorithms.labels import label_of
 from workbench.instance import Instance
 from workbench.numerics.triangles import lightest_detours
 from workbench.plotting.captions import marks_explained, sentences
-from workbench.plotting.style import INCHES, captioned, new_figure, plain
+from workbench.plotting.style import captioned, plain
 from workbench.plotting.tours import draw_arcs, on_arrow, usual_bends
 from workbench.plotting.weight_matrix import NUMBERS_UP_TO, draw_matrix
-from workbench.tours import Arc, Mask, Weights, tour_arcs
+from workbench.plotting.worst_case_layout import laid_out
+from workbench.tours import Arc, Mask, Weights, tour_arcs, tour_weight
 
 # Greater weights are rescaled.
 _LARGEST_READABLE = 999
@@ -30,15 +32,6 @@ _ROOM_OF_A_WEIGHT = 0.24
 _SHORT_CHORD = 1.2
 # A longer one would not fit a title or the legend.
 _LONGEST_NAME = 24
-
-# With more nodes, the matrix goes below the circles.
-_ONE_ROW_UP_TO = 6
-# In inches: the width of a cell, the room for the text above and below the matrix, and for the line of facts.
-_CELL = 0.38
-_HIGHEST_MATRIX = 3.4
-_ABOVE = 0.45
-_BELOW = 0.55
-_FACTS = 0.25
 
 
 def draw_worst_case(case: WorstCase | Certificate) -> Figure:
@@ -69,53 +62,47 @@ def draw_worst_case(case: WorstCase | Certificate) -> Figure:
     ['SHORTCUT: 5', 'optimum: 4']
     """
     certificate = case.certificate if isinstance(case, WorstCase) else case
-    instance = _as_shown(certificate)
-    number_format = ".0f" if _is_readable(certificate) else ".2f"
+    whole = Instance(certificate.weights)
+    is_rescaled = whole.weights.max() > _LARGEST_READABLE or certificate.divisor != 1
+    instance = _in_units_of_reference(certificate, whole) if is_rescaled else whole
+    number_format = ".2f" if is_rescaled else ".0f"
     # Clockwise from the top.
     angles = 2 * np.pi * np.argsort(certificate.reference) / certificate.n
     points = np.column_stack((np.sin(angles), np.cos(angles)))
 
     measured = _measured(certificate, instance)
     optimum = _of_tour(_reference_name(certificate), certificate.reference, instance)
-    circles = [*measured, optimum][:2]
-    figure, matrix = _laid_out(len(circles), certificate.n)
+    circles = measured if certificate.against else [*measured, optimum]
+    figure, matrix = laid_out(len(circles), certificate.n)
     for ax, circle in zip(figure.axes, circles, strict=True):
         _draw(ax, instance, points, circle, number_format)
 
     framed = {f"arcs of {each.name}": each.arcs for each in measured}
-    tint_label = "as heavy as the triangles allow"
-    tinted = _is_heaviest_possible(certificate)
-    draw_matrix(matrix, instance.weights, certificate.reference, framed, tinted, tint_label, number_format)
+    tinted = _is_heaviest_possible(whole.weights, certificate.gamma)
+    draw_matrix(matrix, instance.weights, certificate.reference, framed, tinted, number_format)
     if certificate.n <= NUMBERS_UP_TO:
         matrix.set_title("w(row, column)")
     else:
         matrix.set_title(f"w(row, column) in the {optimum.name}'s order; dark is heavy")
-    figure.supxlabel(_summary(certificate))
-    return captioned(figure, _caption(certificate))
+    figure.supxlabel(_summary(certificate, is_rescaled))
+    return captioned(figure, _caption(certificate, is_rescaled))
 
 
-def _is_readable(certificate: Certificate) -> bool:
-    return Instance(certificate.weights).weights.max() <= _LARGEST_READABLE and certificate.divisor == 1
-
-
-def _as_shown(certificate: Certificate) -> Instance:
+def _in_units_of_reference(certificate: Certificate, whole: Instance) -> Instance:
     mean_arc = certificate.weigh(certificate.reference) / certificate.n
-    unit = 1 if _is_readable(certificate) else mean_arc or 1
-    return Instance(Instance(certificate.weights).weights / unit)
+    return Instance(whole.weights / (mean_arc or 1))
 
 
 def _reference_name(certificate: Certificate) -> str:
     return "witness" if certificate.has_witness else "optimum"
 
 
-def _is_heaviest_possible(certificate: Certificate) -> Mask:
+def _is_heaviest_possible(weights: Weights, gamma: Fraction) -> Mask:
     """Marks the arcs for which the next whole number would be too heavy."""
-    weights = Instance(certificate.weights).weights
     heavier = weights + np.maximum(1, _ROUNDING * weights)
     # Multiplied out, since a float cannot hold a γ such as 2/3.
-    numerator, denominator = map(float, certificate.gamma.as_integer_ratio())
-    is_too_heavy = heavier * denominator > lightest_detours(weights) * numerator
-    return is_too_heavy & ~np.eye(certificate.n, dtype=bool)
+    is_too_heavy = heavier * float(gamma.denominator) > lightest_detours(weights) * float(gamma.numerator)
+    return is_too_heavy & ~np.eye(len(weights), dtype=bool)
 
 
 class _Arcs(NamedTuple):
@@ -128,8 +115,7 @@ class _Arcs(NamedTuple):
 
 
 def _of_tour(name: str, tour: Sequence[int], instance: Instance) -> _Arcs:
-    arcs = tour_arcs(tour)
-    return _Arcs(name, arcs, sum(instance.weights[arc] for arc in arcs))
+    return _Arcs(name, tour_arcs(tour), tour_weight(instance.weights, tour))
 
 
 def _measured(certificate: Certificate, instance: Instance) -> list[_Arcs]:
@@ -146,46 +132,6 @@ def _measured(certificate: Certificate, instance: Instance) -> list[_Arcs]:
         for name, tour in tours
         if name and tour
     ]
-
-
-def _laid_out(circles: int, n: int) -> tuple[Figure, Axes]:
-    """A figure whose axes are the circles, and the axes of the matrix, which are a child of the last."""
-    page = INCHES["page"]
-    matrix_width = _CELL * max(n, 5) if n <= NUMBERS_UP_TO else _HIGHEST_MATRIX
-    matrix_height = min(matrix_width, _HIGHEST_MATRIX)
-    matrix_bottom = _FACTS + _BELOW
-    matrix_top = matrix_bottom + matrix_height + _ABOVE
-    if n <= _ONE_ROW_UP_TO:
-        circle = _Box(0, matrix_bottom - 0.25, (page - matrix_width - 0.4) / 2, matrix_height + 0.4)
-        if circles == 1:
-            circle = circle._replace(left=circle.width / 2)
-        matrix_left = circle.left + circles * circle.width + 0.3
-        height = matrix_top
-    else:
-        circle = _Box(page / 2 - circles * page / 4, matrix_top, page / 2, 3.2)
-        matrix_left = (page - matrix_width) / 2
-        height = matrix_top + circle.height + 0.25
-
-    figure = new_figure("page", height)
-    figure.set_layout_engine("none")
-    for number in range(circles):
-        figure.add_axes(circle._replace(left=circle.left + number * circle.width).as_shares_of(figure))
-    # A child, since programs count on `figure.axes` to be the circles.
-    matrix = _Box(matrix_left, matrix_bottom, matrix_width, matrix_height).as_shares_of(figure)
-    return figure, figure.axes[-1].inset_axes(matrix, transform=figure.transFigure)
-
-
-class _Box(NamedTuple):
-    """A place on the page, in inches."""
-
-    left: float
-    bottom: float
-    width: float
-    height: float
-
-    def as_shares_of(self, figure: Figure) -> tuple[float, float, float, float]:
-        width, height = figure.get_size_inches()
-        return self.left / width, self.bottom / height, self.width / width, self.height / height
 
 
 def _draw(ax: Axes, instance: Instance, points: Weights, circle: _Arcs, number_format: str) -> None:
@@ -223,15 +169,15 @@ def _bends(points: Weights, arcs: list[Arc]) -> dict[Arc, float]:
     return bends
 
 
-def _summary(certificate: Certificate) -> str:
+def _summary(certificate: Certificate, is_rescaled: bool) -> str:
     """A line of facts for the picture itself, since a command writes no caption."""
     parts = [f"γ = {float(certificate.gamma):g}"]
     if certificate.symmetric:
         parts.append("symmetric weights")
     if certificate.seed is not None:
         parts.append(f"the algorithm's seed {certificate.seed}")
-    parts.append(_result(certificate))
-    if not _is_readable(certificate):
+    parts.append(_result(certificate, is_rescaled))
+    if is_rescaled:
         parts.append("weights rescaled")
     fractions = sorted({value for _, _, value in certificate.point or () if 0 < value < 1})
     if fractions:
@@ -239,25 +185,25 @@ def _summary(certificate: Certificate) -> str:
     return ";   ".join(parts)
 
 
-def _result(certificate: Certificate) -> str:
+def _result(certificate: Certificate, is_rescaled: bool) -> str:
     ratio = f"{rounded_down(certificate.ratio, decimals=4):.4f}"
     sides = certificate.sides
     if sides is None:
         return f"ratio ≥ {ratio}"
     verdict = f"{plain(certificate.algorithm)} is {'refuted' if sides.refute else 'not refuted'}"
-    if _is_readable(certificate):
+    if not is_rescaled:
         return f"{verdict}: left = {sides.left:.10g}, right = {sides.right:.10g}"
     # The sides themselves do not fit the rescaled weights.
     return f"{verdict}: left / right ≥ {ratio}" if sides.has_ratio else verdict
 
 
-def _caption(certificate: Certificate) -> str:
+def _caption(certificate: Certificate, is_rescaled: bool) -> str:
     bound = LOWER_BOUNDS.get(certificate.algorithm)
     label = f"the {bound.label}" if bound else label_of(certificate.algorithm)
     if certificate.against:
         label = pair_name(label, label_of(certificate.against))
     order = f"The nodes stand in the order of the {_reference_name(certificate)}"
-    if _is_readable(certificate):
+    if not is_rescaled:
         order += "."
         tint = "the next whole number would break the triangle inequality"
     else:

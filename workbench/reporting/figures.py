@@ -54,7 +54,7 @@ def usual_drawings(
         atlas = without_pairs_and_claims(atlas)
         of_algorithms = atlas[~atlas["algorithm"].isin(list(LOWER_BOUNDS))]
         if len(of_algorithms):
-            labels = of_algorithms["algorithm"].combine(of_algorithms["label"], context.labels.get)
+            labels = [context.labels.get(line.algorithm, line.label) for line in of_algorithms.itertuples()]
             of_algorithms = of_algorithms.assign(label=labels)
             drawings["gap"] = partial(gap_figure, of_algorithms, summary, context)
         for name, bound in LOWER_BOUNDS.items():

@@ -1,6 +1,7 @@
 """The main numbers of a results folder, as the tables that a run prints."""
 
 import math
+from typing import Any
 
 import pandas as pd
 
@@ -51,13 +52,17 @@ def ratio_overview(summary: pd.DataFrame, ratios: ByInstance, context: Context) 
 
 def atlas_overview(atlas: pd.DataFrame) -> TextTable:
     """The greatest certified ratio of each algorithm, pair, bound and claim at each gamma."""
-    names = atlas["algorithm"].map(lambda name: _marked(name, atlas))
-    names = names.combine(atlas["against"].astype(object).fillna(""), pair_name)
-    names = names.where(atlas["weights"] != "symmetric", names + ", symmetric")
+    names = [_name_of_line(line, atlas) for line in atlas.itertuples()]
     strongest = atlas.assign(name=names).pivot_table("certified", "name", "gamma", aggfunc="max")
     rows = [[name, *map(_lower_bound_text, ratios)] for name, ratios in strongest.iterrows()]
     headings = ["algorithm", *map(str, strongest.columns)]
     return TextTable("certified by gamma: each worst ratio is at least this", [headings, *rows], [])
+
+
+def _name_of_line(line: Any, atlas: pd.DataFrame) -> str:
+    against = None if pd.isna(line.against) else line.against
+    name = pair_name(_marked(line.algorithm, atlas), against)
+    return f"{name}, symmetric" if line.weights == "symmetric" else name
 
 
 def _marked(algorithm: str, table: pd.DataFrame) -> str:

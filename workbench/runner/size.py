@@ -37,7 +37,8 @@ def _settings(table: Instances, files: int) -> int:
 
 
 def _searches(table: WorstCases) -> int:
-    targets = count_of(table.algorithm) * (count_of(table.against) or 1) * len(table.algorithm_seed)
+    rivals = count_of(table.against) or 1
+    targets = count_of(table.algorithm) * rivals * len(table.algorithm_seed)
     # They make no further searches, but each search draws them all.
     starts = count_of(table.start) or 1
     return starts * targets * len(table.n) * len(table.gamma) * (len(table.period) or 1)

@@ -128,6 +128,11 @@ class Certificate:
         return Sides.on(self.instance.weights, self.left, self.right)
 
     @property
+    def refutes_claim(self) -> bool:
+        """Whether it is about a claim, and states a counterexample."""
+        return self.sides is not None and self.ratio > 1
+
+    @property
     def subject(self) -> Subject:
         """What it is about."""
         return Subject(self.name, self.n, self.gamma, self.symmetric, self.seed)

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from workbench.adversary.cone import Cone
 from workbench.adversary.functions.sampling import random_weights
+from workbench.adversary.search.case import renumbered
 from workbench.adversary.traces.periods import with_node_moved
 from workbench.algorithms.polish.polisher import polish
 from workbench.exact.held_karp import held_karp
@@ -103,8 +104,8 @@ class Changes:
         else:
             a, b = self._rng.choice(n, 2, replace=False).tolist()
             names[a], names[b] = b, a
-        weights = self._cone.tied(trial.weights[np.ix_(names, names)])
-        return Trial(self.untied(weights), [names.index(node) for node in trial.reference])
+        weights, reference = renumbered(trial.weights, trial.reference, names)
+        return Trial(self.untied(self._cone.tied(weights)), reference)
 
 
 def light_tour(weights: Weights, start: list[int]) -> list[int]:

@@ -46,6 +46,7 @@ def _common_denominator(weights: Weights) -> int:
 def certificate_of_gap(
     question: Question, weights: Weights, x: dict[tuple[int, int], Fraction]
 ) -> Certificate:
+    """The certificate of whole weights and a point x, which has a value for each of its arcs."""
     rows = tuple(map(tuple, weights.astype(np.int64).tolist()))
     tour = optimal_tour_of(rows)
     optimum = sum(rows[u][v] for u, v in tour_arcs(tour))

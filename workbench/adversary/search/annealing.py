@@ -9,11 +9,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
 from numpy.random import Generator
 
 from workbench.adversary.cone import Cone
-from workbench.adversary.search.case import Case
+from workbench.adversary.search.case import Case, renumbered
 from workbench.adversary.search.guard import Guard
 from workbench.adversary.search.method import Annealer, Method
 from workbench.adversary.search.references import ReferenceMove, ReferenceMoves, from_anywhere, short_length
@@ -119,9 +118,7 @@ class _GuidedAnnealer(Annealer):
 
     def _present_case(self) -> Case:
         """In the algorithm's node numbers."""
-        names = self._state.names
-        weights = self._weights[np.ix_(names, names)]
-        reference = [names.index(node) for node in self._state.reference]
+        weights, reference = renumbered(self._weights, self._state.reference, self._state.names)
         return Case(weights, reference, self.ratio, self._cone.period)
 
     def _traced(

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from workbench.tours import Arc, Weights
 
 
@@ -25,3 +27,8 @@ class Case:
     def n(self) -> int:
         """The number of nodes."""
         return len(self.reference)
+
+
+def renumbered(weights: Weights, tour: list[int], names: list[int]) -> tuple[Weights, list[int]]:
+    """The same weights and tour, with the node that was `names[k]` as node k."""
+    return weights[np.ix_(names, names)], [names.index(node) for node in tour]

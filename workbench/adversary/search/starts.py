@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from workbench.adversary.search.case import Case
+from workbench.adversary.search.case import Case, renumbered
 from workbench.adversary.traces.periods import in_each_period, repeated
 from workbench.tours import rotated
 
@@ -75,8 +75,8 @@ def _interleaved(case: Case, rng: Generator) -> Case:
 def relabelled(case: Case, rng: Generator) -> Case:
     """The same instance, with its nodes in a random order. An algorithm may then break its ties otherwise."""
     names = in_each_period(rng.permutation(case.period or case.n).tolist(), case.n)
-    reference = [names.index(node) for node in case.reference]
-    return replace(case, weights=case.weights[np.ix_(names, names)], reference=reference)
+    weights, reference = renumbered(case.weights, case.reference, names)
+    return replace(case, weights=weights, reference=reference)
 
 
 def leads_to(size: int, own_period: int | None, n: int, period: int | None) -> bool:

@@ -7,6 +7,8 @@ function, also with its nodes in other orders.
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -18,13 +20,15 @@ from workbench.adversary.simplifying.changes import WholeChanges, arc_weights
 from workbench.guarantees import exceeds
 from workbench.tours import Weights
 
-KEPT_SHARE = 0.98
+_KEPT_SHARE = 0.98
 
 # What a distinct value, and a doubling of the heaviest weight, are worth as a share of the ratio, on metrics.
 _COST_OF_A_VALUE = 0.004
 _COST_OF_A_DOUBLING = 0.002
 # A value goes only with its last arc. The entropy of the values rewards each step on the way there.
 _COST_OF_ENTROPY = 0.02
+# While too little of the ratio is kept, simplicity counts this many times less.
+_LESS_WHILE_SHORT = 10
 # No ratio falls by a factor whose logarithm is greater.
 _WORST_LOSS = 100
 
@@ -39,6 +43,11 @@ _TEMPERATURE = 0.002
 Rate = Callable[[Case], Case | None]
 
 
+def keeps_enough(ratio: float, original: float) -> bool:
+    """Whether a ratio is at least 98% of the original one. One that is not positive must not fall at all."""
+    return ratio >= (_KEPT_SHARE * original if original > 0 else original)
+
+
 @dataclass(frozen=True)
 class Goal:
     """Weights of at most `largest` that keep this `ratio`. One above `refutes_above` is a counterexample."""
@@ -49,7 +58,7 @@ class Goal:
 
     def gain(self, ratio: float) -> float:
         """The logarithm of the factor by which the ratio has grown."""
-        if all(0 < each < math.inf for each in (ratio, self.ratio)):
+        if 0 < ratio < math.inf and 0 < self.ratio < math.inf:
             return math.log(ratio / self.ratio)
         # That of a claim may be infinite, or not positive.
         return 0 if ratio >= self.ratio else -_WORST_LOSS
@@ -63,6 +72,13 @@ def _cost_of(weights: Weights) -> float:
     return _COST_OF_A_VALUE * len(values) + _COST_OF_A_DOUBLING * doublings + _COST_OF_ENTROPY * entropy
 
 
+class _Judged(NamedTuple):
+    """A case with its ratio, and its merit."""
+
+    case: Case
+    merit: float
+
+
 class Simplifier:
     """Its methods yield each case that is better than all before it."""
 
@@ -74,60 +90,75 @@ class Simplifier:
         self._scale = cone.scale
         self._changes = WholeChanges(cone, goal.largest, rng)
         self._steps = _STEPS_AN_ARC * cone.n * (cone.period or cone.n)
-        self._best: Case | None = None
-        self._best_merit = -math.inf
+        self._best: _Judged | None = None
 
     def rounding(self, case: Case) -> Iterator[Case]:
         """Try the case at the largest scale, and nothing else."""
-        yield from self._if_best(self._rate(self._at_scale(case, self._goal.largest)))
+        if rounding := self._judged(self._at_scale(case, self._goal.largest)):
+            yield from self._if_best(rounding)
 
     def annealing(self, originals: list[Case]) -> Iterator[Case]:
         """Anneal from the best rounding of each of these cases, and once more from the best of all."""
-        scales = np.unique(np.geomspace(1, self._goal.largest, _SCALES).round())[::-1]
-        roundings: list[list[Case]] = [[] for _ in originals]
-        for order in range(_ORDERS):
-            for scale in scales:
-                for original, own in zip(originals, roundings, strict=True):
-                    ordered = relabelled(original, self._rng) if order else original
-                    if rounding := self._rate(self._at_scale(ordered, scale)):
-                        own.append(rounding)
-                        yield from self._if_best(rounding)
-        for own in filter(None, roundings):
-            yield from self._chain(max(own, key=self._merit))
+        rising_scales = np.unique(np.geomspace(1, self._goal.largest, _SCALES).round())
+        # By the original's place in its list.
+        best_roundings: dict[int, _Judged] = {}
+        # The likeliest come first, since the time may run out.
+        for attempt, scale, place in product(range(_ORDERS), rising_scales[::-1], range(len(originals))):
+            case = originals[place] if attempt == 0 else relabelled(originals[place], self._rng)
+            rounding = self._judged(self._at_scale(case, scale))
+            if rounding and _beats(rounding, best_roundings.get(place)):
+                best_roundings[place] = rounding
+                yield from self._if_best(rounding)
+        for place in sorted(best_roundings):
+            yield from self._chain(best_roundings[place])
         if self._best:
             yield from self._chain(self._best)
 
     def _at_scale(self, case: Case, heaviest: float) -> Case:
-        return replace(case, weights=self._changes.rounded(case.weights * heaviest / case.weights.max()))
+        scaled = case.weights * heaviest / case.weights.max()
+        return replace(case, weights=self._changes.rounded(scaled))
 
-    def _chain(self, state: Case) -> Iterator[Case]:
-        rng = self._rng
-        merit = self._merit(state)
+    def _chain(self, state: _Judged) -> Iterator[Case]:
         for step in range(self._steps):
-            if rng.random() < _CHANCE_OF_RELABELLING:
-                changed = relabelled(state, rng)
-            else:
-                changed = replace(state, weights=self._changes.any_change(state.weights))
-            other = None if np.array_equal(changed.weights, state.weights) else self._rate(changed)
+            other = self._neighbour(state.case)
             temperature = self._scale * _TEMPERATURE * (1 - step / self._steps)
-            cutoff = merit - temperature * rng.exponential()
-            if other and self._merit(other) > cutoff:
+            cutoff = state.merit - temperature * self._rng.exponential()
+            if other and other.merit > cutoff:
                 state = other
-                merit = self._merit(state)
                 yield from self._if_best(state)
+
+    def _neighbour(self, case: Case) -> _Judged | None:
+        """The case after one random change; None if that changes nothing, or is declined."""
+        if self._rng.random() < _CHANCE_OF_RELABELLING:
+            changed = relabelled(case, self._rng)
+        else:
+            changed = replace(case, weights=self._changes.any_change(case.weights))
+        if np.array_equal(changed.weights, case.weights):
+            return None
+        return self._judged(changed)
+
+    def _judged(self, case: Case) -> _Judged | None:
+        rated = self._rate(case)
+        return _Judged(rated, self._merit(rated)) if rated else None
 
     def _merit(self, case: Case) -> float:
         """Higher is better. First comes to be a counterexample, then to keep enough, and then simplicity."""
         gain = self._goal.gain(case.ratio)
+        # At most 1, so that it never outweighs the reward for keeping enough.
         cost = min(self._scale * _cost_of(case.weights), 1)
-        is_kept = gain >= math.log(KEPT_SHARE)
-        merit = 1 + gain - cost if is_kept else gain - cost / 10
+        if keeps_enough(case.ratio, self._goal.ratio):
+            merit = 1 + gain - cost
+        else:
+            merit = gain - cost / _LESS_WHILE_SHORT
         if exceeds(case.ratio, self._goal.refutes_above):
             merit += 2 * _WORST_LOSS
         return merit
 
-    def _if_best(self, case: Case | None) -> Iterator[Case]:
-        if case and self._merit(case) > self._best_merit:
-            self._best = case
-            self._best_merit = self._merit(case)
-            yield case
+    def _if_best(self, judged: _Judged) -> Iterator[Case]:
+        if _beats(judged, self._best):
+            self._best = judged
+            yield judged.case
+
+
+def _beats(judged: _Judged, best: _Judged | None) -> bool:
+    return best is None or judged.merit > best.merit

@@ -1,7 +1,7 @@
 """`simplify`: search for small whole weights in a sandbox, and certify the best of them."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from workbench.adversary.certificates.certificate import MAX_TOTAL, Certificate
+from workbench.adversary.certificates.certificate import MAX_TOTAL, Certificate, PointEntry
 from workbench.adversary.certificates.verification import accepted, worst_triangle
 from workbench.adversary.claims import Sides
 from workbench.adversary.cone import Cone
@@ -64,7 +64,8 @@ def simplify(
     with Pool() as pool:
         best = _simplest_case(question, certificate, goal, seconds, pool)
         if certificate.point is not None:
-            simple = certificate_of_gap(question, best.weights, {(u, v): x for u, v, x in certificate.point})
+            x = {(u, v): value for u, v, value in certificate.point}
+            simple = certificate_of_gap(question, best.weights, x)
         else:
             reply = ask(question.objective, best.weights, question.algorithm_seed, pool, time_limit)
             simple = certificate_of(question, best.weights, best.reference, reply)
@@ -80,10 +81,11 @@ def _simplest_case(
     case = Case(certificate.instance.weights, list(certificate.reference), period=question.period)
     if question.is_trivial:
         return replace(case, weights=1 - np.eye(question.n))
-    work = _simpler_on_function if certificate.point is None else _simpler_on_point
+    work: Callable[..., Iterator[Case]] = _simpler_on_function
+    if certificate.point is not None:
+        work = partial(_simpler_on_point, point=certificate.point)
     cut_off_at = time.monotonic() + seconds + _GRACE_SECONDS
-    arguments = (question, certificate, case, goal, seconds)
-    found = list(guarded(pool, question.calls, work, *arguments, deadline=cut_off_at))
+    found = list(guarded(pool, question.calls, work, question, case, goal, seconds, deadline=cut_off_at))
     for simpler in reversed(found):
         # The search has checked its triangles in floats only.
         excess, _ = worst_triangle(simpler.weights.astype(np.int64), question.gamma, question.period)
@@ -96,12 +98,13 @@ def _simplest_case(
 
 
 def _simpler_on_function(
-    guard: Guard, question: Question, certificate: Certificate, case: Case, goal: Goal, seconds: float
+    guard: Guard, question: Question, case: Case, goal: Goal, seconds: float
 ) -> Iterator[Case]:
     rng = np.random.default_rng(0)
     objective = question.objective
     cone = question.cone
     with objective.active(), suppress(OutOfTime):
+        # Before the clock starts.
         objective.warm_up()
         began = time.monotonic()
         # A function may draw random numbers only where weights tie, so it always gets the seed.
@@ -141,14 +144,14 @@ def _rated_by_function(caller: Caller, case: Case) -> Case | None:
         return None
     if isinstance(answer, Sides):
         return replace(case, ratio=float(answer.ratio))
-    reference = case.reference
     if caller.objective.is_against_optimum and case.period is None:
-        reference = light_tour(case.weights, reference)
-    return _rated(replace(case, reference=reference), *quotient_of(answer, case.weights, reference))
+        case = replace(case, reference=light_tour(case.weights, case.reference))
+    numerator, denominator = quotient_of(answer, case.weights, case.reference)
+    return _rated(case, numerator, denominator)
 
 
 def _simpler_on_point(
-    guard: Guard, question: Question, certificate: Certificate, case: Case, goal: Goal, seconds: float
+    guard: Guard, question: Question, case: Case, goal: Goal, seconds: float, point: tuple[PointEntry, ...]
 ) -> Iterator[Case]:
     """The certificate of a lower bound keeps its point."""
     deadline = time.monotonic() + seconds
@@ -156,13 +159,14 @@ def _simpler_on_point(
     def rate(case: Case) -> Case | None:
         check_time(deadline)
         optimum = tour_weight(case.weights, held_karp(case.weights))
-        return _rated(
-            case, optimum, sum(case.weights[u, v] * float(x) for u, v, x in certificate.point or ())
-        )
+        bound = sum(case.weights[u, v] * float(value) for u, v, value in point)
+        return _rated(case, optimum, bound)
 
+    simplifier = Simplifier(goal, rate, question.cone, np.random.default_rng(0))
     with suppress(OutOfTime):
-        yield from Simplifier(goal, rate, question.cone, np.random.default_rng(0)).annealing([case])
+        yield from simplifier.annealing([case])
 
 
 def _rated(case: Case, numerator: float, denominator: float) -> Case | None:
+    """None where weights of 0 leave it without a ratio."""
     return replace(case, ratio=numerator / denominator) if denominator else None
