@@ -8,7 +8,7 @@ from workbench.tours import Weights
 
 def subtour_lp(weights: Weights) -> SubtourSolution:
     """An optimal solution of the subtour LP."""
-    tour = polish(weights, patched_cover(weights), kicks=0)
+    tour = polish(weights, patched_cover(weights), effort=0)
     return solved_from(tour, weights)
 
 

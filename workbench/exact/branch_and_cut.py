@@ -19,9 +19,10 @@ from workbench.exact.graph import Graph
 from workbench.exact.highs import INFINITY, OutOfTime, check_time
 from workbench.exact.incumbent import Incumbent, TourFromFlows
 from workbench.exact.subtour_lp import SubtourLp
-from workbench.exact.symmetry import is_reversible, twin_classes
 from workbench.exact.tree import Tree
+from workbench.exact.twins import twin_classes
 from workbench.numerics.covers import assignment_bound, reduced_costs
+from workbench.numerics.symmetry import is_reversible
 from workbench.solution import Outcome
 from workbench.tours import Improving, Weights, tour_weight
 

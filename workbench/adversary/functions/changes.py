@@ -10,7 +10,7 @@ from workbench.adversary.cone import Cone
 from workbench.adversary.functions.sampling import random_weights
 from workbench.adversary.search.case import renumbered
 from workbench.adversary.traces.periods import with_node_moved
-from workbench.algorithms.polish.polisher import polish
+from workbench.algorithms.polish.polisher import SLIGHT_EFFORT, polish
 from workbench.exact.held_karp import held_karp
 from workbench.tours import Weights, tour_weight
 
@@ -112,4 +112,4 @@ def light_tour(weights: Weights, start: list[int]) -> list[int]:
     """An optimal tour where that is quick to find, and otherwise the polished `start`."""
     if len(weights) <= _MOST_NODES_FOR_HELD_KARP:
         return held_karp(weights)
-    return polish(weights, start, kicks=len(weights))
+    return polish(weights, start, effort=SLIGHT_EFFORT)

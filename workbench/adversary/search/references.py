@@ -6,7 +6,7 @@ from numpy.random import Generator
 
 from workbench.adversary.cone import Cone
 from workbench.adversary.traces.periods import in_each_period
-from workbench.algorithms.polish.polisher import polish
+from workbench.algorithms.polish.polisher import SLIGHT_EFFORT, polish
 from workbench.tours import Weights, rotated, tour_weight
 
 # From T* and the present weights to another T*.
@@ -77,4 +77,4 @@ class ReferenceMoves:
         noisy = self._cone.shaken(weights, rng, least_exponent=-2)
         tour = from_anywhere(reference, rng)
         noisy[tour[0], tour[1]] += 2 * self._cone.scale * rng.exponential()
-        return polish(noisy, tour, seed=int(rng.integers(2**31)), kicks=self._cone.n)
+        return polish(noisy, tour, seed=int(rng.integers(2**31)), effort=SLIGHT_EFFORT)

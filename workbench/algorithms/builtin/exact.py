@@ -15,7 +15,7 @@ from workbench.plugins.declaration import algorithm
 from workbench.solution import Outcome
 from workbench.tours import Improving, Weights, finished
 
-_KICKS_A_NODE = 9
+_EFFORT = 0.125
 # The rest of a time limit is left for the bound.
 _FIRST_TOUR_SHARE = 1 / 3
 
@@ -50,14 +50,13 @@ def exact(weights: Weights, deadline: float = math.inf) -> Improving[Outcome]:
     n = len(weights)
     if n < 3:
         return Outcome(list(range(n)), optimal=True)
-    kicks = _KICKS_A_NODE * n
-    polisher = Polisher(weights)
 
     def tour_from_flows(flows: Weights) -> list[int]:
-        return finished(polisher.improving(tour_along(weights, flows), kicks, deadline))
+        return finished(polisher.improving(tour_along(weights, flows), _EFFORT, deadline))
 
     now = time.monotonic()
     patched = patched_cover(weights)
     yield patched
-    first_tour = yield from polisher.improving(patched, kicks, now + _FIRST_TOUR_SHARE * (deadline - now))
+    polisher = Polisher(weights, patched)
+    first_tour = yield from polisher.improving(patched, _EFFORT, now + _FIRST_TOUR_SHARE * (deadline - now))
     return (yield from branch_and_cut(weights, first_tour, tour_from_flows, deadline))

@@ -48,9 +48,16 @@ def zhang(weights: Weights) -> Improving[list[int]]:
     >>> last
     [0, 3, 2, 1]
     """
+    best = [0]
+    if len(weights) > 1:
+        for _, best in dive(weights):
+            yield best
+    return best
+
+
+def dive(weights: Weights) -> Iterator[tuple[int, list[int]]]:
+    """After each subproblem, its depth and the best tour so far."""
     n = len(weights)
-    if n == 1:
-        return [0]
 
     def weight_of_cover(subproblem: _Subproblem) -> float:
         return math.fsum(weights[np.arange(n), subproblem.successor].tolist())
@@ -61,17 +68,23 @@ def zhang(weights: Weights) -> Improving[list[int]]:
     current = _Subproblem(first_cover, potentials=np.zeros(n), is_fixed=np.full(n, False))
     transposed = weights.T.copy()
     best = patched_largest_first(weights, transposed, current.successor)
-    yield best
-    while weight_of_cover(current) < tour_weight(weights, best):
-        children = list(_children(costs, current))
+    least = tour_weight(weights, best)
+    depth = 0
+    yield depth, best
+    while weight_of_cover(current) < least:
+        depth += 1
+        children = []
+        for child in _children(costs, current):
+            children.append(child)
+            tour = patched_largest_first(weights, transposed, child.successor)
+            if (weight := tour_weight(weights, tour)) < least:
+                best = tour
+                least = weight
+            yield depth, best
         if not children:
-            break
-        tours = [patched_largest_first(weights, transposed, child.successor) for child in children]
-        best = min(best, *tours, key=lambda tour: tour_weight(weights, tour))
-        yield best
+            return
         current = min(children, key=weight_of_cover)
         costs[current.barred] = np.inf
-    return best
 
 
 def _children(costs: Weights, parent: _Subproblem) -> Iterator[_Subproblem]:

@@ -1,5 +1,5 @@
-"""The local search behind "+polish". Open `polisher.py` first.
+"""The search behind "+polish": a genetic algorithm with edge assembly. Open `polisher.py` first.
 
-It runs `local_search.py` from several starts, and lets the tours learn from each other by `crossing.py`.
-No move reverses a path, since that would change its weight.
+It evolves a `population.py` of tours, whose children come from `edge_assembly.py` and `subtours.py`.
+`ports.py` says how a tour is held, so that one code serves arcs and edges.
 """

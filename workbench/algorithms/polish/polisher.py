@@ -1,143 +1,164 @@
-"""The polish: some runs of local search, whose tours are then crossed.
+"""The polish: populations of locally optimal tours, which evolve until they stop gaining.
 
-A *kick* is a random change that takes the local search out of a local optimum; their number is the budget.
-Between runs, a tour is held as the array of each node's successor.
+The budget is a number of tours, and is spent in *rounds*. The first has a small population, so that a good
+tour comes early. Each population has the best tour so far, and scrambled copies of it. Before each round,
+Zhang's heuristic goes some levels deeper. It is hard to beat where the assignment bound is near the optimum.
 """
 
 import math
 import time
+from collections.abc import Iterator
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 
-from workbench.algorithms.polish.crossing import crossed
-from workbench.algorithms.polish.local_search import DRAWS_A_KICK, iterate
-from workbench.numerics.covers import minimum_cover, reduced_costs
+from workbench.algorithms.builtin.zhang import dive
+from workbench.algorithms.polish.population import best_tour, next_generation, population_of
+from workbench.algorithms.polish.ports import candidate_mates
+from workbench.algorithms.steps.segment_swaps import local_optimum
+from workbench.numerics.covers import reduced_costs
 from workbench.numerics.neighbours import nearest
-from workbench.tours import Improving, Indices, Weights, cycles_of, finished, tour_weight
+from workbench.numerics.symmetry import is_reversible
+from workbench.tours import Improving, Indices, Weights, finished, rotated, tour_weight
 
 # Raise it when the polish gives other tours. That outdates the rows of every "+polish".
-POLISH_REVISION = 1
+POLISH_REVISION = 2
+# For callers that polish thousands of small instances. At 20 nodes it takes a fraction of a millisecond.
+SLIGHT_EFFORT = 0.05
 
-_NEIGHBOURS = 10
-_KICKS_A_NODE = 60
-_MOST_KICKS = 100_000
-# The deadline is looked at after this many kicks.
-_KICKS_A_ROUND = 2000
-_FEWEST_NODES_KICKED = 5
-_FEWEST_NODES_FOR_SEVERAL_RUNS = 9
-_MOST_RUNS = 60
-# Crossing takes time like the square of n for each run, so large instances get fewer and longer runs.
-_MOST_NODES_CROSSED = 20_000
-# The share of its arcs at which a tour is cut, to give a run a new start.
-_CUT_SHARE = 0.5
+# The budget at an effort of 1. Small instances get less.
+_TOURS = 200
+_TOURS_A_NODE = 5
+# The effort that each round takes, if that much is left. The last repeats, which bounds the memory.
+_ROUNDS = (0.125, 0.875, 3, 4)
+# Zhang's heuristic goes one level deeper for this many tours of a round.
+_TOURS_A_LEVEL = 6
+# How many of its nearest nodes a node tries in the local search, and a port in a patch.
+_NEIGHBOURS = 14
+_CANDIDATES = 8
+# The best tour is cut at all its arcs to scramble it, unless random local optima cost this many times more.
+_FAR_WORSE = 8
+_FEWEST_CUTS = 20
+# A generation is idle if it finds no new best tour, and at most this share of its tours gain.
+_IDLE_SHARE = 0.25
+_MOST_IDLE_GENERATIONS = 8
 
 
 class Polisher:
-    """Improves tours of one instance. It remembers its best, and crosses each new one with those."""
+    """Improves tours of one instance. `best` is the best that it knows, and at first `tour`."""
 
-    def __init__(self, weights: Weights, seed: int | np.random.Generator = 0) -> None:
+    def __init__(self, weights: Weights, tour: list[int], seed: int | np.random.Generator = 0) -> None:
+        self.best = tour
         self._weights = weights
         self._rng = np.random.default_rng(seed)
         # Reduced costs rank neighbours better than weights do, and make a move's partial gains meaningful.
         self._costs = reduced_costs(weights)
-        self._cover = minimum_cover(weights).successor
-        self._kept: list[Indices] = []
+        self._is_symmetric = is_reversible(weights, tour_weight(self._costs, tour))
+        if self._is_symmetric:
+            self._costs += self._costs.T
+        n = len(weights)
+        self._neighbours = nearest(self._costs, min(_NEIGHBOURS, n - 1), self._rng.integers(n, size=n))
+        self._dive = dive(weights)
+        self._depth = 0
 
-    def improving(self, tour: list[int], kicks: int, deadline: float = math.inf) -> Improving[list[int]]:
-        """Returns the best tour known after `kicks` more kicks, which set out from `tour`."""
-        if tour_weight(self._costs, tour) == 0:
-            # It is a minimum cover, and so optimal.
-            return tour
-        runs = _number_of_runs(len(tour), kicks)
-        for run in range(runs):
-            if run > 0 and time.monotonic() >= deadline:
+    def improving(self, tour: list[int], effort: float, deadline: float = math.inf) -> Improving[list[int]]:
+        """Descend from `tour`, and then spend `effort`. Returns the best tour known."""
+        start = self._descended(tour)
+        self._offer(start)
+        yield self.best
+        for size in _population_sizes(len(tour), effort):
+            if time.monotonic() >= deadline or self._is_optimal():
                 break
-            neighbours = self._neighbours()
-            start = tour if run == 0 else self._scrambled(tour)
-            successor = yield from self._searched(start, neighbours, kicks // runs, deadline)
-            self._kept.append(successor)
-        self._kept = sorted(self._kept, key=self._cost)[:_MOST_RUNS]
-        if kicks > 0:
-            self._kept[0] = yield from self._best_of_crossing(neighbours, deadline)
-        (best,) = cycles_of(self._kept[0].tolist())
-        return best if tour_weight(self._weights, best) < tour_weight(self._weights, tour) else tour
+            self._dive_deeper(size // _TOURS_A_LEVEL, deadline)
+            yield self.best
+            if not self._is_optimal():
+                tours = [start, np.array(self.best), *self._scrambled_copies(size - 2, deadline)]
+                yield from self._evolving(tours, deadline)
+        return self.best
 
-    def _cost(self, successor: Indices) -> float:
-        return float(self._costs[np.arange(len(successor)), successor].sum())
+    def _is_optimal(self) -> bool:
+        """A tour that costs nothing is a minimum cover."""
+        return tour_weight(self._costs, self.best) == 0
 
-    def _neighbours(self) -> Indices:
-        """Each node's nearest others. Each run breaks ties among them in its own way."""
-        n = len(self._costs)
-        return nearest(self._costs, min(_NEIGHBOURS, n - 1), self._rng.integers(n, size=n))
+    def _offer(self, tour: Indices) -> None:
+        nodes = tour.tolist()
+        if tour_weight(self._weights, nodes) < tour_weight(self._weights, self.best):
+            self.best = rotated(nodes, 0)
 
-    def _scrambled(self, tour: list[int]) -> list[int]:
-        """Short pieces of the tour in a random order, so that runs end in different places."""
-        cuts = np.flatnonzero(self._rng.random(len(tour)) < _CUT_SHARE)
-        pieces = np.split(tour, cuts)
-        order = self._rng.permutation(len(pieces))
-        return np.concatenate([pieces[k] for k in order]).tolist()
+    def _descended(self, tour: list[int] | Indices) -> Indices:
+        return local_optimum(self._costs, self._neighbours, tour)
 
-    def _searched(
-        self, tour: list[int], neighbours: Indices, kicks: int, deadline: float
-    ) -> Improving[Indices]:
-        """One run. It returns the successors of the best tour that it meets."""
-        current = np.array(tour, dtype=np.int64)
-        best = current.copy()
+    def _dive_deeper(self, levels: int, deadline: float) -> None:
+        self._depth += levels
+        latest = None
+        for depth, tour in self._dive:
+            latest = tour
+            if depth >= self._depth or time.monotonic() >= deadline:
+                break
+        if latest is not None:
+            self._offer(self._descended(latest))
+
+    def _scrambled_copies(self, count: int, deadline: float) -> Iterator[Indices]:
+        """Local optima, each from pieces of the best tour in a random order.
+
+        The best has nothing to learn from far worse tours. So the further ahead it is, the longer the pieces.
+        """
+        n = len(self.best)
+        best = np.array(self.best)
+        by_chance = self._descended(self._rng.permutation(n)).tolist()
+        lead = tour_weight(self._costs, by_chance) / tour_weight(self._costs, self.best)
+        cut_share = max(_FAR_WORSE / max(lead, 1), _FEWEST_CUTS / n)
+        for _ in range(count):
+            if time.monotonic() >= deadline:
+                return
+            piece_at = np.cumsum(self._rng.random(n) < cut_share)
+            rank_of_piece = self._rng.permutation(n + 1)
+            yield self._descended(best[np.argsort(rank_of_piece[piece_at], kind="stable")])
+
+    def _evolving(self, tours: list[Indices], deadline: float) -> Improving[None]:
+        """Until half of the tours are as good as the best, or too many generations in a row are idle."""
+        candidates = candidate_mates(self._costs, self._is_symmetric, _CANDIDATES, self._rng)
+        population = population_of(tours, self._costs, self._is_symmetric, candidates)
+        least = math.inf
+        idle = 0
         while True:
-            round_kicks = min(kicks, _KICKS_A_ROUND) if len(tour) >= _FEWEST_NODES_KICKED else 0
-            draws = self._rng.random((round_kicks, DRAWS_A_KICK))
-            iterate(self._costs, neighbours, current, best, draws)
-            yield best
-            kicks -= _KICKS_A_ROUND
-            if kicks <= 0 or time.monotonic() >= deadline:
-                break
-        successor = np.empty_like(best)
-        successor[best] = np.roll(best, -1)
-        return successor
-
-    def _best_of_crossing(self, neighbours: Indices, deadline: float) -> Improving[Indices]:
-        """Each tour learns from a random other, or failing that from the minimum cover, until none gains."""
-        # The tours converge on the best as they are crossed, so copies do that and the kept ones stay varied.
-        tours = [successor.copy() for successor in self._kept]
-        has_gained = True
-        while has_gained and time.monotonic() < deadline:
-            has_gained = False
-            order = self._rng.permutation(len(tours))
-            for learner, partner in zip(order, np.roll(order, 1), strict=True):
-                for donor in (tours[partner], self._cover):
-                    if crossed(self._costs, neighbours, tours[learner], donor):
-                        has_gained = True
-                        break
-            (best,) = cycles_of(min(tours, key=self._cost).tolist())
-            yield best
-        return min(tours, key=self._cost)
+            if population.tour_costs.min() < least:
+                least = population.tour_costs.min()
+                idle = 0
+                self._offer(best_tour(population))
+                yield self.best
+            has_converged = 2 * np.count_nonzero(population.tour_costs == least) > len(tours)
+            if least == 0 or has_converged or idle == _MOST_IDLE_GENERATIONS or time.monotonic() >= deadline:
+                return
+            gainers = next_generation(population, self._rng)
+            idle = 0 if gainers > _IDLE_SHARE * len(tours) else idle + 1
 
 
-def _number_of_runs(n: int, kicks: int) -> int:
-    if n < _FEWEST_NODES_FOR_SEVERAL_RUNS:
-        return 1
-    return max(1, min(_MOST_RUNS, kicks // n, _MOST_NODES_CROSSED // n))
+def _population_sizes(n: int, effort: float) -> Iterator[int]:
+    """One for each round. A greater effort begins with the same whole rounds."""
+    tours = min(_TOURS, _TOURS_A_NODE * n)
+    for share in chain(_ROUNDS, repeat(_ROUNDS[-1])):
+        if effort <= 0:
+            return
+        yield math.ceil(tours * min(share, effort))
+        effort -= share
 
 
 def polishing(
     weights: Weights,
     tour: list[int],
     seed: int | np.random.Generator = 0,
-    kicks: int | None = None,
     deadline: float = math.inf,
     effort: float = 1,
 ) -> Improving[list[int]]:
     """Returns a tour that is no longer than `tour`, so that its guarantee still holds.
 
-    Without `kicks`, their number follows from n and `effort`. The result depends only on the arguments,
-    unless `deadline` (of `time.monotonic`) ends the work early.
+    The result depends only on the arguments, unless `deadline` (of `time.monotonic`) ends the work early.
     """
     if len(weights) < 3:
         return tour
-    if kicks is None:
-        kicks = round(effort * min(_KICKS_A_NODE * len(weights), _MOST_KICKS))
-    return (yield from Polisher(weights, seed).improving(tour, kicks, deadline))
+    return (yield from Polisher(weights, tour, seed).improving(tour, effort, deadline))
 
 
 def polish(weights: Weights, tour: list[int], **options: Any) -> list[int]:

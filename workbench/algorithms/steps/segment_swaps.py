@@ -23,23 +23,27 @@ def swapped_while_gaining(weights: Weights, start: list[int]) -> Improving[list[
     A swap gives three nodes new arcs, one after the other. If it gains, then from one of the three the sum of
     the gains is positive all along. So a list of neighbours can be left as soon as that sum is not.
     """
-    n = len(start)
-    if n < 3:
+    if len(start) < 3:
         return start
     # A swap gains the same in reduced costs. There that sum ends a list sooner: on a flow shop, 100 times.
     costs = reduced_costs(weights)
     neighbours = np.argsort(costs, axis=1, kind="stable")
     tour = np.array(start)
-    place = np.argsort(tour)
-    spare = np.empty_like(tour)
-    awake = np.empty(2 * n, np.int64)
-    while descend_from_all(costs, neighbours, tour, place, spare, awake) > 0:
+    while _descend(costs, neighbours, tour) > 0:
         yield tour.tolist()
     return tour.tolist()
 
 
+def local_optimum(costs: Weights, neighbours: Indices, start: list[int] | Indices) -> Indices:
+    """The tour that is left when no swap gains that gives its first two nodes arcs to `neighbours`."""
+    tour = np.array(start)
+    while _descend(costs, neighbours, tour) > 0:
+        pass
+    return tour
+
+
 @kernel(inline="always")
-def wrap(at: int, n: int) -> int:
+def _wrap(at: int, n: int) -> int:
     """at mod n, for −n ≤ at < 2n. A division would take longer."""
     if at >= n:
         return at - n
@@ -49,62 +53,62 @@ def wrap(at: int, n: int) -> int:
 
 
 @kernel()
-def exchange(tour: Indices, place: Indices, spare: Indices, start: int, first: int, second: int) -> None:
+def _exchange(tour: Indices, place: Indices, spare: Indices, start: int, first: int, second: int) -> None:
     """Exchange the `first` nodes from position `start` with the `second` nodes after them."""
     n = len(tour)
     rest = n - first - second
     # Exchanging any two of the three segments gives the same cycle, so the longest stays put.
     if first > rest and first >= second:
-        start = wrap(start + first, n)
+        start = _wrap(start + first, n)
         first, second = second, rest
     elif second > rest:
-        start = wrap(start - rest, n)
+        start = _wrap(start - rest, n)
         first, second = rest, first
     for k in range(second):
-        spare[k] = tour[wrap(start + first + k, n)]
+        spare[k] = tour[_wrap(start + first + k, n)]
     for k in range(first):
-        spare[second + k] = tour[wrap(start + k, n)]
+        spare[second + k] = tour[_wrap(start + k, n)]
     for k in range(first + second):
-        at = wrap(start + k, n)
+        at = _wrap(start + k, n)
         tour[at] = spare[k]
         place[spare[k]] = at
 
 
 @kernel()
-def descend(
-    costs: Weights,
-    neighbours: Indices,
-    tour: Indices,
-    place: Indices,
-    spare: Indices,
-    awake: Indices,
-    count: int,
-) -> float:
-    """Swap from the nodes on a stack until it is empty, and return the gain.
+def _descend(costs: Weights, neighbours: Indices, tour: Indices) -> float:
+    """Swap from every node, and again from each that gets a new arc. Returns the gain.
 
-    The stack is the first `count` nodes of `awake`, and the nodes that get a new arc go onto it.
     The tour a → a′ … b → b′ … c → c′ becomes a → b′ … c → a′ … b → c′.
     """
     n = len(tour)
+    place = np.empty(n, np.int64)
+    spare = np.empty(n, np.int64)
+    # Its first `count` entries are a stack of the nodes that are still to be tried.
+    awake = np.empty(2 * n, np.int64)
+    count = n
+    for at in range(n):
+        place[tour[at]] = at
+        awake[at] = tour[at]
+
     gained = 0.0
     while count:
         count -= 1
         a = awake[count]
-        a_next = tour[wrap(place[a] + 1, n)]
+        a_next = tour[_wrap(place[a] + 1, n)]
         best_gain = 0.0
         best_b, best_c = -1, -1
         for b_next in neighbours[a]:
             opening = costs[a, a_next] - costs[a, b_next]
             if opening <= 0:
                 break
-            b = tour[wrap(place[b_next] - 1, n)]
-            to_b = wrap(place[b] - place[a], n)
+            b = tour[_wrap(place[b_next] - 1, n)]
+            to_b = _wrap(place[b] - place[a], n)
             for c_next in neighbours[b]:
                 partial = opening + costs[b, b_next] - costs[b, c_next]
                 if partial <= 0:
                     break
-                c = tour[wrap(place[c_next] - 1, n)]
-                if wrap(place[c] - place[a], n) <= to_b:
+                c = tour[_wrap(place[c_next] - 1, n)]
+                if _wrap(place[c] - place[a], n) <= to_b:
                     continue
                 gain = partial + costs[c, c_next] - costs[c, a_next]
                 if gain <= best_gain:
@@ -114,23 +118,12 @@ def descend(
                     best_gain = gain
                     best_b, best_c = b, c
         if best_b >= 0:
-            first = wrap(place[best_b] - place[a], n)
-            second = wrap(place[best_c] - place[best_b], n)
-            exchange(tour, place, spare, place[a_next], first, second)
+            first = _wrap(place[best_b] - place[a], n)
+            second = _wrap(place[best_c] - place[best_b], n)
+            _exchange(tour, place, spare, place[a_next], first, second)
             gained += best_gain
             for node in (a, best_b, best_c):
                 if count < len(awake):
                     awake[count] = node
                     count += 1
     return gained
-
-
-@kernel()
-def descend_from_all(
-    costs: Weights, neighbours: Indices, tour: Indices, place: Indices, spare: Indices, awake: Indices
-) -> float:
-    """Descend from every node once, and return the gain. `awake` is room for the stack."""
-    n = len(tour)
-    for at in range(n):
-        awake[at] = tour[at]
-    return descend(costs, neighbours, tour, place, spare, awake, n)

@@ -1,19 +1,8 @@
-"""Symmetries of an instance: tours that may be reversed, and twin nodes that may change places."""
+"""Twin nodes, which may change places in any tour."""
 
 import numpy as np
 
 from workbench.tours import Indices, Weights
-
-
-def is_reversible(weights: Weights, excess: float) -> bool:
-    """Whether each tour weighs what its reverse does, to within 10⁻¹⁰ of `excess`.
-
-    That is so for symmetric weights, and also once a potential p(v) − p(u) is added to them, such as a slope.
-    """
-    skew = weights - weights.T
-    # If there is such a potential, the first row of `skew` gives it, and nothing is left.
-    unexplained = skew - skew[0] + skew[0][:, None]
-    return bool(np.abs(unexplained).max() * len(weights) <= 1e-10 * excess)
 
 
 def twin_classes(weights: Weights) -> Indices:
