@@ -1,17 +1,28 @@
 """Sets of nodes whose subtour constraints an LP's flows violate, found by minimum cuts.
 
-The search merges nodes into *groups*, each named by one of its nodes. `group_of` has each node's group,
-`alive` lists the groups, and `between[a, b]` is the mean of the flows from group a to group b and back.
+The search merges nodes into *groups*. What leaves a set also enters it, so the flows count as an undirected
+graph: the *capacity* between two groups is the mean of the flows there and back. A set is *light* if the
+capacity around it is less than asked for.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from workbench.exact.graph import NodeSets
 from workbench.support.compiling import kernel
-from workbench.tours import Indices, Mask, Weights
+from workbench.tours import Indices, Weights
 
-# The phases take cubic time, so with more groups than this any sets found so far will do.
-_ALWAYS_CUT_UP_TO = 300
+_ROUNDING = 1e-9
+
+
+class _Groups(NamedTuple):
+    """The edges of group a are those from `starts[a]` to `starts[a + 1]`, and `leaving[a]` is their sum."""
+
+    starts: Indices
+    others: Indices
+    capacities: Weights
+    leaving: Weights
 
 
 def smaller_sides(sets: NodeSets) -> NodeSets:
@@ -29,70 +40,123 @@ def smaller_sides(sets: NodeSets) -> NodeSets:
 def light_cuts(n: int, tails: Indices, heads: Indices, flows: Weights, below: float) -> NodeSets:
     """Node sets, one a row, that less than `below` ≤ 1 of a circulation leaves; some if any exists.
 
-    What leaves a set also enters it, so the undirected algorithm of Stoer and Wagner applies. Each of its
-    phases ends with a cut, and all the light ones are kept.
+    Groups are merged again and again, in ways that keep some light set if no group is one. Each light group
+    is taken.
     """
-    between = np.zeros((n, n))
-    for arc in range(len(flows)):
-        between[tails[arc], heads[arc]] += flows[arc] / 2
-        between[heads[arc], tails[arc]] += flows[arc] / 2
     group_of = np.arange(n)
-    alive = list(range(n))
-    found = np.zeros((2 * n, n), dtype=np.bool_)
+    # Each group is merged into the one that this names, and that may be merged too.
+    merged_into = np.arange(n)
+    groups = _between_groups(n, tails, heads, flows)
+    found = np.empty((n, n), dtype=np.bool_)
     count = 0
-
-    # Two sets that are not light, and exchange a flow of 1, lie on one side of some lightest cut.
-    leaving = between.sum(axis=1)
-    has_merged = True
-    while has_merged:
-        has_merged = False
-        for arc in range(len(flows)):
-            a, b = group_of[tails[arc]], group_of[heads[arc]]
-            if a != b and len(alive) > 2 and between[a, b] > max(leaving[a], leaving[b]) / 2 - 1e-9:
-                leaving[a] += leaving[b] - 2 * between[a, b]
-                _merge(between, group_of, alive, a, b)
-                has_merged = True
-                if leaving[a] < below:
-                    _mark(found[count], group_of, a)
-                    count += 1
-
-    # A phase takes the groups one by one, always the one most attached to those taken. The last is its cut.
-    attachment = np.empty(n)
-    while len(alive) > 1 and (count == 0 or len(alive) <= _ALWAYS_CUT_UP_TO):
-        attachment[:] = 0
-        before = alive[0]
-        last = alive[0]
-        for _ in range(len(alive) - 1):
-            attachment[last] = -np.inf
-            before = last
-            strongest = -1.0
-            for group in alive:
-                attachment[group] += between[before, group]
-                if attachment[group] > strongest:
-                    strongest = attachment[group]
-                    last = group
-        if attachment[last] < below:
-            _mark(found[count], group_of, last)
-            count += 1
-        _merge(between, group_of, alive, before, last)
+    while _merge_close_pairs(groups, merged_into) or _merge_well_connected(groups, merged_into, below):
+        number_of = _renumbered(merged_into)
+        parts = np.bincount(number_of)
+        if len(parts) == 1:
+            break
+        group_of = number_of[group_of]
+        merged_into = np.arange(len(parts))
+        groups = _between_groups(len(parts), group_of[tails], group_of[heads], flows)
+        for group in range(len(parts)):
+            if parts[group] > 1 and groups.leaving[group] < below:
+                for node in range(n):
+                    found[count, node] = group_of[node] == group
+                count += 1
     return found[:count]
 
 
 @kernel()
-def _mark(members: Mask, group_of: Indices, group: int) -> None:
-    for node in range(len(group_of)):
-        members[node] = group_of[node] == group
+def _between_groups(count: int, tails: Indices, heads: Indices, flows: Weights) -> _Groups:
+    """The graph of these arcs between groups, with parallel ones summed."""
+    # The ends of the arcs at each group, as linked lists. Arc k has the ends 2k and 2k + 1.
+    first_end = np.full(count, -1)
+    next_end = np.empty(2 * len(flows), np.int64)
+    for arc in range(len(flows)):
+        if tails[arc] != heads[arc]:
+            next_end[2 * arc] = first_end[tails[arc]]
+            next_end[2 * arc + 1] = first_end[heads[arc]]
+            first_end[tails[arc]] = 2 * arc
+            first_end[heads[arc]] = 2 * arc + 1
+
+    starts = np.zeros(count + 1, np.int64)
+    others = np.empty(2 * len(flows), np.int64)
+    capacities = np.zeros(2 * len(flows))
+    leaving = np.zeros(count)
+    latest_edge_to = np.full(count, -1)
+    edges = 0
+    for group in range(count):
+        end = first_end[group]
+        while end >= 0:
+            arc = end // 2
+            other = tails[arc] + heads[arc] - group
+            if latest_edge_to[other] < starts[group]:
+                latest_edge_to[other] = edges
+                others[edges] = other
+                edges += 1
+            capacities[latest_edge_to[other]] += flows[arc] / 2
+            leaving[group] += flows[arc] / 2
+            end = next_end[end]
+        starts[group + 1] = edges
+    return _Groups(starts, others, capacities, leaving)
 
 
 @kernel()
-def _merge(between: Weights, group_of: Indices, alive: list[int], into: int, gone: int) -> None:
-    alive.remove(gone)
-    for group in alive:
-        if group != into:
-            between[into, group] += between[gone, group]
-            between[group, into] = between[into, group]
-        between[group, gone] = 0
-    between[into, into] = 0
-    for node in range(len(group_of)):
-        if group_of[node] == gone:
-            group_of[node] = into
+def _merge_close_pairs(groups: _Groups, merged_into: Indices) -> bool:
+    """Merge disjoint pairs that each have half of their capacity to the other. Returns whether there is any.
+
+    A set with just one of the two gets no heavier if it takes the other too (Padberg and Rinaldi).
+    """
+    is_paired = np.zeros(len(merged_into), np.bool_)
+    for a in range(len(merged_into)):
+        for edge in range(groups.starts[a], groups.starts[a + 1]):
+            b = groups.others[edge]
+            is_close = groups.capacities[edge] > max(groups.leaving[a], groups.leaving[b]) / 2 - _ROUNDING
+            if is_close and not is_paired[a] and not is_paired[b]:
+                merged_into[b] = a
+                is_paired[a] = True
+                is_paired[b] = True
+    return is_paired.any()
+
+
+@kernel()
+def _merge_well_connected(groups: _Groups, merged_into: Indices, below: float) -> bool:
+    """Merge groups that no light set separates, or else two that only a light group does. False without edges.
+
+    The groups are taken one by one, always the one most *attached* to those taken. If an edge raises a group's
+    attachment to some value, no lighter set separates its two ends (Nagamochi and Ibaraki).
+    """
+    attachment = np.zeros(len(merged_into))
+    last_edge = (-1, -1)
+    has_merged = False
+    for _ in range(len(merged_into)):
+        a = attachment.argmax()
+        attachment[a] = -np.inf
+        for edge in range(groups.starts[a], groups.starts[a + 1]):
+            b = groups.others[edge]
+            attachment[b] += groups.capacities[edge]
+            if attachment[b] >= 0:
+                last_edge = (a, b)
+            if attachment[b] >= below:
+                merged_into[b] = a
+                has_merged = True
+    a, b = last_edge
+    if not has_merged and a >= 0:
+        merged_into[b] = a
+    return a >= 0
+
+
+@kernel()
+def _renumbered(merged_into: Indices) -> Indices:
+    """For each group the number of the new group that it is in."""
+    number_of = np.empty_like(merged_into)
+    count = 0
+    for group in range(len(merged_into)):
+        if merged_into[group] == group:
+            number_of[group] = count
+            count += 1
+    for group in range(len(merged_into)):
+        root = group
+        while merged_into[root] != root:
+            root = merged_into[root]
+        number_of[group] = number_of[root]
+    return number_of
