@@ -9,7 +9,18 @@ from pathlib import Path
 # Before numpy is imported.
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"))
 
-from benchmarks import cited, kernels, published, questions, reading, releases, search, standard, sweeps
+from benchmarks import (
+    cited,
+    kernels,
+    large,
+    published,
+    questions,
+    reading,
+    releases,
+    search,
+    standard,
+    sweeps,
+)
 
 
 def main() -> None:
@@ -24,6 +35,10 @@ def main() -> None:
         "families": lambda: published.families(arguments.tsplib),
         "polish": lambda: published.polish(arguments.tsplib),
         "polish-dimacs": lambda: published.polish(arguments.dimacs),
+        "large-polish": large.polish_1000,
+        "larger-polish": large.polish_3162,
+        "large-exact": large.exact,
+        "large-bound": large.subtour_bound,
         "cited": cited.cited,
         "three-way": cited.three_way,
         "asadpour": cited.asadpour,

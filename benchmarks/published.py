@@ -1,27 +1,21 @@
 """`exact` beside CP-SAT, and `shortcut+polish` beside LKH, on published asymmetric files."""
 
 import csv
-import json
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from statistics import fmean, geometric_mean
 
 import numpy as np
 
 import workbench as wb
-from benchmarks.measuring import RANDOM_FAMILIES, afresh, header, row, side_by_side
+from benchmarks.measuring import RANDOM_FAMILIES, afresh, header, row
+from benchmarks.solvers import cp_sat, lkh, timed_exact, timed_polish
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.running import warm_up
 from workbench.instance import Instance
-from workbench.tours import tour_weight
 
 _SECONDS = 60
-# LKH overflows on weights near 10⁹.
-_LKH_CAP = 10**7
 
 
 def _files(folder: Path) -> list[tuple[str, Instance, int, bool]]:
@@ -39,31 +33,20 @@ def _files(folder: Path) -> list[tuple[str, Instance, int, bool]]:
     ]
 
 
-def _cp_sat(instance: Instance) -> dict:
-    # OR-Tools holds a HiGHS of its own, which clashes with highspy in one process.
-    line = [sys.executable, "-P", str(Path(__file__).with_name("cp_sat.py"))]
-    return json.loads(subprocess.check_output(line, input=json.dumps(instance.weights.tolist()), text=True))
-
-
-def _timed_exact(instance: Instance, limit: float) -> tuple[wb.Solution, float]:
-    start = time.perf_counter()
-    return afresh(instance, "exact", time_limit=limit), time.perf_counter() - start
-
-
 def exact(folder: Path) -> Iterator[str]:
     warm_up(Algorithm.resolve("exact"))
     yield header("file", "n", "exact, s", "gap, %", "CP-SAT, s", "CP-SAT / exact")
-    gains = []
+    gains = {}
     for name, instance, best, is_proved in _files(folder):
-        solution, seconds = _timed_exact(instance, _SECONDS)
+        solution, seconds = timed_exact(instance, _SECONDS)
         assert solution.lower_bound <= best
         gap = 100 * (1 - solution.lower_bound / solution.weight)
         if not is_proved:
             yield row(name, instance.n, seconds, gap, "", "")
             continue
-        theirs = _cp_sat(instance)
+        theirs = cp_sat(instance)
         assert theirs["weight"] == best or not theirs["optimal"]
-        gains += [theirs["seconds"] / seconds] * (instance.n <= 200)
+        gains[name] = (instance.n, theirs["seconds"] / seconds)
         yield row(
             name,
             instance.n,
@@ -72,42 +55,35 @@ def exact(folder: Path) -> Iterator[str]:
             f"{'' if theirs['optimal'] else '> '}{theirs['seconds']:.3g}",
             theirs["seconds"] / seconds,
         )
-    yield f"\ngeometric mean over n ≤ 200: {geometric_mean(gains):.3g}; least: {min(gains):.3g}"
+    for most in (99, 200):
+        chosen = [gain for n, gain in gains.values() if n <= most]
+        yield f"\ngeometric mean over n ≤ {most}: {geometric_mean(chosen):.3g}; least: {min(chosen):.3g}"
 
 
 def families(folder: Path) -> Iterator[str]:
     warm_up(Algorithm.resolve("exact"))
     yield header("family, n = 200, γ = 0.9", "proved in 30 s, of 10 seeds", "median, s", "longest, s")
     for family in RANDOM_FAMILIES:
-        runs = [_timed_exact(wb.generate(family, 200, 0.9, seed), 30) for seed in range(10)]
+        runs = [timed_exact(wb.generate(family, 200, 0.9, seed), 30) for seed in range(10)]
         times = [seconds for _, seconds in runs]
         yield row(family, sum(solution.optimal for solution, _ in runs), float(np.median(times)), max(times))
-    solution, seconds = _timed_exact(wb.read(folder / "si175.tsp"), _SECONDS)
+    solution, seconds = timed_exact(wb.read(folder / "si175.tsp"), _SECONDS)
     yield f"\nsi175: {'proved' if solution.optimal else 'not proved'} in {seconds:.3g} s\n"
     yield header("family, n = 2000, limit 2 s", "s", "processor / wall")
     for family in RANDOM_FAMILIES[1:]:
         instance = wb.generate(family, 2000, 0.9)
-        before, (_, seconds) = time.process_time(), _timed_exact(instance, 2)
+        before, (_, seconds) = time.process_time(), timed_exact(instance, 2)
         yield row(family, seconds, (time.process_time() - before) / seconds)
 
 
 def polish(folder: Path) -> Iterator[str]:
-    import elkai
-
     afresh(wb.generate("crane", 30), "shortcut+polish")
     yield header("file", "ours, % above", "LKH, % above", "ours, s", "LKH, s")
     lines = []
     for name, instance, best, _ in _files(folder):
-        capped = elkai.DistanceMatrix(np.minimum(instance.weights, _LKH_CAP).astype(int).tolist())
-        start = time.perf_counter()
-        theirs = tour_weight(instance.weights, capped.solve_tsp(runs=1)[:-1])
-        seconds, ours = time.perf_counter() - start, partial(afresh, instance, "shortcut+polish")
-        lines.append(
-            [
-                *(100 * (weight / best - 1) for weight in (ours().weight, theirs)),
-                *side_by_side(ours, rounds=1),
-                seconds,
-            ]
-        )
+        theirs = lkh(instance)
+        ours = timed_polish(instance)
+        above = [100 * (run.weight / best - 1) for run in (ours, theirs)]
+        lines.append([*above, ours.seconds, theirs.seconds])
         yield row(name, *lines[-1])
     yield row("mean", *map(fmean, zip(*lines, strict=True)))

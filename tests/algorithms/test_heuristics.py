@@ -162,7 +162,7 @@ def test_an_augmenting_path_gives_the_minimum_cover_without_the_barred_arcs(weig
     for tail in [*range(1, n)] * n:
         head = successor[tail]
         covers = [(weight, cover) for weight, cover in covers if cover[tail] != head]
-        assert reassign(costs, successor, potentials, is_fixed, tail) == bool(covers)
+        assert reassign(costs, successor, potentials, is_fixed, tail, np.inf) == bool(covers)
         if not covers:
             break
         costs[tail, head] = np.inf

@@ -36,7 +36,7 @@ KINDS = {
 
 def unaided_outcome(instance):
     in_order = list(range(instance.n))
-    return finished(branch_and_cut(instance.weights, in_order, lambda flows: in_order))
+    return finished(branch_and_cut(instance.weights, in_order, lambda flows, tree_nodes: in_order))
 
 
 @pytest.mark.parametrize("kind", KINDS)

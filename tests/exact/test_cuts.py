@@ -8,7 +8,7 @@ import pytest
 from workbench.exact import programmes
 from workbench.exact.cuts import light_cuts
 from workbench.exact.graph import Graph
-from workbench.exact.sparsening import sparsening_multipliers
+from workbench.exact.sparsening import doubled_multipliers
 from workbench.exact.zero_half import zero_half_cuts
 
 N = 8
@@ -45,7 +45,7 @@ def test_zero_half_cuts_hold_on_all_tours_also_when_made_sparse(directed, kind):
         found += len(cuts)
         assert (cuts @ x > sides).all()
         assert (tours @ cuts.T <= sides).all()
-        less = sparsening_multipliers(cuts, graph)
+        less = doubled_multipliers(cuts, graph) / 2
         sparse = cuts - less[:, graph.tails] - less[:, graph.head_rows]
         assert np.array_equal(tours[::50] @ sparse.T + graph.degree * less.sum(axis=1), tours[::50] @ cuts.T)
     assert found > 100

@@ -11,9 +11,10 @@ import numpy as np
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
 
-from workbench.exact.cut_lp import AT_MOST, CutLp, Relaxation, Split
+from workbench.exact.cut_lp import CutLp, Relaxation
 from workbench.exact.cuts import smaller_sides
 from workbench.exact.graph import NodeSets
+from workbench.exact.subproblem import AT_MOST, BranchingConstraint
 from workbench.tours import Indices, Weights
 
 # The best few candidates are probed by a short run of the simplex method, until that has been done enough.
@@ -38,7 +39,9 @@ class Brancher:
         self._unit_gains = np.zeros((2, candidates))
         self._probes = np.zeros(candidates)
 
-    def choose(self, relaxation: Relaxation, fractional_arcs: Indices, gap: float) -> int | Split:
+    def choose(
+        self, relaxation: Relaxation, fractional_arcs: Indices, gap: float
+    ) -> int | BranchingConstraint:
         """An arc, or the lower side of a cluster. A gain of `gap` would reach the cutoff."""
         cluster_flows = self._cluster_flows(relaxation)
         fractional_clusters = np.flatnonzero(np.abs(cluster_flows % 1 - 0.5) < 0.5 - _FRACTIONAL)
@@ -62,7 +65,7 @@ class Brancher:
 
     def _cluster_flows(self, relaxation: Relaxation) -> Weights:
         support = np.flatnonzero(relaxation.flows > 0)
-        inside = self._lp.graph.part(support).inside(self._clusters)
+        inside = self._lp.graph.subgraph(support).inside(self._clusters)
         return np.einsum("ca,a->c", inside, relaxation.flows[support])
 
     def _expected_unit_gains(self, candidates: Indices, gap: float) -> Weights:
@@ -73,14 +76,14 @@ class Brancher:
         bonus = np.where(candidates < self._arcs, 1, _CLUSTER_BONUS)
         return np.where(probes > 0, own_means, overall_mean * bonus)
 
-    def _branch_of(self, candidate: int, cluster_flows: Weights) -> int | Split:
+    def _branch_of(self, candidate: int, cluster_flows: Weights) -> int | BranchingConstraint:
         if candidate < self._arcs:
             return candidate
         cluster = candidate - self._arcs
-        return Split(self._clusters[cluster].tobytes(), AT_MOST, int(cluster_flows[cluster]))
+        return BranchingConstraint(self._clusters[cluster].tobytes(), AT_MOST, int(cluster_flows[cluster]))
 
-    def _probed_values(self, branch: int | Split) -> Weights:
-        if isinstance(branch, Split):
+    def _probed_values(self, branch: int | BranchingConstraint) -> Weights:
+        if isinstance(branch, BranchingConstraint):
             counted = self._lp.graph.inside(branch.nodes)
             return self._lp.estimates(counted, branch.arcs, _PROBE_ITERATIONS)
         return self._lp.estimates(np.arange(self._arcs) == branch, 0, _PROBE_ITERATIONS)

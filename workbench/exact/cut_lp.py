@@ -1,27 +1,23 @@
 """The LP of branch and cut. It knows every arc and cut that may matter, and gives HiGHS those that do now.
 
 The arcs that HiGHS has are the *core*, and its cuts are the *active* ones. Its rows are the degree rows and
-then the active cuts. An arc outside the core *prices in* when its reduced cost is negative.
+then the active cuts, each less its multiples of the degree rows (see `sparsening`). An arc outside the core *prices in* when its reduced cost is negative.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from workbench.exact import highs
-from workbench.exact.cut_pool import CutPool
+from workbench.exact.cut_pool import CutPool, subtract_rows
 from workbench.exact.cuts import light_cuts, smaller_sides
 from workbench.exact.graph import Coefficients, Graph, NodeSets
-from workbench.exact.highs import INFINITY, Status, floats, int32
-from workbench.exact.sparsening import sparsening_multipliers
+from workbench.exact.highs import INFINITY, Status, int32
+from workbench.exact.sparsening import doubled_multipliers, sparsened_entries
+from workbench.exact.subproblem import Subproblem
 from workbench.exact.zero_half import zero_half_cuts
 from workbench.tours import Indices, Mask, Weights
-
-# The sign of a split.
-AT_MOST = 1
-AT_LEAST = -1
 
 _LP_TOLERANCE = 1e-9
 # By how much a subtour constraint must be violated, and a pooled cut, to be handed to HiGHS.
@@ -45,22 +41,12 @@ class Relaxation:
     reduced: Weights
 
 
-class Split(NamedTuple):
-    """The tours with `AT_MOST` or `AT_LEAST` this many `arcs` inside a set, whose mask is `members`."""
+class WarmStart(NamedTuple):
+    """What HiGHS had, and its basis. `serials` are those of its cuts, without the branching constraints."""
 
-    members: bytes
-    sign: int
-    arcs: int
-
-    @property
-    def nodes(self) -> Mask:
-        """The set, as a mask over all nodes."""
-        return np.frombuffer(self.members, dtype=bool)
-
-    @property
-    def opposite(self) -> "Split":
-        """All other tours."""
-        return Split(self.members, -self.sign, self.arcs + self.sign)
+    core: Indices
+    serials: Indices
+    basis: highs.Basis
 
 
 class CutLp:
@@ -68,8 +54,8 @@ class CutLp:
 
     Attributes
     ----------
-    ones, allowed
-        The lower and the upper bound of each arc.
+    subproblem
+        The tours that it bounds now. Its `ones` and `allowed` are the lower and the upper bound of each arc.
     core
         The arcs that HiGHS has, in its order.
     """
@@ -77,37 +63,34 @@ class CutLp:
     def __init__(self, graph: Graph, costs: Weights, deadline: float) -> None:
         self.graph = graph
         self.costs = costs
-        self.ones: Mask = np.zeros(len(costs), dtype=bool)
-        self.allowed: Mask = np.ones(len(costs), dtype=bool)
-        self.core: Indices = np.empty(0, dtype=np.int64)
+        self.subproblem = Subproblem(ones=np.full(len(costs), False), allowed=np.full(len(costs), True))
         self._deadline = deadline
-        self._pool = CutPool(len(costs))
-        # The numbers in the pool of the cuts that HiGHS has, in its order.
-        self._active: Indices = np.empty(0, dtype=np.int64)
-        # HiGHS has each active cut less these multiples of the degree rows; see `sparsening`.
-        self._subtracted: Weights = np.empty((0, graph.degree_rows))
-        # The numbers in the pool of the cuts that hold only in the present part of the search.
-        self._splits: dict[Split, int] = {}
+        self._pool = CutPool(len(costs), graph.degree_rows)
         self._solves = 0
         self._rng = np.random.default_rng(0)
         self._solver = highs.simplex_solver(_LP_TOLERANCE)
-        highs.add_empty_equations(self._solver, graph.degree_rows, graph.degree)
+        self._clear()
 
     # What HiGHS has
 
+    def _clear(self) -> None:
+        self._solver.clearModel()
+        highs.add_empty_equations(self._solver, self.graph.degree_rows, self.graph.degree)
+        self.core: Indices = np.empty(0, dtype=np.int64)
+        # The rows in the pool of the cuts that HiGHS has, in its order. Branching constraints come first.
+        self._active: Indices = np.empty(0, dtype=np.int64)
+
     def add_arcs(self, arcs: Indices) -> None:
         """Bring these arcs into the core."""
-        part = self.graph.part(arcs)
-        entries = _sparsened(self._pool.coefficients[np.ix_(self._active, arcs)], self._subtracted, part)
-        cut, arc = np.nonzero(entries)
+        added = self.graph.subgraph(arcs)
+        cut, arc, entries = self._entries(self._active, arcs)
         # Each arc stands in two degree rows, and in some cuts.
         places = np.arange(len(arcs))
-        rows = np.concatenate((part.tails, part.head_rows, self.graph.degree_rows + cut))
+        rows = np.concatenate((added.tails, added.head_rows, self.graph.degree_rows + cut))
         columns = np.concatenate((places, places, arc))
-        values = np.append(np.ones(2 * len(arcs)), entries[cut, arc])
-        highs.add_columns(
-            self._solver, self.costs[arcs], self.ones[arcs], self.allowed[arcs], rows, columns, values
-        )
+        values = np.append(np.ones(2 * len(arcs)), entries)
+        lower, upper = self.subproblem.ones[arcs], self.subproblem.allowed[arcs]
+        highs.add_columns(self._solver, self.costs[arcs], lower, upper, rows, columns, values)
         self.core = np.append(self.core, arcs)
 
     def add_sets(self, sets: NodeSets) -> None:
@@ -115,40 +98,40 @@ class CutLp:
         sets = smaller_sides(sets)
         self._add_cuts(self.graph.inside(sets).view(np.int8), sets.sum(axis=1) - 1)
 
-    def _add_cuts(self, coefficients: Coefficients, sides: Indices) -> None:
-        if not self._pool.has_room_for(len(sides)):
+    def _add_cuts(self, coefficients: Coefficients, rhs: Indices) -> None:
+        if not self._pool.has_room_for(len(rhs)):
             kept = self._pool.forget_half(needed=self._active)
             self._active = np.searchsorted(kept, self._active)
-            self._splits = {split: int(np.searchsorted(kept, cut)) for split, cut in self._splits.items()}
-        self._activate(self._pool.add(coefficients, sides))
+        on_core = coefficients.take(self.core, axis=1)
+        multipliers = doubled_multipliers(on_core, self.graph.subgraph(self.core))
+        self._activate(self._pool.add(coefficients, rhs, multipliers))
+
+    def _entries(self, cuts: Indices, arcs: Indices) -> tuple[Indices, Indices, Weights]:
+        pool = self._pool
+        chosen = self.graph.subgraph(arcs)
+        coefficients = pool.coefficients[cuts].take(arcs, axis=1)
+        return sparsened_entries(coefficients, pool.multipliers[cuts], chosen.tails, chosen.head_rows)
 
     def _activate(self, cuts: Indices) -> None:
-        core = self.graph.part(self.core)
-        coefficients = np.ascontiguousarray(self._pool.coefficients[cuts][:, self.core])
-        subtracted = sparsening_multipliers(coefficients, core)
-        entries = _sparsened(coefficients, subtracted, core)
-        sides = self._pool.sides[cuts] - core.degree * subtracted.sum(axis=1)
-        cut, arc = np.nonzero(entries)
-        lengths = np.bincount(cut, minlength=len(cuts))
-        highs.add_rows(self._solver, -INFINITY, sides, lengths, arc, entries[cut, arc])
-        self._subtracted = np.vstack((self._subtracted, subtracted))
+        cut, arc, entries = self._entries(cuts, self.core)
+        rhs = self._pool.rhs[cuts] - self.graph.degree * self._pool.multipliers[cuts].sum(axis=1) / 2
+        highs.add_rows(self._solver, -INFINITY, rhs, np.bincount(cut, minlength=len(cuts)), arc, entries)
         self._active = np.append(self._active, cuts)
         self._pool.used_at[cuts] = self._solves
 
-    def drop_idle(self, relaxation: Relaxation, dear: float | None = None) -> None:
-        """Take from HiGHS the cuts long slack, and the unused arcs whose reduced cost is above `dear`."""
+    def drop_idle(self, relaxation: Relaxation, expensive: float | None = None) -> None:
+        """Take from HiGHS the cuts long slack, and the unused arcs whose reduced cost is above `expensive`."""
         basis = highs.basis_of(self._solver)
         first_cut_row = self.graph.degree_rows
         is_idle = basis.is_row_slack[first_cut_row:]
         is_idle &= self._pool.used_at[self._active] < self._solves - _IDLE_SOLVES
-        is_idle &= ~np.isin(self._active, list(self._splits.values()))
+        is_idle[: len(self.subproblem.constraints)] = False
         if is_idle.any():
             highs.delete_rows(self._solver, first_cut_row + np.flatnonzero(is_idle))
             self._active = self._active[~is_idle]
-            self._subtracted = self._subtracted[~is_idle]
-        if dear is not None:
-            is_gone = (relaxation.reduced[self.core] > dear) & (relaxation.flows[self.core] == 0)
-            is_gone &= ~self.ones[self.core] & ~basis.is_column_basic
+        if expensive is not None:
+            is_gone = (relaxation.reduced[self.core] > expensive) & (relaxation.flows[self.core] == 0)
+            is_gone &= ~self.subproblem.ones[self.core] & ~basis.is_column_basic
             self._solver.deleteCols(int(is_gone.sum()), int32(np.flatnonzero(is_gone)))
             self.core = self.core[~is_gone]
 
@@ -157,53 +140,49 @@ class CutLp:
         is_present[self.core] = True
         return is_present
 
-    # The part of the search
+    # From one node of the tree to another
 
-    def keep_only(self, arcs: Mask) -> None:
-        """Forget the other arcs for good. Those in the core stay, barred, so that the basis does."""
-        self.restrict(self.ones, self.allowed & arcs, ())
+    def keep_only(self, arcs: Mask) -> WarmStart:
+        """At the root, forget the other arcs for good. Those in the core stay, barred, so that the basis does."""
         kept = np.union1d(np.flatnonzero(arcs), self.core)
-        self.graph = self.graph.part(kept)
+        self.graph = self.graph.subgraph(kept)
         self.costs = self.costs[kept]
-        self.ones = self.ones[kept]
-        self.allowed = self.allowed[kept]
+        self.subproblem = Subproblem(self.subproblem.ones[kept], allowed=arcs[kept])
         self.core = np.searchsorted(kept, self.core)
         self._pool.keep_arcs(kept)
+        return self.warm_start()
 
-    def restrict(self, ones: Mask, allowed: Mask, splits: Sequence[Split]) -> None:
-        """Go to the part whose tours use the arcs `ones`, use `allowed` arcs only, and keep to `splits`."""
-        for split in self._splits.keys() - set(splits):
-            self._lift(split)
-        for split in splits:
-            if split not in self._splits:
-                self._impose(split)
+    def warm_start(self) -> WarmStart:
+        """Where the LP that was just solved lets the children of its node begin."""
+        cuts = self._active[len(self.subproblem.constraints) :]
+        return WarmStart(self.core, self._pool.serials[cuts], highs.basis_of(self._solver))
 
-        has_changed = (ones != self.ones) | (allowed != self.allowed)
-        columns = np.flatnonzero(has_changed[self.core])
-        arcs = self.core[columns]
-        count = len(columns)
-        self._solver.changeColsBounds(
-            count, int32(columns), floats(ones[arcs], count), floats(allowed[arcs], count)
-        )
-        self.ones = ones
-        self.allowed = allowed
-        absent = np.flatnonzero(ones & ~self._in_core())
+    def restrict(self, subproblem: Subproblem, start: WarmStart) -> None:
+        """Hand HiGHS the LP of another node, with the basis of that node's parent."""
+        # No tour has 2n arcs. So the constraints of the last node now hold everywhere, and will be forgotten.
+        self._pool.rhs[self._active[: len(self.subproblem.constraints)]] = 2 * self.graph.n
+        self.subproblem = subproblem
+        self._clear()
+
+        is_needed = subproblem.allowed[start.core] | start.basis.is_column_basic
+        self.add_arcs(start.core[is_needed])
+        if subproblem.constraints:
+            signs = np.array([each.sign for each in subproblem.constraints], dtype=np.int8)
+            inside = self.graph.inside(np.array([each.nodes for each in subproblem.constraints]))
+            self._add_cuts(signs[:, None] * inside, signs * [each.arcs for each in subproblem.constraints])
+        is_pooled = np.isin(start.serials, self._pool.serials)
+        self._activate(np.searchsorted(self._pool.serials, start.serials[is_pooled]))
+
+        # A node may have one branching constraint more than its parent. That row is slack.
+        rows_of_parent = len(start.basis.is_row_slack) - len(start.serials)
+        first_cut_row = self.graph.degree_rows + len(subproblem.constraints)
+        is_row_slack = np.full(self._solver.getNumRow(), True)
+        is_row_slack[:rows_of_parent] = start.basis.is_row_slack[:rows_of_parent]
+        is_row_slack[first_cut_row:] = start.basis.is_row_slack[rows_of_parent:][is_pooled]
+        highs.set_basis(self._solver, highs.Basis(is_row_slack, start.basis.is_column_basic[is_needed]))
+        absent = np.flatnonzero(subproblem.ones & ~self._in_core())
         if len(absent):
             self.add_arcs(absent)
-
-    def _impose(self, split: Split) -> None:
-        inside = self.graph.inside(split.nodes).view(np.int8)
-        self._add_cuts(split.sign * inside[None], np.array([split.sign * split.arcs]))
-        self._splits[split] = len(self._pool) - 1
-
-    def _lift(self, split: Split) -> None:
-        """No tour has 2n arcs, so with that side the cut holds everywhere, and will be dropped as idle."""
-        cut = self._splits.pop(split)
-        side = 2 * self.graph.n
-        self._pool.sides[cut] = side
-        place = int(np.flatnonzero(self._active == cut)[0])
-        sparsened_side = side - self.graph.degree * self._subtracted[place].sum()
-        self._solver.changeRowBounds(self.graph.degree_rows + place, -INFINITY, sparsened_side)
 
     # Solving
 
@@ -214,7 +193,7 @@ class CutLp:
             if relaxation.bound >= cutoff:
                 return relaxation
             priced_in = np.flatnonzero(
-                (relaxation.reduced < -_LP_TOLERANCE) & self.allowed & ~self._in_core()
+                (relaxation.reduced < -_LP_TOLERANCE) & self.subproblem.allowed & ~self._in_core()
             )
             is_solved = len(relaxation.flows) > 0
             has_new_cuts = is_solved and self._add_violated(relaxation.flows)
@@ -241,7 +220,7 @@ class CutLp:
             worst_first = np.argsort(-violations[pooled], kind="stable")
             self._activate(pooled[worst_first[:_CUTS_A_ROUND]])
             return True
-        used = self.graph.part(support)
+        used = self.graph.subgraph(support)
         sets = light_cuts(used.n, used.tails, used.heads, flows[support], 1 - _VIOLATED)
         if len(sets):
             self.add_sets(sets)
@@ -250,11 +229,9 @@ class CutLp:
     def strengthen(self, flows: Weights) -> bool:
         """Add zero-half cuts that `flows` violates. False if none is found."""
         has_added = False
-        for coefficients, sides in zero_half_cuts(
-            self.graph, flows, self.core, _CUTS_A_ROUND // 2, self._rng
-        ):
-            if len(sides):
-                self._add_cuts(coefficients, sides)
+        for coefficients, rhs in zero_half_cuts(self.graph, flows, self.core, _CUTS_A_ROUND // 2, self._rng):
+            if len(rhs):
+                self._add_cuts(coefficients, rhs)
                 has_added = True
         return has_added
 
@@ -289,13 +266,14 @@ class CutLp:
         graph = self.graph
         cut_duals = np.minimum(duals[graph.degree_rows :], 0)
         # As they would be if no degree rows had been subtracted from the cuts.
-        degree_duals = duals[: graph.degree_rows] - np.einsum("r,rd->d", cut_duals, self._subtracted)
+        degree_duals = duals[: graph.degree_rows].copy()
+        subtract_rows(degree_duals, self._pool.multipliers, self._active, cut_duals / 2)
         reduced = costs - degree_duals[graph.tails] - degree_duals[graph.head_rows]
-        self._pool.subtract_from(reduced, self._active, cut_duals)
+        subtract_rows(reduced, self._pool.coefficients, self._active, cut_duals)
         # Each arc takes whichever of its two bounds costs less.
-        is_taken = np.where(reduced > 0, self.ones, self.allowed)
+        is_taken = np.where(reduced > 0, self.subproblem.ones, self.subproblem.allowed)
         of_degrees = graph.degree * degree_duals.sum()
-        of_cuts = (cut_duals * self._pool.sides[self._active]).sum()
+        of_cuts = (cut_duals * self._pool.rhs[self._active]).sum()
         return float(of_degrees + of_cuts + reduced[is_taken].sum()), reduced
 
     def estimates(self, counted: Mask, below: int, iterations: int) -> Weights:
@@ -317,8 +295,3 @@ class CutLp:
         highs.delete_rows(solver, [row])
         solver.setBasis(basis)
         return np.array(values)
-
-
-def _sparsened(coefficients: Coefficients, subtracted: Weights, graph: Graph) -> Weights:
-    """Cuts on the arcs of `graph`, less these multiples of the degree rows."""
-    return coefficients - subtracted[:, graph.tails] - subtracted[:, graph.head_rows]

@@ -7,48 +7,65 @@ from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
 _MOST_BYTES = 2**27
-_MOST_CUTS = 6000
+_MOST_CUTS = 2000
 _FIRST_ROOM = 64
 
 
 class CutPool:
-    """Cut k reads coefficients[k]·x ≤ sides[k].
+    """The cut in row k reads coefficients[k]·x ≤ rhs[k].
 
-    `coefficients` has spare rows at its end. `used_at[k]` is the last solve in which cut k had a dual value.
+    Attributes
+    ----------
+    coefficients
+        It has spare rows at its end.
+    multipliers
+        For each cut those of `sparsening`, doubled.
+    used_at
+        For each cut the last solve in which it had a dual value.
+    serials
+        For each cut how many were added before it. Unlike its row, that never changes.
     """
 
-    def __init__(self, arcs: int) -> None:
+    def __init__(self, arcs: int, degree_rows: int) -> None:
         self.coefficients: Coefficients = np.zeros((_FIRST_ROOM, arcs), dtype=np.int8)
-        self.sides: Indices = np.empty(0, dtype=np.int64)
+        self.multipliers: Coefficients = np.empty((0, degree_rows), dtype=np.int8)
+        self.rhs: Indices = np.empty(0, dtype=np.int64)
         self.used_at: Indices = np.empty(0, dtype=np.int64)
+        self.serials: Indices = np.empty(0, dtype=np.int64)
+        self._added = 0
 
     def __len__(self) -> int:
-        return len(self.sides)
+        return len(self.rhs)
 
     def has_room_for(self, count: int) -> bool:
         """Whether this many more cuts stay within the limits."""
         _, arcs = self.coefficients.shape
         return len(self) + count <= min(_MOST_CUTS, _MOST_BYTES // arcs)
 
-    def add(self, coefficients: Coefficients, sides: Indices) -> Indices:
-        """Returns the numbers of the new cuts."""
+    def add(self, coefficients: Coefficients, rhs: Indices, multipliers: Coefficients) -> Indices:
+        """Returns the rows of the new cuts."""
         room, arcs = self.coefficients.shape
-        numbers = len(self) + np.arange(len(sides))
-        needed = len(self) + len(sides)
+        rows = len(self) + np.arange(len(rhs))
+        needed = len(self) + len(rhs)
         if needed > room:
             self.coefficients = np.vstack((self.coefficients, np.zeros((needed, arcs), dtype=np.int8)))
-        self.coefficients[numbers] = coefficients
-        self.sides = np.append(self.sides, sides)
-        self.used_at = np.append(self.used_at, np.zeros_like(sides))
-        return numbers
+        self.coefficients[rows] = coefficients
+        self.multipliers = np.vstack((self.multipliers, multipliers))
+        self.rhs = np.append(self.rhs, rhs)
+        self.used_at = np.append(self.used_at, np.zeros_like(rhs))
+        self.serials = np.append(self.serials, self._added + np.arange(len(rhs)))
+        self._added += len(rhs)
+        return rows
 
     def forget_half(self, needed: Indices) -> Indices:
-        """Keep the cuts `needed`, and the half that was used last. Returns the old numbers of those kept."""
+        """Keep the cuts `needed`, and the half that was used last. Returns the old rows of those kept."""
         latest_first = np.argsort(-self.used_at, kind="stable")
         kept = np.union1d(needed, latest_first[: len(self) // 2])
         self.coefficients[: len(kept)] = self.coefficients[kept]
-        self.sides = self.sides[kept]
+        self.multipliers = self.multipliers[kept]
+        self.rhs = self.rhs[kept]
         self.used_at = self.used_at[kept]
+        self.serials = self.serials[kept]
         return kept
 
     def keep_arcs(self, arcs: Indices) -> None:
@@ -56,28 +73,28 @@ class CutPool:
         self.coefficients = np.ascontiguousarray(self.coefficients[:, arcs])
 
     def violations(self, arcs: Indices, flows: Weights) -> Weights:
-        """By how much these flows on these arcs exceed the side of each cut."""
-        return _left_sides(self.coefficients[: len(self)], arcs, flows) - self.sides
-
-    def subtract_from(self, reduced: Weights, cuts: Indices, duals: Weights) -> None:
-        """Take each of these cuts, times its dual value, off the reduced costs."""
-        _subtract_rows(reduced, self.coefficients, cuts, duals)
+        """By how much these flows on these arcs exceed the right-hand side of each cut."""
+        return _left_hand_sides(self.coefficients[: len(self)], arcs, flows) - self.rhs
 
 
-@kernel()
-def _left_sides(coefficients: Coefficients, arcs: Indices, flows: Weights) -> Weights:
-    totals = np.zeros(len(coefficients))
+@kernel(fastmath=True)
+def _left_hand_sides(coefficients: Coefficients, arcs: Indices, flows: Weights) -> Weights:
+    totals = np.empty(len(coefficients))
     for cut in range(len(coefficients)):
+        total = 0.0
         for k in range(len(arcs)):
-            totals[cut] += coefficients[cut, arcs[k]] * flows[k]
+            # With an unsigned index, numba need not check for a negative one.
+            total += coefficients[cut, np.uint64(arcs[k])] * flows[k]
+        totals[cut] = total
     return totals
 
 
 @kernel()
-def _subtract_rows(reduced: Weights, coefficients: Coefficients, cuts: Indices, duals: Weights) -> None:
-    for k in range(len(cuts)):
-        dual = duals[k]
-        if dual != 0:
-            row = coefficients[cuts[k]]
-            for arc in range(len(reduced)):
-                reduced[arc] -= dual * row[arc]
+def subtract_rows(vector: Weights, matrix: Coefficients, rows: Indices, factors: Weights) -> None:
+    """Take each of these rows of the matrix, times its factor, off the vector."""
+    for k in range(len(rows)):
+        factor = factors[k]
+        if factor != 0:
+            row = matrix[rows[k]]
+            for column in range(len(vector)):
+                vector[column] -= factor * row[column]

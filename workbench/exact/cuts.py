@@ -50,7 +50,7 @@ def light_cuts(n: int, tails: Indices, heads: Indices, flows: Weights, below: fl
     found = np.empty((n, n), dtype=np.bool_)
     count = 0
     while _merge_close_pairs(groups, merged_into) or _merge_well_connected(groups, merged_into, below):
-        number_of = _renumbered(merged_into)
+        number_of = renumbered(merged_into)
         parts = np.bincount(number_of)
         if len(parts) == 1:
             break
@@ -129,7 +129,7 @@ def _merge_well_connected(groups: _Groups, merged_into: Indices, below: float) -
     last_edge = (-1, -1)
     has_merged = False
     for _ in range(len(merged_into)):
-        a = attachment.argmax()
+        a = place_of_greatest(attachment)
         attachment[a] = -np.inf
         for edge in range(groups.starts[a], groups.starts[a + 1]):
             b = groups.others[edge]
@@ -146,7 +146,7 @@ def _merge_well_connected(groups: _Groups, merged_into: Indices, below: float) -
 
 
 @kernel()
-def _renumbered(merged_into: Indices) -> Indices:
+def renumbered(merged_into: Indices) -> Indices:
     """For each group the number of the new group that it is in."""
     number_of = np.empty_like(merged_into)
     count = 0
@@ -155,8 +155,25 @@ def _renumbered(merged_into: Indices) -> Indices:
             number_of[group] = count
             count += 1
     for group in range(len(merged_into)):
-        root = group
-        while merged_into[root] != root:
-            root = merged_into[root]
-        number_of[group] = number_of[root]
+        number_of[group] = number_of[root_of(merged_into, group)]
     return number_of
+
+
+@kernel(inline="always")
+def root_of(merged_into: Indices, group: int) -> int:
+    """The group that this one is merged into in the end."""
+    while merged_into[group] != group:
+        group = merged_into[group]
+    return group
+
+
+@kernel(inline="always")
+def place_of_greatest(values: Weights) -> int:
+    """`values.argmax()`, which takes numba several times as long."""
+    place = 0
+    greatest = values[0]
+    for k in range(1, len(values)):
+        if values[k] > greatest:
+            place = k
+            greatest = values[k]
+    return place

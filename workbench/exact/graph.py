@@ -41,10 +41,14 @@ class Graph:
         """The right side of each degree row."""
         return 1 if self.directed else 2
 
-    def part(self, arcs: Indices) -> "Graph":
+    def subgraph(self, arcs: Indices) -> "Graph":
         """The graph of these arcs, numbered by their places in `arcs`."""
         return Graph(self.n, self.tails[arcs], self.heads[arcs], self.directed)
 
     def inside(self, sets: NodeSets) -> Mask:
         """Which arcs have both ends in a set: for one set a vector, and for several a row each."""
-        return sets[..., self.tails] & sets[..., self.heads]
+        return sets.take(self.tails, axis=-1) & sets.take(self.heads, axis=-1)
+
+    def arcs_inside(self, sets: NodeSets) -> tuple[Indices, Indices]:
+        """The same as pairs of a set and an arc inside it."""
+        return np.divmod(np.flatnonzero(self.inside(sets)), len(self.tails))

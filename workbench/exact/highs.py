@@ -109,9 +109,9 @@ def add_rows(
         raise RuntimeError("HiGHS refused the rows of an LP")
 
 
-def add_empty_equations(solver: Any, count: int, side: float) -> None:
-    """Append rows that must equal `side`. Their entries come later, with the columns."""
-    add_rows(solver, side, side, lengths=np.zeros(count, dtype=int), columns=np.empty(0), values=1)
+def add_empty_equations(solver: Any, count: int, rhs: float) -> None:
+    """Append rows that must equal `rhs`. Their entries come later, with the columns."""
+    add_rows(solver, rhs, rhs, lengths=np.zeros(count, dtype=int), columns=np.empty(0), values=1)
 
 
 def delete_rows(solver: Any, rows: ArrayLike) -> None:
@@ -156,6 +156,23 @@ def basis_of(solver: Any) -> Basis:
     is_column_basic = np.zeros(solver.getNumCol(), dtype=bool)
     is_column_basic[basic[basic >= 0]] = True
     return Basis(is_row_slack, is_column_basic)
+
+
+def set_basis(solver: Any, basis: Basis) -> None:
+    """Start the next solve from these basic variables. If they are too many or too few, HiGHS mends that.
+
+    Other rows are at their upper bounds. The dual simplex method moves other columns to the bound that suits.
+    """
+    status = highspy.HighsBasisStatus
+    given = highspy.HighsBasis()
+    given.row_status = [
+        status.kBasic if is_slack else status.kUpper for is_slack in basis.is_row_slack.tolist()
+    ]
+    given.col_status = [
+        status.kBasic if is_basic else status.kLower for is_basic in basis.is_column_basic.tolist()
+    ]
+    given.alien = basis.is_row_slack.sum() + basis.is_column_basic.sum() != len(basis.is_row_slack)
+    solver.setBasis(given)
 
 
 def check_time(deadline: float) -> None:

@@ -8,7 +8,6 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from workbench.exact.graph import Coefficients
 from workbench.support.compiling import kernel
 from workbench.tours import Indices, Mask, Weights
 
@@ -16,35 +15,38 @@ Bits = NDArray[np.uint64]
 
 
 @kernel()
-def odd_sums(
-    rows: Coefficients, is_odd: Mask, weights: Weights, bit_of: Indices, negligible: float
-) -> tuple[Bits, Weights]:
-    """Sums of rows as bits, and the weight of each; infinite for one whose right side is even.
+def packed(count: int, rows: Indices, bits: Indices, width: int) -> Bits:
+    """So many rows of `width` bits. For each k, row `rows[k]` has the bit `bits[k]`."""
+    words = np.zeros((count, (width + 63) // 64), np.uint64)
+    for k in range(len(rows)):
+        _set_bit(words[rows[k]], bits[k])
+    return words
+
+
+@kernel()
+def odd_sums(sums: Bits, is_odd: Mask, weights: Weights, own_bits: Indices, negligible: float) -> Weights:
+    """Add rows to each other, and return the weight of each sum; infinite if its right-hand side is even.
 
     Parameters
     ----------
-    rows
-        Each gets one more column of its own, after those that it has. That records the sums that it is in.
+    sums
+        The rows, which are changed into their sums.
     is_odd
-        Whether each row's right side is. It is changed along with the rows.
+        Whether each row's right-hand side is. It is changed along with the rows.
     weights
         By bit, the heaviest first. Bits are eliminated in that order, down to those that are `negligible`.
-    bit_of
-        The bit of each column.
+    own_bits
+        For each row a bit that is set in it alone. That records the sums that it is in.
     """
-    count, columns = rows.shape
+    count = len(sums)
     heavy_bits = 0
     while heavy_bits < len(weights) and weights[heavy_bits] > negligible:
         heavy_bits += 1
-    sums = np.zeros((count, (len(bit_of) + 63) // 64), np.uint64)
     # For each heavy bit, the row that has it as its first.
     pivots = np.full(heavy_bits, -1)
 
     for row in range(count):
-        for column in range(columns):
-            if rows[row, column] % 2 == 1:
-                _set_bit(sums[row], bit_of[column])
-        _set_bit(sums[row], bit_of[columns + row])
+        _set_bit(sums[row], own_bits[row])
         bit = _next_bit(sums[row], 0)
         while bit < heavy_bits and pivots[bit] >= 0:
             _add_row(sums, is_odd, row, pivots[bit], bit)
@@ -70,7 +72,7 @@ def odd_sums(
             while bit < heavy_bits and totals[row] < 1:
                 totals[row] += weights[bit]
                 bit = _next_bit(sums[row], bit + 1)
-    return sums, totals
+    return totals
 
 
 def unpacked(sums: Bits) -> NDArray[np.uint8]:

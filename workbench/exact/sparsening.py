@@ -1,7 +1,7 @@
 """A cut less some degree equations is the same cut, and may have far fewer entries.
 
 The arcs inside a set become those across its border. The simplex method's time goes with the entries.
-Multipliers may be halves, so they are computed doubled.
+Multipliers may be halves, so they are held doubled.
 """
 
 import numpy as np
@@ -15,15 +15,15 @@ _RANGE = 128
 _SWEEPS = 3
 
 
-def sparsening_multipliers(cuts: Coefficients, graph: Graph) -> Weights:
-    """For each cut, how much of each degree row to subtract."""
+def doubled_multipliers(cuts: Coefficients, graph: Graph) -> Coefficients:
+    """For each cut, twice as much of each degree row as is to be subtracted."""
     # Each arc is listed twice, once under each of its degree rows.
     rows = np.concatenate((graph.tails, graph.head_rows))
     other_rows = np.concatenate((graph.head_rows, graph.tails))
     by_row = np.argsort(rows, kind="stable")
     starts = np.searchsorted(rows[by_row], np.arange(graph.degree_rows + 1))
     arcs = by_row % len(graph.tails)
-    return _doubled(cuts, starts, arcs, other_rows[by_row], graph.directed) / 2
+    return _doubled(cuts, starts, arcs, other_rows[by_row], graph.directed).astype(np.int8)
 
 
 @kernel()
@@ -57,3 +57,23 @@ def _doubled(
                     votes[wishes[k]] = 0
                 doubled[row] = winner if winner < _RANGE // 2 else winner - _RANGE
     return multipliers
+
+
+@kernel()
+def sparsened_entries(
+    cuts: Coefficients, doubled: Coefficients, tails: Indices, head_rows: Indices
+) -> tuple[Indices, Indices, Weights]:
+    """What is left of each cut less its multiples: the cut, the arc and the value of each entry, by cuts."""
+    cut_of = np.empty(cuts.size, np.int64)
+    arc_of = np.empty(cuts.size, np.int64)
+    entries = np.empty(cuts.size)
+    count = 0
+    for cut in range(len(cuts)):
+        for arc in range(len(tails)):
+            twice = 2 * cuts[cut, arc] - doubled[cut, tails[arc]] - doubled[cut, head_rows[arc]]
+            if twice != 0:
+                cut_of[count] = cut
+                arc_of[count] = arc
+                entries[count] = twice / 2
+                count += 1
+    return cut_of[:count], arc_of[:count], entries[:count]

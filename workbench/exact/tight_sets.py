@@ -5,9 +5,8 @@ carry a flow of 1 together. The full edges form paths, and a node without any is
 """
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
+from workbench.exact.cuts import place_of_greatest, renumbered, root_of
 from workbench.exact.graph import Graph, NodeSets
 from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
@@ -25,15 +24,21 @@ def nearly_tight_sets(graph: Graph, flows: Weights, below: float, most: int) -> 
     edge_flows = np.bincount(place_of_arc, flows)
 
     u, v = np.divmod(edges[edge_flows > 1 - below], n)
-    nodes = np.arange(n)
-    pairs = (nodes == u[:, None]) | (nodes == v[:, None])
+    pairs = np.zeros((len(u), n), dtype=bool)
+    pairs[np.arange(len(u)), u] = True
+    pairs[np.arange(len(u)), v] = True
 
     u, v = np.divmod(edges[edge_flows > _FULL], n)
-    row_starts = np.searchsorted(u, np.arange(n + 1))
-    _, path_of = connected_components(
-        csr_array((np.ones(len(u)), v, row_starts), shape=(n, n)), directed=False
-    )
-    return np.vstack((pairs, _grown_sets(graph, flows, path_of, below, most)))
+    return np.vstack((pairs, _grown_sets(graph, flows, _components(n, u, v), below, most)))
+
+
+@kernel()
+def _components(n: int, tails: Indices, heads: Indices) -> Indices:
+    """For each node the number of its component. scipy's function takes longer to start than this to end."""
+    merged_into = np.arange(n)
+    for edge in range(len(tails)):
+        merged_into[root_of(merged_into, tails[edge])] = root_of(merged_into, heads[edge])
+    return renumbered(merged_into)
 
 
 def _grown_sets(graph: Graph, flows: Weights, path_of: Indices, below: float, most: int) -> NodeSets:
@@ -42,45 +47,45 @@ def _grown_sets(graph: Graph, flows: Weights, path_of: Indices, below: float, mo
     paths = len(sizes)
     pair_of_paths = path_of[graph.tails] * paths + path_of[graph.heads]
     between = np.bincount(pair_of_paths, flows, minlength=paths**2).reshape(paths, paths)
-    # A set is known by the sum of its paths' random marks, so that it is taken only once.
-    marks = np.random.default_rng(0).integers(2**40, size=paths)
-    joined_at, slacks, keys = _grow(between + between.T, sizes, marks)
+    # A set's fingerprint is the sum of its paths' random tags. By that it is taken only once.
+    tags = np.random.default_rng(0).integers(2**40, size=paths)
+    joined_at, slacks, fingerprints = _grow(between + between.T, sizes, tags)
 
     tight = np.flatnonzero(slacks < below)
-    _, distinct = np.unique(keys.ravel()[tight], return_index=True)
+    _, distinct = np.unique(fingerprints.ravel()[tight], return_index=True)
     tight = tight[distinct]
     tightest = tight[np.argsort(slacks.ravel()[tight], kind="stable")[:most]]
     starts, last_steps = np.divmod(tightest, paths)
-    return joined_at[starts][:, path_of] <= last_steps[:, None]
+    return (joined_at[starts] <= last_steps[:, None]).take(path_of, axis=1)
 
 
 @kernel()
-def _grow(between: Weights, sizes: Indices, marks: Indices) -> tuple[Indices, Weights, Indices]:
-    """A row for each start: the step at which each path joined; and after each step the slack and the key."""
+def _grow(between: Weights, sizes: Indices, tags: Indices) -> tuple[Indices, Weights, Indices]:
+    """A row for each start: the step at which each path joined, and each step's slack and fingerprint."""
     paths = len(sizes)
     n = sizes.sum()
     joined_at = np.full((paths, paths), paths)
     slacks = np.full((paths, paths), np.inf)
-    keys = np.full((paths, paths), 0)
+    fingerprints = np.full((paths, paths), 0)
     for start in range(paths):
         attachment = np.zeros(paths)
         newest = start
         slack = 0.0
         size = 0
-        key = 0
+        fingerprint = 0
         for step in range(paths):
             joined_at[start, newest] = step
             size += sizes[newest]
-            key += marks[newest]
+            fingerprint += tags[newest]
             if 2 * size > n or slack > _HOPELESS_SLACK:
                 break
             if size > 2:
                 # Of sets that are equally tight, the smaller rank first.
                 slacks[start, step] = slack + 1e-3 * size / n
-                keys[start, step] = key
+                fingerprints[start, step] = fingerprint
             attachment[newest] = -np.inf
             for path in range(paths):
                 attachment[path] += between[newest, path]
-            newest = int(attachment.argmax())
+            newest = place_of_greatest(attachment)
             slack += 1 - attachment[newest]
-    return joined_at, slacks, keys
+    return joined_at, slacks, fingerprints

@@ -1,6 +1,6 @@
 """The search tree of branch and cut.
 
-Each *part* of the search is a set of tours with a bound on their cost.
+A *tree node* has a subproblem, and a bound on the cost of its tours. The one of least bound is visited next.
 """
 
 import heapq
@@ -11,61 +11,55 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.exact.branching import Brancher
-from workbench.exact.cut_lp import CutLp, Relaxation, Split
+from workbench.exact.cut_lp import CutLp, Relaxation, WarmStart
 from workbench.exact.highs import INFINITY
 from workbench.exact.incumbent import Incumbent
+from workbench.exact.subproblem import BranchingConstraint, Subproblem
 from workbench.tours import Indices, Mask, cycles_of, undirected_cycles
 
 # A flow that is further than this from 0 and from 1 is fractional.
 _FRACTIONAL = 1e-6
-# With more arcs a node than this in HiGHS, the dearest leave it, until this share is left.
+# With more arcs a node than this in HiGHS, the most expensive leave it, until this share is left.
 _CORE_ARCS_A_NODE = 5
 _CORE_SHARE_KEPT = 0.7
-# How often the LP's flows are made into a tour: in rounds of cuts at the root, and in parts below it.
+# The LP's flows are made into a tour after this many rounds of cuts at the root.
 _ROUNDS_A_ROUNDING = 8
-_PARTS_A_ROUNDING = 32
+_DIVES_AT = (2, 8, 32, 64, 128, 256, 512, 1024)
+_SURE = 0.9
 
 
-class _Patience(NamedTuple):
+class _TailingOff(NamedTuple):
     """Cutting goes on while the last few `rounds` closed, on average, this `share` of the gap left."""
 
     rounds: int
     share: float
 
 
-_AT_THE_ROOT = _Patience(rounds=3, share=0.003)
-_BELOW_THE_ROOT = _Patience(rounds=1, share=0.05)
-
-
-class _Restrictions(NamedTuple):
-    """The tours of a part use the arcs `ones`, use `allowed` arcs only, and keep to the `splits`."""
-
-    ones: Mask
-    allowed: Mask
-    splits: tuple[Split, ...]
+_AT_THE_ROOT = _TailingOff(rounds=3, share=0.003)
+_BELOW_THE_ROOT = _TailingOff(rounds=1, share=0.05)
 
 
 @dataclass(order=True)
-class _Part:
-    """Parts are taken in order of their bound, and of equal ones the newest first."""
+class _TreeNode:
+    """They are ordered by their bound, and of equal ones the newest comes first."""
 
     bound: float
     age: int
+    start: WarmStart = field(compare=False)
     # Eight arcs to a byte, since the queue may grow long.
     packed_ones: np.ndarray = field(compare=False)
     packed_allowed: np.ndarray = field(compare=False)
-    splits: tuple[Split, ...] = field(compare=False)
+    constraints: tuple[BranchingConstraint, ...] = field(compare=False)
 
     @classmethod
-    def of(cls, bound: float, age: int, restrictions: _Restrictions) -> "_Part":
-        return cls(
-            bound, age, np.packbits(restrictions.ones), np.packbits(restrictions.allowed), restrictions.splits
-        )
+    def of(cls, bound: float, age: int, start: WarmStart, subproblem: Subproblem) -> "_TreeNode":
+        ones, allowed, constraints = subproblem
+        return cls(bound, age, start, np.packbits(ones), np.packbits(allowed), constraints)
 
-    def restrictions(self, arcs: int) -> _Restrictions:
+    def subproblem(self, arcs: int) -> Subproblem:
         ones = np.unpackbits(self.packed_ones, count=arcs).view(bool)
         allowed = np.unpackbits(self.packed_allowed, count=arcs).view(bool)
-        return _Restrictions(ones, allowed, self.splits)
+        return Subproblem(ones, allowed, self.constraints)
 
 
 class Tree:
@@ -96,9 +90,9 @@ class Tree:
             self._offer_rounded(root)
         # The rounding may have lowered the cutoff.
         if root.bound < self._cutoff:
-            lp.keep_only(root.bound + root.reduced < self._cutoff)
+            start = lp.keep_only(root.bound + root.reduced < self._cutoff)
             brancher = Brancher(lp, self._incumbent.costs)
-            queue = [_Part.of(root.bound, 0, _Restrictions(lp.ones, lp.allowed, ()))]
+            queue = [_TreeNode.of(root.bound, 0, start, lp.subproblem)]
             while queue and queue[0].bound < self._cutoff:
                 yield queue[0].bound
                 if self._incumbent.needs_finer_scale:
@@ -107,7 +101,7 @@ class Tree:
                     heapq.heappush(queue, child)
         yield INFINITY
 
-    def _rounds_of_cuts(self, patience: _Patience) -> Iterator[Relaxation]:
+    def _rounds_of_cuts(self, tailing_off: _TailingOff) -> Iterator[Relaxation]:
         """The LP's solution after each round, until cutting no longer pays."""
         lp = self._lp
         bounds = []
@@ -118,17 +112,17 @@ class Tree:
             gap = self._cutoff - relaxation.bound
             if gap <= 0 or not len(_fractional(relaxation)):
                 return
-            if len(bounds) > patience.rounds:
-                closed = bounds[-1] - bounds[-1 - patience.rounds]
-                if closed < patience.rounds * patience.share * gap:
+            if len(bounds) > tailing_off.rounds:
+                closed = bounds[-1] - bounds[-1 - tailing_off.rounds]
+                if closed < tailing_off.rounds * tailing_off.share * gap:
                     return
-            lp.drop_idle(relaxation, self._dear_reduced_cost(relaxation))
+            lp.drop_idle(relaxation, self._expensive_reduced_cost(relaxation))
             # The search for cuts is random, so a second try may succeed.
-            if not any(lp.strengthen(relaxation.flows) for _ in range(patience.rounds)):
+            if not any(lp.strengthen(relaxation.flows) for _ in range(tailing_off.rounds)):
                 yield lp.solve(self._cutoff)
                 return
 
-    def _dear_reduced_cost(self, relaxation: Relaxation) -> float | None:
+    def _expensive_reduced_cost(self, relaxation: Relaxation) -> float | None:
         """Arcs above this are to leave HiGHS. None while it is not crowded."""
         lp = self._lp
         if len(lp.core) <= _CORE_ARCS_A_NODE * lp.graph.n:
@@ -136,11 +130,12 @@ class Tree:
         kept = int(_CORE_SHARE_KEPT * _CORE_ARCS_A_NODE * lp.graph.n)
         return float(np.sort(relaxation.reduced[lp.core])[kept])
 
-    def _visit(self, part: _Part, brancher: Brancher) -> list[_Part]:
-        """Bound a part. Returns the parts that it splits into, or none if it is settled."""
+    def _visit(self, node: _TreeNode, brancher: Brancher) -> list[_TreeNode]:
+        """Bound a tree node. Returns its children, or none if it is pruned."""
         lp = self._lp
         self._visited += 1
-        lp.restrict(*part.restrictions(len(lp.costs)))
+        subproblem = node.subproblem(len(lp.costs))
+        lp.restrict(subproblem, node.start)
         *_, relaxation = self._rounds_of_cuts(_BELOW_THE_ROOT)
         if relaxation.bound >= self._cutoff:
             return []
@@ -149,26 +144,47 @@ class Tree:
         if not len(candidates):
             is_used = relaxation.flows > 0.5
             self._incumbent.offer(self._tour(is_used))
-            # The tour settles this part only if the safe bound agrees; otherwise branch on one of its arcs.
-            candidates = np.flatnonzero(is_used & ~lp.ones)[:1]
-        elif self._visited % _PARTS_A_ROUNDING == 0:
-            self._offer_rounded(relaxation)
+            # The tour prunes this node only if the safe bound agrees; otherwise branch on one of its arcs.
+            candidates = np.flatnonzero(is_used & ~subproblem.ones)[:1]
         gap = self._cutoff - relaxation.bound
         if gap <= 0 or not len(candidates):
             return []
 
+        start = lp.warm_start()
         choice = brancher.choose(relaxation, candidates, gap)
         # An arc whose reduced cost would close the gap is fixed in both children.
-        allowed = lp.allowed & ((relaxation.reduced < gap) | lp.ones)
-        ones = lp.ones | ((relaxation.reduced <= -gap) & lp.allowed)
-        children = self._children(_Restrictions(ones, allowed, part.splits), choice)
-        bound = max(part.bound, relaxation.bound)
-        return [_Part.of(bound, k - 2 * self._visited, child) for k, child in enumerate(children)]
+        allowed = subproblem.allowed & ((relaxation.reduced < gap) | subproblem.ones)
+        ones = subproblem.ones | ((relaxation.reduced <= -gap) & subproblem.allowed)
+        if self._visited in _DIVES_AT:
+            self._dive(relaxation, start)
+        children = self._children(subproblem._replace(ones=ones, allowed=allowed), choice)
+        bound = max(node.bound, relaxation.bound)
+        return [_TreeNode.of(bound, k - 2 * self._visited, start, child) for k, child in enumerate(children)]
 
-    def _children(self, parent: _Restrictions, choice: int | Split) -> list[_Restrictions]:
+    def _dive(self, relaxation: Relaxation, start: WarmStart) -> None:
+        lp = self._lp
+        while len(fractional := _fractional(relaxation)):
+            ones = lp.subproblem.ones.copy()
+            flows = relaxation.flows[fractional]
+            ones[fractional[flows.argmax()]] = True
+            ones[fractional[flows > _SURE]] = True
+            allowed = lp.subproblem.allowed & ((relaxation.reduced < self._cutoff - relaxation.bound) | ones)
+            lp.restrict(lp.subproblem._replace(ones=ones, allowed=allowed), start)
+            last = relaxation
+            relaxation = lp.solve(self._cutoff)
+            if relaxation.bound >= self._cutoff:
+                relaxation = last
+                break
+            start = lp.warm_start()
+        self._offer_rounded(relaxation)
+
+    def _children(self, parent: Subproblem, choice: int | BranchingConstraint) -> list[Subproblem]:
         """The tours with more arcs in a set and with fewer; or those with an arc and without it."""
-        if isinstance(choice, Split):
-            return [parent._replace(splits=(*parent.splits, split)) for split in (choice.opposite, choice)]
+        if isinstance(choice, BranchingConstraint):
+            return [
+                parent._replace(constraints=(*parent.constraints, constraint))
+                for constraint in (choice.opposite, choice)
+            ]
         children = []
         if parent.allowed[choice]:
             with_arc = parent.ones.copy()
@@ -178,17 +194,17 @@ class Tree:
             children.append(parent._replace(allowed=parent.allowed & ~self._orbit(choice, parent)))
         return children
 
-    def _orbit(self, arc: int, restrictions: _Restrictions) -> Mask:
-        """The arcs that twins off the fixed arcs, and alike in each split, turn `arc` into.
+    def _orbit(self, arc: int, subproblem: Subproblem) -> Mask:
+        """The arcs that twins off the fixed arcs, and alike in each constraint, turn `arc` into.
 
         A tour with one of them has a mirror image with `arc`, so the branch without `arc` can drop them all.
         """
         graph = self._lp.graph
         classes = self._twins.copy()
-        for split in restrictions.splits:
-            _, classes = np.unique(2 * classes + split.nodes, return_inverse=True)
+        for constraint in subproblem.constraints:
+            _, classes = np.unique(2 * classes + constraint.nodes, return_inverse=True)
         # An end of a fixed arc gets a class of its own.
-        fixed = np.concatenate((graph.tails[restrictions.ones], graph.heads[restrictions.ones]))
+        fixed = np.concatenate((graph.tails[subproblem.ones], graph.heads[subproblem.ones]))
         classes[fixed] = -1 - fixed
         tails, heads = classes[graph.tails], classes[graph.heads]
         is_alike = (tails == tails[arc]) & (heads == heads[arc])
@@ -197,7 +213,7 @@ class Tree:
         return is_alike
 
     def _tour(self, is_used: Mask) -> list[int]:
-        used = self._lp.graph.part(np.flatnonzero(is_used))
+        used = self._lp.graph.subgraph(np.flatnonzero(is_used))
         if used.directed:
             successor = used.heads[np.argsort(used.tails)]
             (tour,) = cycles_of(successor.tolist())
@@ -207,7 +223,7 @@ class Tree:
 
     def _offer_rounded(self, relaxation: Relaxation) -> None:
         graph = self._lp.graph
-        self._incumbent.offer_rounded(graph.tails, graph.heads, relaxation.flows)
+        self._incumbent.offer_rounded(graph.tails, graph.heads, relaxation.flows, self._visited)
 
 
 def _fractional(relaxation: Relaxation) -> Indices:

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.random import Generator
 
 from workbench.exact.graph import Coefficients, Graph, NodeSets
-from workbench.exact.parity import odd_sums, unpacked
+from workbench.exact.parity import odd_sums, packed, unpacked
 from workbench.exact.tight_sets import nearly_tight_sets
 from workbench.support.compiling import kernel
 from workbench.tours import Indices, Mask, Weights
@@ -34,10 +34,19 @@ _PARALLEL = 0.9
 
 
 class Cuts(NamedTuple):
-    """Cut k reads coefficients[k]·x ≤ sides[k]."""
+    """Cut k reads coefficients[k]·x ≤ rhs[k]."""
 
     coefficients: Coefficients
-    sides: Indices
+    rhs: Indices
+
+
+class _SetRows(NamedTuple):
+    """The subtour constraints of some sets. For each k, the arc `arcs[k]` lies inside the set `rows[k]`."""
+
+    sets: NodeSets
+    rhs: Indices
+    rows: Indices
+    arcs: Indices
 
 
 class _Sums(NamedTuple):
@@ -54,35 +63,31 @@ def zero_half_cuts(graph: Graph, x: Weights, core: Indices, most: int, rng: Gene
     which gives the cuts of the symmetric TSP. On edges a node has one row, and so there is one kind.
     """
     support = np.flatnonzero(x > _TIGHT)
-    used = graph.part(support)
+    used = graph.subgraph(support)
     sets = nearly_tight_sets(used, x[support], _MOST_SLACK, _MOST_SETS_A_NODE * graph.n)
-
-    # Each row of a kind's matrix marks degree rows that go together.
-    single_rows = np.eye(graph.degree_rows, dtype=np.int8)
-    kinds = [single_rows]
-    if graph.directed:
-        kinds.append(single_rows[: graph.n] + single_rows[graph.n :])
+    set_rows = _SetRows(sets, sets.sum(axis=1, dtype=np.int32) - 1, *used.arcs_inside(sets))
 
     found = []
-    for row_groups in kinds:
-        sums = _violated_sums(used, x[support], row_groups, sets, rng)
-        found.append(_deepest_cuts(graph, x, core, sets, sums, most))
+    for groups in (2 * graph.n, graph.n) if graph.directed else (graph.n,):
+        sums = _violated_sums(used, x[support], groups, set_rows, rng)
+        found.append(_deepest_cuts(graph, x, core, set_rows, sums, most))
     return found
 
 
-def _violated_sums(
-    used: Graph, flows: Weights, row_groups: Coefficients, sets: NodeSets, rng: Generator
-) -> _Sums:
-    """Sums whose halves the flows violate. `used` holds the arcs that have a flow."""
-    groups = len(row_groups)
-    group_rows = row_groups[:, used.tails] + row_groups[:, used.head_rows]
-    rows = np.vstack((group_rows, used.inside(sets).view(np.int8)))
-    sides = np.concatenate((used.degree * row_groups.sum(axis=1), sets.sum(axis=1) - 1))
-    slacks = np.maximum(sides - _product(np.ascontiguousarray(rows), flows), 0)
+def _violated_sums(used: Graph, flows: Weights, groups: int, set_rows: _SetRows, rng: Generator) -> _Sums:
+    """Sums whose halves the flows violate. `used` holds the arcs that have a flow.
+
+    Degree rows go together if their numbers are the same modulo `groups`. The rows of the sets follow those.
+    """
+    row_of_entry = np.concatenate((used.tails % groups, used.head_rows % groups, groups + set_rows.rows))
+    each_arc = np.arange(len(flows))
+    arc_of_entry = np.concatenate((each_arc, each_arc, set_rows.arcs))
+    rhs = np.append(np.full(groups, 2 * used.n // groups), set_rows.rhs)
+    slacks = np.maximum(rhs - np.bincount(row_of_entry, flows[arc_of_entry], minlength=len(rhs)), 0)
 
     # Tight rows go first, and small ones, so that sums are made of them where they can be. Degree rows come
     # before all. Chance varies the rest.
-    sizes = np.count_nonzero(rows, axis=1) * rng.uniform(1, 1.5, len(rows))
+    sizes = np.bincount(row_of_entry, minlength=len(rhs)) * rng.uniform(1, 1.5, len(rhs))
     sizes[:groups] = rng.random(groups) - 1
     order = np.lexsort((sizes, slacks > _TIGHT))
     order = order[slacks[order] < _MOST_SLACK]
@@ -91,16 +96,15 @@ def _violated_sums(
     weights = np.concatenate((flows, np.where(slacks > _TIGHT, slacks, 0)[order]))
     heaviest_first = np.argsort(-weights * rng.uniform(0.8, 1, len(weights)), kind="stable")
     bit_of = np.argsort(heaviest_first)
-    is_odd = sides[order] % 2 == 1
-    bits, totals = odd_sums(
-        np.ascontiguousarray(rows[order]), is_odd, weights[heaviest_first], bit_of, _TIGHT / 2
-    )
+    rows = packed(len(rhs), row_of_entry, bit_of[arc_of_entry], len(bit_of))[order]
+    is_odd = rhs[order] % 2 == 1
+    totals = odd_sums(rows, is_odd, weights[heaviest_first], bit_of[len(flows) :], _TIGHT / 2)
 
     # Half of a sum is violated by (1 − total)/2.
     violated = int((totals < 1 - 2 * _LEAST_VIOLATION).sum())
     best = np.argsort(totals, kind="stable")[: min(_MOST_SUMS, violated)]
-    takes_row = np.zeros((len(best), len(rows)), dtype=np.bool_)
-    takes_row[:, order] = unpacked(bits[best])[:, bit_of[len(flows) :]]
+    takes_row = np.zeros((len(best), len(rhs)), dtype=np.bool_)
+    takes_row[:, order] = unpacked(rows[best]).take(bit_of[len(flows) :], axis=1)
     of_groups, of_sets = np.split(takes_row, [groups], axis=1)
 
     of_degree_rows = np.tile(of_groups, used.degree_rows // groups)
@@ -110,29 +114,33 @@ def _violated_sums(
     return _Sums(of_degree_rows, of_sets)
 
 
-def _deepest_cuts(graph: Graph, x: Weights, core: Indices, sets: NodeSets, sums: _Sums, most: int) -> Cuts:
+def _deepest_cuts(
+    graph: Graph, x: Weights, core: Indices, set_rows: _SetRows, sums: _Sums, most: int
+) -> Cuts:
     """The halves that reach furthest past x, but none that is nearly parallel to a better one."""
 
     def halves(which: Indices, arcs: Indices) -> Coefficients:
-        # A part's arrays are contiguous copies. numba would compile the kernel anew for other layouts.
-        part = graph.part(arcs)
+        # A subgraph's arrays are contiguous copies. numba would compile the kernel anew for other layouts.
+        chosen = graph.subgraph(arcs)
         of_degree_rows = sums.of_degree_rows[which]
-        return _halved_sums(of_degree_rows, sums.of_sets[which], sets, part.tails, part.heads, part.head_rows)
+        return _halved_sums(
+            of_degree_rows, sums.of_sets[which], set_rows.sets, chosen.tails, chosen.heads, chosen.head_rows
+        )
 
-    sides_of_sums = graph.degree * sums.of_degree_rows.sum(axis=1) + sums.of_sets @ (sets.sum(axis=1) - 1)
-    sides = sides_of_sums // 2
+    rhs_of_sums = graph.degree * sums.of_degree_rows.sum(axis=1) + sums.of_sets @ set_rows.rhs
+    rhs = rhs_of_sums // 2
 
     # Most arcs lie outside the core, so only the chosen cuts are written out for them.
-    on_core = halves(np.arange(len(sides)), core)
-    violations = _product(on_core, x[core]) - sides
+    on_core = halves(np.arange(len(rhs)), core)
+    violations = _product(on_core, x[core]) - rhs
     norms = np.sqrt(np.einsum("ca,ca->c", on_core, on_core, dtype=np.int32) + 1e-9)
     deepest_first = np.argsort(-violations / norms, kind="stable")
     deepest_first = deepest_first[violations[deepest_first] > _LEAST_VIOLATION]
     chosen = _not_parallel(on_core, norms, deepest_first, most)
 
     coefficients = halves(chosen, np.arange(len(x)))
-    is_tame = coefficients.max(axis=1, initial=0) <= _LARGEST_COEFFICIENT
-    return Cuts(coefficients[is_tame], sides[chosen][is_tame])
+    is_small = coefficients.max(axis=1, initial=0) <= _LARGEST_COEFFICIENT
+    return Cuts(coefficients[is_small], rhs[chosen][is_small])
 
 
 @kernel(fastmath=True)

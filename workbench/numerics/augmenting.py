@@ -11,10 +11,12 @@ from workbench.tours import Indices, Mask, Weights
 
 
 @kernel()
-def reassign(costs: Weights, successor: Indices, potentials: Weights, is_fixed: Mask, tail: int) -> bool:
-    """Give `tail` another successor, so that the cover costs least. Returns whether any cover can.
+def reassign(
+    costs: Weights, successor: Indices, potentials: Weights, is_fixed: Mask, tail: int, most: float
+) -> bool:
+    """Give `tail` another successor, so that the cover costs least. Returns whether that adds under `most`.
 
-    `successor` and `potentials` are changed in place. The nodes that are marked `is_fixed` keep their owners.
+    `successor` and `potentials` are then changed in place. The nodes that are marked `is_fixed` keep their owners.
     """
     n = len(costs)
     freed = successor[tail]
@@ -40,13 +42,13 @@ def reassign(costs: Weights, successor: Indices, potentials: Weights, is_fixed: 
                 taker[v] = u
             if distance[v] < distance[nearest]:
                 nearest = v
+        if distance[nearest] >= most:
+            return False
         if distance[freed] <= distance[nearest]:
             break
         is_settled[nearest] = True
         u = owner[nearest]
         distance_before = distance[nearest]
-    if distance[freed] == np.inf:
-        return False
 
     for v in range(n):
         potentials[v] += min(distance[v] - distance[freed], 0.0)

@@ -15,7 +15,9 @@ from workbench.plugins.declaration import algorithm
 from workbench.solution import Outcome
 from workbench.tours import Improving, Weights, finished
 
-_EFFORT = 0.125
+# The polish gets little effort at first, and the usual one once the tree has this many nodes.
+_LEAST_EFFORT = 0.05
+_NODES_FOR_FULL_EFFORT = 64
 # The rest of a time limit is left for the bound.
 _FIRST_TOUR_SHARE = 1 / 3
 
@@ -51,12 +53,15 @@ def exact(weights: Weights, deadline: float = math.inf) -> Improving[Outcome]:
     if n < 3:
         return Outcome(list(range(n)), optimal=True)
 
-    def tour_from_flows(flows: Weights) -> list[int]:
-        return finished(polisher.improving(tour_along(weights, flows), _EFFORT, deadline))
+    def tour_from_flows(flows: Weights, tree_nodes: int) -> list[int]:
+        effort = min(max(_LEAST_EFFORT, tree_nodes / _NODES_FOR_FULL_EFFORT), 1)
+        return finished(polisher.improving(tour_along(weights, flows), effort, deadline))
 
     now = time.monotonic()
     patched = patched_cover(weights)
     yield patched
     polisher = Polisher(weights, patched)
-    first_tour = yield from polisher.improving(patched, _EFFORT, now + _FIRST_TOUR_SHARE * (deadline - now))
+    first_tour = yield from polisher.improving(
+        patched, _LEAST_EFFORT, now + _FIRST_TOUR_SHARE * (deadline - now)
+    )
     return (yield from branch_and_cut(weights, first_tour, tour_from_flows, deadline))

@@ -2,7 +2,7 @@
 
 The budget is a number of tours, and is spent in *rounds*. The first has a small population, so that a good
 tour comes early. Each population has the best tour so far, and scrambled copies of it. Before each round,
-Zhang's heuristic goes some levels deeper. It is hard to beat where the assignment bound is near the optimum.
+the dives of Zhang's heuristic go on. They are hard to beat where the assignment bound is near the optimum.
 """
 
 import math
@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.algorithms.builtin.zhang import dive
 from workbench.algorithms.polish.population import best_tour, next_generation, population_of
 from workbench.algorithms.polish.ports import candidate_mates
+from workbench.algorithms.steps.dives import all_dives
 from workbench.algorithms.steps.segment_swaps import local_optimum
 from workbench.numerics.covers import reduced_costs
 from workbench.numerics.neighbours import nearest
@@ -32,8 +32,8 @@ _TOURS = 200
 _TOURS_A_NODE = 5
 # The effort that each round takes, if that much is left. The last repeats, which bounds the memory.
 _ROUNDS = (0.125, 0.875, 3, 4)
-# Zhang's heuristic goes one level deeper for this many tours of a round.
-_TOURS_A_LEVEL = 6
+# The dives branch once for this many tours of a round.
+_TOURS_A_BRANCHING = 4
 # How many of its nearest nodes a node tries in the local search, and a port in a patch.
 _NEIGHBOURS = 14
 _CANDIDATES = 8
@@ -59,8 +59,8 @@ class Polisher:
             self._costs += self._costs.T
         n = len(weights)
         self._neighbours = nearest(self._costs, min(_NEIGHBOURS, n - 1), self._rng.integers(n, size=n))
-        self._dive = dive(weights)
-        self._depth = 0
+        self._dives = all_dives(weights)
+        self._branchings = 0
 
     def improving(self, tour: list[int], effort: float, deadline: float = math.inf) -> Improving[list[int]]:
         """Descend from `tour`, and then spend `effort`. Returns the best tour known."""
@@ -70,7 +70,7 @@ class Polisher:
         for size in _population_sizes(len(tour), effort):
             if time.monotonic() >= deadline or self._is_optimal():
                 break
-            self._dive_deeper(size // _TOURS_A_LEVEL, deadline)
+            self._dive_on(size // _TOURS_A_BRANCHING, deadline)
             yield self.best
             if not self._is_optimal():
                 tours = [start, np.array(self.best), *self._scrambled_copies(size - 2, deadline)]
@@ -89,15 +89,14 @@ class Polisher:
     def _descended(self, tour: list[int] | Indices) -> Indices:
         return local_optimum(self._costs, self._neighbours, tour)
 
-    def _dive_deeper(self, levels: int, deadline: float) -> None:
-        self._depth += levels
-        latest = None
-        for depth, tour in self._dive:
-            latest = tour
-            if depth >= self._depth or time.monotonic() >= deadline:
+    def _dive_on(self, branchings: int, deadline: float) -> None:
+        self._branchings += branchings
+        latest = self.best
+        for progress in self._dives:
+            latest = progress.best
+            if progress.branchings >= self._branchings or time.monotonic() >= deadline:
                 break
-        if latest is not None:
-            self._offer(self._descended(latest))
+        self._offer(self._descended(latest))
 
     def _scrambled_copies(self, count: int, deadline: float) -> Iterator[Indices]:
         """Local optima, each from pieces of the best tour in a random order.
