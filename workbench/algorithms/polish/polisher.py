@@ -27,9 +27,6 @@ POLISH_REVISION = 2
 # For callers that polish thousands of small instances. At 20 nodes it takes a fraction of a millisecond.
 SLIGHT_EFFORT = 0.05
 
-# The budget at an effort of 1. Small instances get less.
-_TOURS = 200
-_TOURS_A_NODE = 5
 # The effort that each round takes, if that much is left. The last repeats, which bounds the memory.
 _ROUNDS = (0.125, 0.875, 3, 4)
 # The dives branch once for this many tours of a round.
@@ -136,7 +133,8 @@ class Polisher:
 
 def _population_sizes(n: int, effort: float) -> Iterator[int]:
     """One for each round. A greater effort begins with the same whole rounds."""
-    tours = min(_TOURS, _TOURS_A_NODE * n)
+    # The budget at an effort of 1.
+    tours = min(5 * n, 140 + n // 10, 240)
     for share in chain(_ROUNDS, repeat(_ROUNDS[-1])):
         if effort <= 0:
             return
