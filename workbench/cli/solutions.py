@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import workbench as wb
-from workbench.adversary.certificates.keeping import check_output
 from workbench.algorithms.algorithm import Algorithm
 from workbench.cli.instances import bound_text, introduce, name_with_steps
 from workbench.cli.terminal import BAD_INPUT, FAILURE, SUCCESS, number, say, show, show_json
@@ -39,13 +38,14 @@ def solve(
     with redirect_stdout(sys.stderr), limited_imports(time_limit):
         algorithms = [Algorithm.resolve(name) for name in names]
     inputs = [str(file), *(source for algorithm in algorithms for source in algorithm.files)]
-    if tour_out:
-        check_output(tour_out, inputs)
+    # These imports take long, so they wait until they are needed.
+    for output in filter(None, (tour_out, draw)):
+        from workbench.adversary.certificates.keeping import check_output
+
+        check_output(output, inputs)
     if draw:
-        # Only here, since matplotlib takes long to import.
         from workbench.reporting import pictures
 
-        check_output(draw, inputs)
         pictures.check_picture(draw)
 
     introduce(instance, as_json)

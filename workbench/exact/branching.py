@@ -22,9 +22,9 @@ _PROBED_CANDIDATES = 8
 _ENOUGH_PROBES = 2
 _PROBE_ITERATIONS = 30
 # A cluster's flow must be at least this far from a whole number.
-_FRACTIONAL = 0.05
+_FRACTIONAL = 0.2
 # A cluster that was never probed is expected to gain this many times as much as an arc.
-_CLUSTER_BONUS = 2
+_CLUSTER_BONUS = 0.5
 
 
 class Brancher:

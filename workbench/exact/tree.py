@@ -36,7 +36,7 @@ class _TailingOff(NamedTuple):
 
 
 _AT_THE_ROOT = _TailingOff(rounds=3, share=0.003)
-_BELOW_THE_ROOT = _TailingOff(rounds=1, share=0.05)
+_BELOW_THE_ROOT = _TailingOff(rounds=1, share=0.3)
 
 
 @dataclass(order=True)

@@ -6,7 +6,7 @@ step is a valid relaxation, so the weights never drop below the fixed point.
 """
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from workbench.errors import Declined
 from workbench.support.compiling import kernel
@@ -43,7 +43,7 @@ def closure(weights: Weights, gamma: float) -> Weights:
 
 
 def _refuse_zero_cycle(weights: Weights) -> None:
-    _, component = connected_components(weights == 0, connection="strong")
+    _, component = scipy.sparse.csgraph.connected_components(weights == 0, connection="strong")
     on_cycles = np.flatnonzero(np.bincount(component)[component] > 1)
     if len(on_cycles):
         raise Declined(

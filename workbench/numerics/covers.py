@@ -10,8 +10,8 @@ import weakref
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
+from workbench.numerics.assignment import linear_sum_assignment
 from workbench.numerics.ties import lowest_of_ties, magnitude
 from workbench.support.compiling import kernel, work_clock
 from workbench.tours import Indices, Weights, cycles_of

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cache, cached_property, lru_cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 from workbench.errors import InputError, located, unknown_name
 from workbench.legacy.names import RESERVED_NAMES
@@ -102,8 +102,8 @@ class Plugin:
     @classmethod
     def _of_name(cls, name: str, folder: Path) -> Self:
         base, parameters = parsed(name)
-        if base in cls.built_in():
-            return cls.built_in()[base].with_parameters(parameters)
+        if built_in := _built_in_named(cls, base):
+            return cast(Self, built_in).with_parameters(parameters)
         place, _, function_name = base.rpartition(":")
         if place and function_name.isidentifier():
             bundle = Bundle(place, function_name, folder)
@@ -316,13 +316,33 @@ def _plain(value: Any) -> Any:
 
 @cache
 def _discovered(kind: type[Plugin]) -> dict[str, Plugin]:
-    package = importlib.import_module(kind.PACKAGE)
-    plugins = []
-    for listed in pkgutil.iter_modules(package.__path__, prefix=f"{kind.PACKAGE}."):
-        module = importlib.import_module(listed.name)
-        for name, value in vars(module).items():
-            # A module may also import another's function.
-            if facts_of(value).kind == kind.KIND and value.__module__ == module.__name__:
-                plugins.append(kind(name.replace("_", "-"), value, is_built_in=True))
+    plugins = [plugin for module in _modules_of(kind) for plugin in _declared_in(kind, module)]
     plugins.sort(key=lambda plugin: (plugin.facts.rank, plugin.base))
     return {plugin.base: plugin for plugin in plugins}
+
+
+def _built_in_named(kind: type[Plugin], name: str) -> Plugin | None:
+    """Most have a module of their own name. That spares a command the imports of all the others."""
+    module = name.replace("-", "_")
+    if module in _modules_of(kind):
+        for plugin in _declared_in(kind, module):
+            if plugin.base == name:
+                return plugin
+    return _discovered(kind).get(name)
+
+
+@cache
+def _modules_of(kind: type[Plugin]) -> list[str]:
+    package = importlib.import_module(kind.PACKAGE)
+    return [listed.name for listed in pkgutil.iter_modules(package.__path__)]
+
+
+@cache
+def _declared_in(kind: type[Plugin], module_name: str) -> list[Plugin]:
+    module = importlib.import_module(f"{kind.PACKAGE}.{module_name}")
+    return [
+        kind(name.replace("_", "-"), value, is_built_in=True)
+        for name, value in vars(module).items()
+        # A module may also import another's function.
+        if facts_of(value).kind == kind.KIND and value.__module__ == module.__name__
+    ]

@@ -14,6 +14,7 @@ from typing import Any
 from numba import njit
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from workbench.errors import Notice, notify
 
@@ -36,7 +37,10 @@ class _SelfMendingCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            # numba would first import all that it can compile, and with that scipy.linalg. That takes a
+            # quarter of a small command's time, and compiled code needs only the runtime.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except MemoryError:
             raise
         except Exception:

@@ -134,7 +134,7 @@ class Polisher:
 def _population_sizes(n: int, effort: float) -> Iterator[int]:
     """One for each round. A greater effort begins with the same whole rounds."""
     # The budget at an effort of 1.
-    tours = min(5 * n, 140 + n // 10, 240)
+    tours = min(5 * n, 160 + n // 12, 240)
     for share in chain(_ROUNDS, repeat(_ROUNDS[-1])):
         if effort <= 0:
             return
