@@ -4,8 +4,9 @@ Terms, here and in the files that this one uses:
 
 x, flows      the LP's variables: x is 1 on the arcs of a tour, and may be fractional in an LP
 costs         the weights, reduced so that a minimum cover costs 0, and scaled for the LP solver
-cut           an inequality a·x ≤ b that every tour obeys; b is its *side*
+cut           an inequality a·x ≤ b that every tour obeys; b is its right-hand side, `rhs`
 incumbent     the best tour known
+tree node     a subproblem of the search; a *node* by itself is one of the instance
 cutoff        no tour that beats the incumbent costs this much, so a bound that reaches it ends a search
 reduced cost  a tour that uses an arc costs at least the LP's bound plus that arc's reduced cost
 """

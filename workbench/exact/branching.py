@@ -3,8 +3,8 @@
 Where many nodes are nearly interchangeable, the LP evades a barred arc at no cost. It cannot evade the
 question how often a tour enters their cluster.
 
-A *candidate* is an arc or a cluster with a fractional flow; the arcs are numbered first. It has two sides,
-down and up to the next whole number. A side's *gain* is how much it raises the LP's value.
+A *candidate* is an arc or a cluster with a fractional flow; the arcs are numbered first. Its two children
+round that flow down and up. A child's *gain* is how much it raises the LP's value.
 """
 
 import numpy as np
@@ -17,32 +17,31 @@ from workbench.exact.graph import NodeSets
 from workbench.exact.subproblem import AT_MOST, BranchingConstraint
 from workbench.tours import Indices, Weights
 
-# The best few candidates are probed by a short run of the simplex method, until that has been done enough.
-_PROBED_CANDIDATES = 8
-_ENOUGH_PROBES = 2
+# The best few candidates of each kind are probed by a short run of the simplex method (strong branching).
+_FINALISTS_A_KIND = 4
 _PROBE_ITERATIONS = 30
+# After this many probes, a candidate's mean gains (its pseudocosts) are trusted.
+_ENOUGH_PROBES = 4
 # A cluster's flow must be at least this far from a whole number.
-_FRACTIONAL = 0.2
-# A cluster that was never probed is expected to gain this many times as much as an arc.
-_CLUSTER_BONUS = 0.5
+_FRACTIONAL = 0.05
 
 
 class Brancher:
-    """Reliability branching: a candidate's two sides are probed until its mean gains can be trusted."""
+    """Reliability branching: a candidate's children are probed until its mean gains can be trusted."""
 
     def __init__(self, lp: CutLp, costs: Weights) -> None:
         self._lp = lp
         self._arcs = len(lp.costs)
         self._clusters = _clusters(costs)
         candidates = self._arcs + len(self._clusters)
-        # For each side and candidate, the sum over its probes of the gain for a unit of flow.
+        # For each child and candidate, the sum over its probes of the gain for a unit of flow.
         self._unit_gains = np.zeros((2, candidates))
         self._probes = np.zeros(candidates)
 
     def choose(
         self, relaxation: Relaxation, fractional_arcs: Indices, gap: float
     ) -> int | BranchingConstraint:
-        """An arc, or the lower side of a cluster. A gain of `gap` would reach the cutoff."""
+        """An arc, or a cluster's constraint that rounds down. A gain of `gap` would reach the cutoff."""
         cluster_flows = self._cluster_flows(relaxation)
         fractional_clusters = np.flatnonzero(np.abs(cluster_flows % 1 - 0.5) < 0.5 - _FRACTIONAL)
         candidates = np.concatenate((fractional_arcs, self._arcs + fractional_clusters))
@@ -52,7 +51,9 @@ class Brancher:
         distances = np.maximum(np.array([fractions, 1 - fractions]), 1e-6)
         gains = self._expected_unit_gains(candidates, gap) * distances
 
-        finalists = np.argsort(-_score(gains, gap), kind="stable")[:_PROBED_CANDIDATES]
+        best_first = np.argsort(-_score(gains, gap), kind="stable")
+        is_arc = candidates[best_first] < self._arcs
+        finalists = np.append(best_first[is_arc][:_FINALISTS_A_KIND], best_first[~is_arc][:_FINALISTS_A_KIND])
         for k in finalists:
             candidate = int(candidates[k])
             if self._probes[candidate] < _ENOUGH_PROBES:
@@ -73,8 +74,7 @@ class Brancher:
         probes = self._probes[candidates]
         own_means = self._unit_gains[:, candidates] / np.maximum(probes, 1)
         overall_mean = self._unit_gains.sum(axis=1, keepdims=True) / max(self._probes.sum(), 1) + 1e-6 * gap
-        bonus = np.where(candidates < self._arcs, 1, _CLUSTER_BONUS)
-        return np.where(probes > 0, own_means, overall_mean * bonus)
+        return np.where(probes > 0, own_means, overall_mean)
 
     def _branch_of(self, candidate: int, cluster_flows: Weights) -> int | BranchingConstraint:
         if candidate < self._arcs:
@@ -90,7 +90,7 @@ class Brancher:
 
 
 def _score(gains: Weights, gap: float) -> Weights:
-    """The product of both sides' gains, since a branch is only as good as its weaker side."""
+    """The product of both children's gains, since a branching is only as good as its weaker child."""
     return np.prod(np.clip(gains, 1e-4 * gap, gap), axis=0)
 
 

@@ -1,7 +1,8 @@
 """The LP of branch and cut. It knows every arc and cut that may matter, and gives HiGHS those that do now.
 
 The arcs that HiGHS has are the *core*, and its cuts are the *active* ones. Its rows are the degree rows and
-then the active cuts, each less its multiples of the degree rows (see `sparsening`). An arc outside the core *prices in* when its reduced cost is negative.
+then the active cuts, each made sparser as `sparsening` says. An arc outside the core *prices in* when its
+reduced cost is negative.
 """
 
 from dataclasses import dataclass
@@ -120,7 +121,7 @@ class CutLp:
         self._pool.used_at[cuts] = self._solves
 
     def drop_idle(self, relaxation: Relaxation, expensive: float | None = None) -> None:
-        """Take from HiGHS the cuts long slack, and the unused arcs whose reduced cost is above `expensive`."""
+        """Take from HiGHS the cuts long slack, and the unused arcs of a reduced cost above `expensive`."""
         basis = highs.basis_of(self._solver)
         first_cut_row = self.graph.degree_rows
         is_idle = basis.is_row_slack[first_cut_row:]
@@ -143,7 +144,7 @@ class CutLp:
     # From one node of the tree to another
 
     def keep_only(self, arcs: Mask) -> WarmStart:
-        """At the root, forget the other arcs for good. Those in the core stay, barred, so that the basis does."""
+        """At the root, forget the other arcs. Those in the core stay, barred, so that the basis does."""
         kept = np.union1d(np.flatnonzero(arcs), self.core)
         self.graph = self.graph.subgraph(kept)
         self.costs = self.costs[kept]
@@ -155,7 +156,8 @@ class CutLp:
     def warm_start(self) -> WarmStart:
         """Where the LP that was just solved lets the children of its node begin."""
         cuts = self._active[len(self.subproblem.constraints) :]
-        return WarmStart(self.core, self._pool.serials[cuts], highs.basis_of(self._solver))
+        # In 32 bits, since the tree keeps one for each node that waits.
+        return WarmStart(int32(self.core), int32(self._pool.serials[cuts]), highs.basis_of(self._solver))
 
     def restrict(self, subproblem: Subproblem, start: WarmStart) -> None:
         """Hand HiGHS the LP of another node, with the basis of that node's parent."""
@@ -167,9 +169,7 @@ class CutLp:
         is_needed = subproblem.allowed[start.core] | start.basis.is_column_basic
         self.add_arcs(start.core[is_needed])
         if subproblem.constraints:
-            signs = np.array([each.sign for each in subproblem.constraints], dtype=np.int8)
-            inside = self.graph.inside(np.array([each.nodes for each in subproblem.constraints]))
-            self._add_cuts(signs[:, None] * inside, signs * [each.arcs for each in subproblem.constraints])
+            self._add_branching_constraints()
         is_pooled = np.isin(start.serials, self._pool.serials)
         self._activate(np.searchsorted(self._pool.serials, start.serials[is_pooled]))
 
@@ -183,6 +183,11 @@ class CutLp:
         absent = np.flatnonzero(subproblem.ones & ~self._in_core())
         if len(absent):
             self.add_arcs(absent)
+
+    def _add_branching_constraints(self) -> None:
+        constraints = self.subproblem.constraints
+        inside = [each.sign * self.graph.inside(each.nodes).view(np.int8) for each in constraints]
+        self._add_cuts(np.array(inside), np.array([each.sign * each.arcs for each in constraints]))
 
     # Solving
 

@@ -115,15 +115,16 @@ def _merge_close_pairs(groups: _Groups, merged_into: Indices) -> bool:
                 merged_into[b] = a
                 is_paired[a] = True
                 is_paired[b] = True
-    return is_paired.any()
+    return bool(is_paired.any())
 
 
 @kernel()
 def _merge_well_connected(groups: _Groups, merged_into: Indices, below: float) -> bool:
-    """Merge groups that no light set separates, or else two that only a light group does. False without edges.
+    """Merge groups that no light set separates, or else some two. Returns whether there is any edge.
 
-    The groups are taken one by one, always the one most *attached* to those taken. If an edge raises a group's
-    attachment to some value, no lighter set separates its two ends (Nagamochi and Ibaraki).
+    The groups are taken one by one, always the one most *attached* to those taken. If an edge raises an
+    attachment to some value, no lighter set separates its two ends (Nagamochi and Ibaraki). Where that merges
+    none, some group is light already, and merging goes on only to find more.
     """
     attachment = np.zeros(len(merged_into))
     last_edge = (-1, -1)

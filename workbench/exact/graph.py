@@ -38,7 +38,7 @@ class Graph:
 
     @property
     def degree(self) -> int:
-        """The right side of each degree row."""
+        """The right-hand side of each degree row."""
         return 1 if self.directed else 2
 
     def subgraph(self, arcs: Indices) -> "Graph":

@@ -1,7 +1,7 @@
 """Gaussian elimination modulo 2, which finds the sums of rows that give zero-half cuts.
 
 A row is held as bits, 64 to a word: one for each column in which it is odd. Each column has a weight. A sum
-of rows is good if its right side is odd, and its odd columns weigh less than 1 together.
+of rows is good if its right-hand side is odd, and its odd columns weigh less than 1 together.
 """
 
 import numpy as np

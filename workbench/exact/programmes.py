@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from workbench.exact.highs import Status, add_columns, add_rows, floats, int32, new_solver, run
 from workbench.tours import Weights
 
-# Costs are scaled to this size, at which HiGHS's absolute tolerances are small and its numbers still tame.
+# Costs are scaled to this size, at which HiGHS's absolute tolerances are small and its numbers not large.
 _TOP_COST = 2.0**20
 # A MIP is first tried on this many of its whole variables, those of the least reduced costs.
 _CORE = 1000

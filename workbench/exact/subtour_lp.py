@@ -141,7 +141,7 @@ def _subtract_inside(reduced: Weights, sets: NodeSets, duals: Weights) -> None:
 def scaled(costs: Weights, tour_cost: float) -> tuple[Weights, int]:
     """Costs in a unit 2ᵉ in which `tour_cost` is a few thousand, far above HiGHS's tolerances; and e.
 
-    The unit itself may be too small for a float. Arcs far dearer than the whole tour are capped. That
+    The unit itself may be too small for a float. Arcs that cost far more than the tour are capped. That
     conditions the LP, and its bounds stay valid.
     """
     _, tour_exponent = math.frexp(tour_cost)

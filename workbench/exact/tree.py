@@ -24,8 +24,11 @@ _CORE_ARCS_A_NODE = 5
 _CORE_SHARE_KEPT = 0.7
 # The LP's flows are made into a tour after this many rounds of cuts at the root.
 _ROUNDS_A_ROUNDING = 8
-_DIVES_AT = (2, 8, 32, 64, 128, 256, 512, 1024)
-_SURE = 0.9
+# The search dives for a tour at this tree node, and again whenever the tree has grown by this factor.
+_FIRST_DIVE = 2
+_GROWTH_TO_NEXT_DIVE = 4
+# A dive fixes all arcs with more flow than this at once.
+_NEARLY_ONE = 0.9
 
 
 class _TailingOff(NamedTuple):
@@ -74,6 +77,7 @@ class Tree:
         self._twins = twins
         self._ceiling = ceiling
         self._visited = 0
+        self._next_dive = _FIRST_DIVE
 
     @property
     def _cutoff(self) -> float:
@@ -152,31 +156,35 @@ class Tree:
 
         start = lp.warm_start()
         choice = brancher.choose(relaxation, candidates, gap)
-        # An arc whose reduced cost would close the gap is fixed in both children.
-        allowed = subproblem.allowed & ((relaxation.reduced < gap) | subproblem.ones)
-        ones = subproblem.ones | ((relaxation.reduced <= -gap) & subproblem.allowed)
-        if self._visited in _DIVES_AT:
-            self._dive(relaxation, start)
-        children = self._children(subproblem._replace(ones=ones, allowed=allowed), choice)
+        children = self._children(self._fixed_by_reduced_costs(subproblem, relaxation), choice)
+        if self._visited >= self._next_dive:
+            self._next_dive *= _GROWTH_TO_NEXT_DIVE
+            self._offer_rounded(self._dived(relaxation, start))
         bound = max(node.bound, relaxation.bound)
         return [_TreeNode.of(bound, k - 2 * self._visited, start, child) for k, child in enumerate(children)]
 
-    def _dive(self, relaxation: Relaxation, start: WarmStart) -> None:
+    def _dived(self, relaxation: Relaxation, start: WarmStart) -> Relaxation:
+        """Fix the arcs of most flow and solve again, until the flows are a tour or would reach the cutoff."""
         lp = self._lp
         while len(fractional := _fractional(relaxation)):
-            ones = lp.subproblem.ones.copy()
             flows = relaxation.flows[fractional]
-            ones[fractional[flows.argmax()]] = True
-            ones[fractional[flows > _SURE]] = True
-            allowed = lp.subproblem.allowed & ((relaxation.reduced < self._cutoff - relaxation.bound) | ones)
-            lp.restrict(lp.subproblem._replace(ones=ones, allowed=allowed), start)
-            last = relaxation
-            relaxation = lp.solve(self._cutoff)
-            if relaxation.bound >= self._cutoff:
-                relaxation = last
+            subproblem = self._fixed_by_reduced_costs(lp.subproblem, relaxation)
+            subproblem.ones[fractional[flows.argmax()]] = True
+            subproblem.ones[fractional[flows > _NEARLY_ONE]] = True
+            lp.restrict(subproblem, start)
+            deeper = lp.solve(self._cutoff)
+            if deeper.bound >= self._cutoff:
                 break
+            relaxation = deeper
             start = lp.warm_start()
-        self._offer_rounded(relaxation)
+        return relaxation
+
+    def _fixed_by_reduced_costs(self, subproblem: Subproblem, relaxation: Relaxation) -> Subproblem:
+        """An arc is fixed if its reduced cost shows that changing it would reach the cutoff."""
+        gap = self._cutoff - relaxation.bound
+        allowed = subproblem.allowed & ((relaxation.reduced < gap) | subproblem.ones)
+        ones = subproblem.ones | ((relaxation.reduced <= -gap) & subproblem.allowed)
+        return Subproblem(ones, allowed, subproblem.constraints)
 
     def _children(self, parent: Subproblem, choice: int | BranchingConstraint) -> list[Subproblem]:
         """The tours with more arcs in a set and with fewer; or those with an arc and without it."""

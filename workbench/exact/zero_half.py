@@ -5,8 +5,8 @@ alternating trails of the ATSP all arise so. Whatever rows are chosen, the resul
 it is computed in whole numbers. So the search below decides only how useful a cut is, never whether it is
 valid.
 
-A sum cuts the LP's solution x off if its right side is odd, and the slacks of its rows and the x of its odd
-columns add up to less than 1. `parity.py` finds such sums.
+A sum cuts the LP's solution x off if its right-hand side is odd, and the slacks of its rows and the x of its
+odd columns add up to less than 1. `parity.py` finds such sums.
 """
 
 from typing import NamedTuple

@@ -14,9 +14,10 @@ from workbench.tours import Indices, Mask, Weights
 def reassign(
     costs: Weights, successor: Indices, potentials: Weights, is_fixed: Mask, tail: int, most: float
 ) -> bool:
-    """Give `tail` another successor, so that the cover costs least. Returns whether that adds under `most`.
+    """Give `tail` another successor, so that the cover costs least. False if that adds `most` or more.
 
-    `successor` and `potentials` are then changed in place. The nodes that are marked `is_fixed` keep their owners.
+    `successor` and `potentials` are changed in place, unless it fails. The nodes that are marked `is_fixed`
+    keep their owners.
     """
     n = len(costs)
     freed = successor[tail]

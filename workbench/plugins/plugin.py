@@ -64,7 +64,7 @@ class Plugin:
     @classmethod
     def built_in(cls) -> dict[str, Self]:
         """Ours of this kind by name, in the order of their ranks."""
-        return _discovered(cls)  # type: ignore[arg-type, return-value]
+        return _discovered(cls)  # type: ignore[return-value]
 
     @classmethod
     def resolve(cls, wanted: Any, folder: Path = Path(), parameters: Parameters | None = None) -> Self:
@@ -315,16 +315,16 @@ def _plain(value: Any) -> Any:
 
 
 @cache
-def _discovered(kind: type[Plugin]) -> dict[str, Plugin]:
-    plugins = [plugin for module in _modules_of(kind) for plugin in _declared_in(kind, module)]
+def _discovered(kind: Any) -> dict[str, Plugin]:
+    plugins = [plugin for module in _modules_of(kind.PACKAGE) for plugin in _declared_in(kind, module)]
     plugins.sort(key=lambda plugin: (plugin.facts.rank, plugin.base))
     return {plugin.base: plugin for plugin in plugins}
 
 
-def _built_in_named(kind: type[Plugin], name: str) -> Plugin | None:
+def _built_in_named(kind: Any, name: str) -> Plugin | None:
     """Most have a module of their own name. That spares a command the imports of all the others."""
     module = name.replace("-", "_")
-    if module in _modules_of(kind):
+    if module in _modules_of(kind.PACKAGE):
         for plugin in _declared_in(kind, module):
             if plugin.base == name:
                 return plugin
@@ -332,13 +332,13 @@ def _built_in_named(kind: type[Plugin], name: str) -> Plugin | None:
 
 
 @cache
-def _modules_of(kind: type[Plugin]) -> list[str]:
-    package = importlib.import_module(kind.PACKAGE)
+def _modules_of(package_name: str) -> list[str]:
+    package = importlib.import_module(package_name)
     return [listed.name for listed in pkgutil.iter_modules(package.__path__)]
 
 
 @cache
-def _declared_in(kind: type[Plugin], module_name: str) -> list[Plugin]:
+def _declared_in(kind: Any, module_name: str) -> list[Plugin]:
     module = importlib.import_module(f"{kind.PACKAGE}.{module_name}")
     return [
         kind(name.replace("_", "-"), value, is_built_in=True)
