@@ -45,6 +45,7 @@ def main() -> None:
         "standard": standard.standard,
         "reading": reading.reading,
         "refusals": reading.refusals,
+        "start": sweeps.start,
         "cores": sweeps.cores,
         "rows": sweeps.rows,
         "charged": sweeps.charged,

@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment, linprog
 import workbench as wb
 from tests.support import matrices, published, weigh
 from workbench.exact import branch_and_cut as search
+from workbench.exact import cut_pool
 from workbench.exact.branch_and_cut import branch_and_cut
 from workbench.exact.cut_lp import CutLp
 from workbench.tours import finished
@@ -148,3 +149,13 @@ def test_one_huge_arc_does_not_make_the_others_whole(arc, whole):
     solution = wb.solve(weights, "exact")
     assert solution.optimal
     assert weigh(small, solution.tour) == pytest.approx(wb.solve(small, "exact").weight)
+
+
+@pytest.mark.parametrize("family", ["dimacs-stilt", "dimacs-crane", "euclidean"])
+def test_the_optimum_is_the_same_if_the_pool_forgets_the_cuts_of_waiting_nodes(family, monkeypatch):
+    instances = [wb.generate(family, 50, seed=seed) for seed in range(3)]
+    optima = [wb.solve(instance, "exact").weight for instance in instances]
+    monkeypatch.setattr(cut_pool, "_MOST_CUTS", 10)
+    monkeypatch.setattr(CutLp, "strengthen", lambda lp, flows: False)
+    for instance, optimum in zip(instances, optima, strict=True):
+        assert weigh(instance.weights, unaided_outcome(instance).tour) == pytest.approx(optimum, rel=1e-13)

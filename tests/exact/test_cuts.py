@@ -2,6 +2,7 @@
 
 from itertools import combinations, permutations
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -41,10 +42,10 @@ def test_zero_half_cuts_hold_on_all_tours_also_when_made_sparse(directed, kind):
     tours = incidence(graph, np.take_along_axis(np.roll(ORDERS, -1, axis=1), ORDERS.argsort(axis=1), axis=1))
     for _ in range(150):
         x = mixed_covers(graph, rng)
-        cuts, sides = zero_half_cuts(graph, x, np.arange(len(x)), 20, rng)[kind]
+        cuts, rhs = zero_half_cuts(graph, x, np.arange(len(x)), 20, rng)[kind]
         found += len(cuts)
-        assert (cuts @ x > sides).all()
-        assert (tours @ cuts.T <= sides).all()
+        assert (cuts @ x > rhs).all()
+        assert (tours @ cuts.T <= rhs).all()
         less = doubled_multipliers(cuts, graph) / 2
         sparse = cuts - less[:, graph.tails] - less[:, graph.head_rows]
         assert np.array_equal(tours[::50] @ sparse.T + graph.degree * less.sum(axis=1), tours[::50] @ cuts.T)
@@ -54,8 +55,8 @@ def test_zero_half_cuts_hold_on_all_tours_also_when_made_sparse(directed, kind):
 def test_the_prism_is_cut_off_by_its_blossom():
     graph = Graph(6, *np.triu_indices(6, 1), False)
     x = np.where(graph.tails // 3 == graph.heads // 3, 0.5, graph.heads - graph.tails == 3)
-    cuts, sides = zero_half_cuts(graph, x, np.arange(15), 5, np.random.default_rng(0))[0]
-    assert (cuts @ x - sides).max() == 0.5
+    cuts, rhs = zero_half_cuts(graph, x, np.arange(15), 5, np.random.default_rng(0))[0]
+    assert (cuts @ x - rhs).max() == 0.5
 
 
 def test_a_violated_subtour_constraint_is_found_exactly_if_there_is_one():
@@ -71,6 +72,27 @@ def test_a_violated_subtour_constraint_is_found_exactly_if_there_is_one():
         every, ours = ((each[:, graph.tails] & ~each[:, graph.heads]) @ x for each in (sets, found))
         assert (len(found) > 0) == (every.min() < 0.999)
         assert (ours < 0.999).all()
+
+
+def test_on_many_nodes_a_light_set_is_found_exactly_if_networkx_finds_one():
+    rng = np.random.default_rng(0)
+    n = 40
+    with_light_sets = 0
+    for _ in range(100):
+        # A mean of three covers, each of one cycle or two.
+        flows = np.zeros((n, n))
+        for share in rng.dirichlet(np.ones(3)):
+            order = rng.permutation(n) if rng.random() < 0.3 else np.roll(np.arange(n), rng.integers(n))
+            for cycle in np.split(order, [rng.integers(2, n - 1)] if rng.random() < 0.5 else []):
+                flows[cycle, np.roll(cycle, -1)] += share
+        graph = nx.Graph((flows + flows.T) / 2)
+        lightest = nx.stoer_wagner(graph)[0] if nx.is_connected(graph) else 0
+        tails, heads = np.divmod(np.flatnonzero(flows), n)
+        found = light_cuts(n, tails, heads, flows[tails, heads], 0.999)
+        assert (len(found) > 0) == (lightest < 0.999)
+        assert all(flows[np.ix_(inside, ~inside)].sum() < 0.999 for inside in found)
+        with_light_sets += lightest < 0.999
+    assert 10 < with_light_sets < 90
 
 
 @pytest.mark.parametrize("seed", range(6))

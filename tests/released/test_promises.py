@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import warnings
+from dataclasses import replace
 from fractions import Fraction
 from importlib.metadata import version
 from pathlib import Path
@@ -79,13 +80,13 @@ def versions_of(folder):
 
 
 @only("1822b59")
-def test_its_folder_resumes_with_only_the_revised_algorithm_computed_again(release):
+def test_its_folder_resumes_with_only_the_revised_algorithms_computed_again(release):
     if versions_of("folder")["networkx"] != version("networkx"):
         pytest.skip("another networkx rightly outdates the rows of the algorithms that use it")
     before = wb.load("folder")
     searches = json.loads(Path("folder/progress.json").read_text())
-    is_revised = before["algorithm"].str.startswith("best-guarantee")
-    with pytest.warns(wb.Notice, match="the revision of best-guarantee has changed"):
+    is_revised = before["algorithm"].str.contains("best-guarantee|polish")
+    with pytest.warns(wb.Notice, match="the revision of .* has changed"):
         warnings.filterwarnings("error", ".*another config")
         after = sweep("study.toml", "folder")
     # A row that was computed again would have other seconds, and today's refined guarantee.
@@ -110,9 +111,12 @@ def test_no_row_of_a_file_or_an_outside_program_is_computed_again(release, capsy
     with pytest.warns(wb.Notice) as notices:
         after = sweep("study.toml", "folder")
     # The others say that tables which have changed were kept.
-    (outdated,) = (str(notice.message) for notice in notices if ".kept.csv" not in str(notice.message))
-    assert outdated == "10 stored rows are out of date: the revision of best-guarantee has changed"
-    is_kept = before["algorithm"] != "best-guarantee"
+    outdated = sorted(str(notice.message) for notice in notices if ".kept.csv" not in str(notice.message))
+    revised = ["best-guarantee", "karp-steele+polish"]
+    assert outdated == [
+        f"10 stored rows are out of date: the revision of {name} has changed" for name in revised
+    ]
+    is_kept = ~before["algorithm"].isin(revised)
     pd.testing.assert_frame_equal(after[is_kept], before[is_kept], check_exact=True)
     assert Path("folder/progress.json").read_text() == searches
 
@@ -123,10 +127,10 @@ def test_no_row_of_a_file_or_an_outside_program_is_computed_again(release, capsy
     assert "no copy" not in capsys.readouterr().out
 
     # Its rows of the other algorithms can be joined with today's.
-    with pytest.raises(wb.InputError, match="best-guarantee is other code"):
+    with pytest.raises(wb.InputError, match="polish is other code"):
         wb.load(["untouched", "folder"])
     study, _, _ = Path("study.toml").read_text().partition("[[figures]]")
-    Path("study.toml").write_text(study.replace('"best-guarantee",', ""))
+    Path("study.toml").write_text(study.replace('"karp-steele+polish", "best-guarantee",', ""))
     sweep("study.toml", "fresh")
     assert len(wb.load(["untouched", "fresh"])) == len(before)
 
@@ -183,3 +187,24 @@ def test_all_its_rows_are_still_there_after_a_sweep_of_another_config(release, u
     ]
     first, second = (each.to_csv(index=False) for each in tables)
     assert first == second
+
+
+@only("2b066b2")
+def test_a_proved_optimum_stays_current_and_a_search_that_ran_out_of_time_does_not(release, unrendered):
+    before = wb.load("limited").set_index("n")
+    with pytest.warns(wb.Notice, match="1 stored row.* out of date: an earlier release did not prove"):
+        after = sweep("limited.toml", "limited").set_index("n")
+    assert after.loc[8, "seconds"] == before.loc[8, "seconds"]
+    assert after.loc[600, "seconds"] != before.loc[600, "seconds"]
+
+
+@only("2b066b2")
+def test_a_certificate_of_the_polish_may_state_another_tour_of_the_same_weight_only(release):
+    certificate = wb.verify("descent-gamma0.9.json")
+    with pytest.raises(wb.WrongCertificate, match="that had another polish"):
+        wb.verify(replace(certificate, tour=certificate.optimal_tour, ratio=Fraction(1)))
+    ties = ((0, 1, 1), (1, 0, 1), (1, 1, 0))
+    for tour in ((0, 1, 2), (0, 2, 1)):
+        assert (
+            wb.verify(replace(certificate, weights=ties, tour=tour, optimal_tour=tour, ratio=1)).tour == tour
+        )

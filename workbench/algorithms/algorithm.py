@@ -197,8 +197,12 @@ class Algorithm(Plugin):
     def _fingerprint_of_helpers(self) -> str:
         """A hash that stands for the code of ours that also shapes its tours."""
         if self.facts.chooses:
-            revisions = {name: each.facts.revision or 1 for name, each in self.built_in().items()}
-            revisions |= {"decisions": DECISIONS_REVISION, "polish": POLISH_REVISION}
+            # Only an algorithm with a guarantee is ever chosen.
+            choices = [each for each in self.built_in().values() if each.guarantee or each.facts.refined]
+            revisions = {each.base: each.facts.revision or 1 for each in choices}
+            revisions["decisions"] = DECISIONS_REVISION
+            if self.polish is not None:
+                revisions["polish"] = POLISH_REVISION
             return revision_fingerprint("a run by choice", revisions)
         helpers = {}
         if self.takes_decisions:

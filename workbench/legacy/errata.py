@@ -1,6 +1,6 @@
-"""Rows that earlier releases may have got wrong. A sweep computes them again.
+"""Rows that earlier releases may have got wrong, or that come out otherwise now. A sweep computes them again.
 
-The faults show only on extreme weights. A new revision would have outdated all ordinary rows with them.
+They are few. A new revision would have outdated all the other rows with them.
 Each function returns the reason to doubt such a row, or None.
 """
 
@@ -38,4 +38,11 @@ def doubt_of_rounding(gamma_measured: float | None) -> str | None:
     """Why an outside program may have got useless weights, in a row that has no `rounding_loss`."""
     if (gamma_measured or 0) >= _ERASING_GAMMA:
         return "an earlier release could round an outside program's weights too coarsely"
+    return None
+
+
+def doubt_of_unproved(algorithm: str, is_optimal: bool | None) -> str | None:
+    """Why a row of a release up to 2b066b2 is not what today's search gives. A proved optimum is the same."""
+    if algorithm == "exact" and not is_optimal:
+        return "an earlier release did not prove them optimal, and branch and cut has changed"
     return None

@@ -64,7 +64,7 @@ class Plugin:
     @classmethod
     def built_in(cls) -> dict[str, Self]:
         """Ours of this kind by name, in the order of their ranks."""
-        return _discovered(cls)  # type: ignore[return-value]
+        return _discovered(cls)  # type: ignore[arg-type, return-value]
 
     @classmethod
     def resolve(cls, wanted: Any, folder: Path = Path(), parameters: Parameters | None = None) -> Self:

@@ -18,7 +18,13 @@ from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.outside.program import Program
 from workbench.algorithms.running import POLISH_SHARE
 from workbench.isolation.limits import Limits
-from workbench.legacy.errata import BEFORE_ATTEMPTS, doubt_of_optimum, doubt_of_rounding, doubt_of_tour
+from workbench.legacy.errata import (
+    BEFORE_ATTEMPTS,
+    doubt_of_optimum,
+    doubt_of_rounding,
+    doubt_of_tour,
+    doubt_of_unproved,
+)
 from workbench.plugins.imports import changed_file
 from workbench.plugins.plugin import Plugin
 from workbench.store.columns import Measured, Reference, Result, StoredRow
@@ -168,6 +174,8 @@ class Validity:
             return "they took longer than the time limit allows now"
         if (result.memory_limit or math.inf) > self._memory_limit:
             return "they ran with more memory than the limit allows now"
+        if result.improvements is None and (doubt := doubt_of_unproved(algorithm.base, result.optimal)):
+            return doubt
         if isinstance(algorithm.function, Program) and result.rounding_loss is None:
             return doubt_of_rounding(row.instance.gamma_measured)
         if row.attempt == BEFORE_ATTEMPTS and result.weight and result.tour:

@@ -257,8 +257,14 @@ def _with_checked_run(
 def _check_tours(certificate: Certificate, objective: Objective, answer: Tours) -> None:
     for algorithm, returned, key in zip(objective.plugins, answer, ("tour", "against_tour"), strict=False):
         stated = _tour(certificate, key)
-        if returned != stated:
-            raise WrongCertificate(f"{algorithm.name} returns the tour {returned}, not {stated}")
+        if returned == stated:
+            continue
+        difference = f"{algorithm.name} returns the tour {returned}, not {stated}"
+        if algorithm.polish is None and algorithm.facts.purpose != "exact":
+            raise WrongCertificate(difference)
+        # These broke ties otherwise up to release 2b066b2. With a tour of the same weight, the ratio is true.
+        if certificate.weigh(returned) != certificate.weigh(stated):
+            raise WrongCertificate(f"{difference}; if an earlier release wrote it, that had another polish")
     key = "against_tour" if certificate.against else certificate.reference_key
     _check_ratio(certificate, certificate.weigh(_tour(certificate, key)), key)
 

@@ -19,7 +19,7 @@ from workbench.tours import Arc, Indices, Weights
     libraries=("networkx",),
     style={"color": "#999933", "linestyle": (0, (4, 1, 1, 1)), "marker": "X"},
     rank=22,
-    revision=1,
+    revision=2,
 )
 def asadpour(weights: Weights, rng: np.random.Generator) -> list[int]:
     """On a metric, a tour within O(log n / log log n) of the optimum with high probability.
