@@ -11,8 +11,6 @@ import numpy as np
 import workbench as wb
 from benchmarks.measuring import RANDOM_FAMILIES, afresh, header, row
 from benchmarks.solvers import cp_sat, lkh, timed_exact, timed_polish
-from workbench.algorithms.algorithm import Algorithm
-from workbench.algorithms.running import warm_up
 from workbench.instance import Instance
 
 _SECONDS = 60
@@ -34,7 +32,7 @@ def _files(folder: Path) -> list[tuple[str, Instance, int, bool]]:
 
 
 def exact(folder: Path) -> Iterator[str]:
-    warm_up(Algorithm.resolve("exact"))
+    timed_exact(wb.generate("crane", 30), _SECONDS)
     yield header("file", "n", "exact, s", "gap, %", "CP-SAT, s", "CP-SAT / exact")
     gains = {}
     for name, instance, best, is_proved in _files(folder):
@@ -61,7 +59,7 @@ def exact(folder: Path) -> Iterator[str]:
 
 
 def families(folder: Path) -> Iterator[str]:
-    warm_up(Algorithm.resolve("exact"))
+    timed_exact(wb.generate("crane", 30), _SECONDS)
     yield header("family, n = 200, γ = 0.9", "proved in 30 s, of 10 seeds", "median, s", "longest, s")
     for family in RANDOM_FAMILIES:
         runs = [timed_exact(wb.generate(family, 200, 0.9, seed), 30) for seed in range(10)]

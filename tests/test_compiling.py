@@ -93,3 +93,22 @@ def test_a_damaged_cache_is_compiled_anew(folder, suffix):
     mending = measure_gamma()
     assert (mending.stdout, mending.stderr.count(ANNOUNCEMENT)) == ("0.75\n", 1), mending.stderr
     assert measure_gamma().stderr == ""
+
+
+@pytest.mark.parametrize("name", ["exact", "fgm+polish"])
+def test_after_its_warm_up_an_algorithm_with_a_deadline_meets_no_new_kernel(name):
+    script = f"""
+from numba.core import event
+import workbench as wb
+from workbench.algorithms.algorithm import Algorithm
+from workbench.algorithms.running import run, warm_up
+
+algorithm = Algorithm.resolve("{name}")
+instances = [wb.generate(family, 70, seed=1) for family in ("dimacs-stilt", "dimacs-rect")]
+warm_up(algorithm)
+with event.install_recorder("numba:compiler_lock") as recorder:
+    for instance in instances:
+        run(algorithm, instance.weights)
+assert not recorder.buffer
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=300)

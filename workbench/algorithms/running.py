@@ -11,7 +11,7 @@ import numpy as np
 from workbench.algorithms.algorithm import Algorithm
 from workbench.algorithms.answers import is_lazy, lightest_tour, read_ahead
 from workbench.algorithms.decisions import Decisions, MatrixDecisions
-from workbench.algorithms.polish.polisher import polishing
+from workbench.algorithms.polish.polisher import polishing, warm_up_polish
 from workbench.algorithms.requirements import check_applies
 from workbench.algorithms.timeline import Report, Timed, Timeline
 from workbench.errors import InvalidTour
@@ -155,6 +155,7 @@ def warm_up(algorithm: Algorithm) -> None:
         # A user's function runs only on the user's instances, so SHORTCUT stands in for it.
         stand_in = built_in[algorithm.base if algorithm.is_built_in else "shortcut"]
         if algorithm.polish is not None:
+            warm_up_polish()
             stand_in = replace(stand_in, polish={})
         run_chosen(stand_in, _small_metric(), seed=None)
     _warm.add(algorithm.name)

@@ -53,15 +53,15 @@ def exact(weights: Weights, deadline: float = math.inf) -> Improving[Outcome]:
     if n < 3:
         return Outcome(list(range(n)), optimal=True)
 
+    now = time.monotonic()
+    first_deadline = now + _FIRST_TOUR_SHARE * (deadline - now)
+    patched = patched_cover(weights)
+    yield patched
+    polisher = Polisher(weights, patched)
+    first_tour = yield from polisher.improving(patched, _LEAST_EFFORT, first_deadline)
+
     def tour_from_flows(flows: Weights, tree_nodes: int) -> list[int]:
         effort = min(max(_LEAST_EFFORT, tree_nodes / _NODES_FOR_FULL_EFFORT), 1)
         return finished(polisher.improving(tour_along(weights, flows), effort, deadline))
 
-    now = time.monotonic()
-    patched = patched_cover(weights)
-    yield patched
-    polisher = Polisher(weights, patched)
-    first_tour = yield from polisher.improving(
-        patched, _LEAST_EFFORT, now + _FIRST_TOUR_SHARE * (deadline - now)
-    )
     return (yield from branch_and_cut(weights, first_tour, tour_from_flows, deadline))

@@ -165,3 +165,11 @@ def polish(weights: Weights, tour: list[int], **options: Any) -> list[int]:
     [0, 2, 1]
     """
     return finished(polishing(weights, tour, **options))
+
+
+def warm_up_polish() -> None:
+    """Meet all kernels. On fewer nodes, a population may have converged before it has any children."""
+    weights = np.random.default_rng(0).random((40, 40))
+    # numba compiles anew for a matrix that is read-only, as an instance's is.
+    weights.flags.writeable = False
+    polish(weights, list(range(len(weights))), effort=SLIGHT_EFFORT)
