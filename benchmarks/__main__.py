@@ -33,7 +33,6 @@ def main() -> None:
         "exact": lambda: published.exact(arguments.tsplib),
         "exact-dimacs": lambda: published.exact(arguments.dimacs),
         "families": lambda: published.families(arguments.tsplib),
-        "polish": lambda: published.polish(arguments.tsplib),
         "polish-dimacs": lambda: published.polish(arguments.dimacs),
         "large-polish": large.polish_1000,
         "larger-polish": large.polish_3162,

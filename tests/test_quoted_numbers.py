@@ -374,11 +374,11 @@ def test_the_claims_about_the_standard_study():
         lambda name: name.removeprefix("dimacs-"), level="family"
     )
     of_points = table.index.get_level_values("family").isin(["rect", "rtilt", "stilt", "crane"])
-    assert set(table[of_points].idxmin(axis=1)) == {"shortcut+polish"}
-    assert set(table[of_points].drop(columns="shortcut+polish").idxmin(axis=1)) == {
-        "kanellakis-papadimitriou"
-    }
-    assert set(table[~of_points].xs(1000, level="n").idxmin(axis=1)) == {"zhang"}
+    others = table.drop(columns="shortcut+polish")
+    is_ahead = others.min(axis=1) < table["shortcut+polish"]
+    assert others[is_ahead].idxmin(axis=1).to_dict() == {("smat", 1000): "zhang", ("super", 1000): "zhang"}
+    assert set(others[of_points].idxmin(axis=1)) == {"kanellakis-papadimitriou"}
+    assert set(others[~of_points].xs(1000, level="n").idxmin(axis=1)) == {"zhang"}
     assert set(table.drop(["rtilt", "stilt", "shop"]).idxmax(axis=1)) == {"shortcut"}
     assert set(table.loc[["rtilt", "stilt", "shop"]].idxmax(axis=1)) == {"greedy"}
     assert (table["three-way"] < table["shortcut"]).all()
