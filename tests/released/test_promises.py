@@ -86,9 +86,12 @@ def test_its_folder_resumes_with_only_the_revised_algorithms_computed_again(rele
     before = wb.load("folder")
     searches = json.loads(Path("folder/progress.json").read_text())
     is_revised = before["algorithm"].str.contains("best-guarantee|polish")
-    with pytest.warns(wb.Notice, match="the revision of .* has changed"):
+    with pytest.warns(wb.Notice) as notices:
         warnings.filterwarnings("error", ".*another config")
         after = sweep("study.toml", "folder")
+    said = "\n".join(str(notice.message) for notice in notices)
+    for name in ("best-guarantee", "karp-steele+polish"):
+        assert f"the revision of {name} has changed" in said
     # A row that was computed again would have other seconds, and today's refined guarantee.
     pd.testing.assert_frame_equal(after[~is_revised], before[~is_revised], check_exact=True)
     of_fgm = after.query("algorithm == 'fgm' and gamma == 0.6")

@@ -38,11 +38,13 @@ def solve(
     with redirect_stdout(sys.stderr), limited_imports(time_limit):
         algorithms = [Algorithm.resolve(name) for name in names]
     inputs = [str(file), *(source for algorithm in algorithms for source in algorithm.files)]
+    outputs = [path for path in (tour_out, draw) if path]
     # These imports take long, so they wait until they are needed.
-    for output in filter(None, (tour_out, draw)):
+    if outputs:
         from workbench.adversary.certificates.keeping import check_output
 
-        check_output(output, inputs)
+        for path in outputs:
+            check_output(path, inputs)
     if draw:
         from workbench.reporting import pictures
 

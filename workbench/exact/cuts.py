@@ -51,14 +51,14 @@ def light_cuts(n: int, tails: Indices, heads: Indices, flows: Weights, below: fl
     count = 0
     while _merge_close_pairs(groups, merged_into) or _merge_well_connected(groups, merged_into, below):
         number_of = renumbered(merged_into)
-        parts = np.bincount(number_of)
-        if len(parts) == 1:
+        old_groups_in = np.bincount(number_of)
+        if len(old_groups_in) == 1:
             break
         group_of = number_of[group_of]
-        merged_into = np.arange(len(parts))
-        groups = _between_groups(len(parts), group_of[tails], group_of[heads], flows)
-        for group in range(len(parts)):
-            if parts[group] > 1 and groups.leaving[group] < below:
+        merged_into = np.arange(len(old_groups_in))
+        groups = _between_groups(len(old_groups_in), group_of[tails], group_of[heads], flows)
+        for group in range(len(old_groups_in)):
+            if old_groups_in[group] > 1 and groups.leaving[group] < below:
                 for node in range(n):
                     found[count, node] = group_of[node] == group
                 count += 1
@@ -88,7 +88,7 @@ def _between_groups(count: int, tails: Indices, heads: Indices, flows: Weights) 
         end = first_end[group]
         while end >= 0:
             arc = end // 2
-            other = tails[arc] + heads[arc] - group
+            other = heads[arc] if tails[arc] == group else tails[arc]
             if latest_edge_to[other] < starts[group]:
                 latest_edge_to[other] = edges
                 others[edges] = other
@@ -135,7 +135,8 @@ def _merge_well_connected(groups: _Groups, merged_into: Indices, below: float) -
         for edge in range(groups.starts[a], groups.starts[a + 1]):
             b = groups.others[edge]
             attachment[b] += groups.capacities[edge]
-            if attachment[b] >= 0:
+            is_taken = attachment[b] == -np.inf
+            if not is_taken:
                 last_edge = (a, b)
             if attachment[b] >= below:
                 merged_into[b] = a

@@ -50,5 +50,5 @@ class Graph:
         return sets.take(self.tails, axis=-1) & sets.take(self.heads, axis=-1)
 
     def arcs_inside(self, sets: NodeSets) -> tuple[Indices, Indices]:
-        """The same as pairs of a set and an arc inside it."""
+        """Each pair of a set and an arc inside it: the numbers of the sets, and those of the arcs."""
         return np.divmod(np.flatnonzero(self.inside(sets)), len(self.tails))

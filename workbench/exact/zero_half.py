@@ -67,8 +67,13 @@ def zero_half_cuts(graph: Graph, x: Weights, core: Indices, most: int, rng: Gene
     sets = nearly_tight_sets(used, x[support], _MOST_SLACK, _MOST_SETS_A_NODE * graph.n)
     set_rows = _SetRows(sets, sets.sum(axis=1, dtype=np.int32) - 1, *used.arcs_inside(sets))
 
+    # Each kind by the number of groups that it makes of the degree rows.
+    kinds = [graph.degree_rows]
+    if graph.directed:
+        kinds.append(graph.n)
+
     found = []
-    for groups in (2 * graph.n, graph.n) if graph.directed else (graph.n,):
+    for groups in kinds:
         sums = _violated_sums(used, x[support], groups, set_rows, rng)
         found.append(_deepest_cuts(graph, x, core, set_rows, sums, most))
     return found
@@ -82,7 +87,8 @@ def _violated_sums(used: Graph, flows: Weights, groups: int, set_rows: _SetRows,
     row_of_entry = np.concatenate((used.tails % groups, used.head_rows % groups, groups + set_rows.rows))
     each_arc = np.arange(len(flows))
     arc_of_entry = np.concatenate((each_arc, each_arc, set_rows.arcs))
-    rhs = np.append(np.full(groups, 2 * used.n // groups), set_rows.rhs)
+    rows_a_group = used.degree_rows // groups
+    rhs = np.append(np.full(groups, used.degree * rows_a_group), set_rows.rhs)
     slacks = np.maximum(rhs - np.bincount(row_of_entry, flows[arc_of_entry], minlength=len(rhs)), 0)
 
     # Tight rows go first, and small ones, so that sums are made of them where they can be. Degree rows come
@@ -107,7 +113,7 @@ def _violated_sums(used: Graph, flows: Weights, groups: int, set_rows: _SetRows,
     takes_row[:, order] = unpacked(rows[best]).take(bit_of[len(flows) :], axis=1)
     of_groups, of_sets = np.split(takes_row, [groups], axis=1)
 
-    of_degree_rows = np.tile(of_groups, used.degree_rows // groups)
+    of_degree_rows = np.tile(of_groups, rows_a_group)
     # All degree rows together are even, so the others would do as well. The fewer give the sparser cut.
     takes_most = 2 * of_degree_rows.sum(axis=1) > used.degree_rows
     of_degree_rows[takes_most] = ~of_degree_rows[takes_most]
@@ -121,10 +127,15 @@ def _deepest_cuts(
 
     def halves(which: Indices, arcs: Indices) -> Coefficients:
         # A subgraph's arrays are contiguous copies. numba would compile the kernel anew for other layouts.
-        chosen = graph.subgraph(arcs)
+        subgraph = graph.subgraph(arcs)
         of_degree_rows = sums.of_degree_rows[which]
         return _halved_sums(
-            of_degree_rows, sums.of_sets[which], set_rows.sets, chosen.tails, chosen.heads, chosen.head_rows
+            of_degree_rows,
+            sums.of_sets[which],
+            set_rows.sets,
+            subgraph.tails,
+            subgraph.heads,
+            subgraph.head_rows,
         )
 
     rhs_of_sums = graph.degree * sums.of_degree_rows.sum(axis=1) + sums.of_sets @ set_rows.rhs

@@ -1,7 +1,7 @@
 """Rows that earlier releases may have got wrong, or that come out otherwise now. A sweep computes them again.
 
 They are few. A new revision would have outdated all the other rows with them.
-Each function returns the reason to doubt such a row, or None.
+Each `doubt_of` function returns the reason to doubt such a row, or None.
 """
 
 # The `attempt` of the rows that releases up to 1822b59 stored.
@@ -46,3 +46,8 @@ def doubt_of_unproved(algorithm: str, is_optimal: bool | None) -> str | None:
     if algorithm == "exact" and not is_optimal:
         return "an earlier release did not prove them optimal, and branch and cut has changed"
     return None
+
+
+def had_other_tours(algorithm: str, is_polished: bool) -> bool:
+    """Whether a certificate of a release up to 2b066b2 may state a tour that today's run does not return."""
+    return is_polished or algorithm == "exact"

@@ -34,6 +34,7 @@ from workbench.exact.held_karp import held_karp
 from workbench.instance import Instance
 from workbench.isolation.imports import limited_imports
 from workbench.isolation.sandbox import Pool
+from workbench.legacy.errata import had_other_tours
 from workbench.plugins.names import without
 from workbench.support.checks import check_seconds
 from workbench.support.matrices import check_divisor
@@ -260,9 +261,9 @@ def _check_tours(certificate: Certificate, objective: Objective, answer: Tours) 
         if returned == stated:
             continue
         difference = f"{algorithm.name} returns the tour {returned}, not {stated}"
-        if algorithm.polish is None and algorithm.facts.purpose != "exact":
+        if not had_other_tours(algorithm.base, is_polished=algorithm.polish is not None):
             raise WrongCertificate(difference)
-        # These broke ties otherwise up to release 2b066b2. With a tour of the same weight, the ratio is true.
+        # With another tour of the same weight, the ratio is still true.
         if certificate.weigh(returned) != certificate.weigh(stated):
             raise WrongCertificate(f"{difference}; if an earlier release wrote it, that had another polish")
     key = "against_tour" if certificate.against else certificate.reference_key

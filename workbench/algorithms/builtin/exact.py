@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from workbench.algorithms.polish.polisher import Polisher
+from workbench.algorithms.polish.polisher import SLIGHT_EFFORT, Polisher
 from workbench.algorithms.steps.patching import patched_cover
 from workbench.algorithms.steps.rounding import tour_along
 from workbench.exact.branch_and_cut import branch_and_cut
@@ -15,8 +15,7 @@ from workbench.plugins.declaration import algorithm
 from workbench.solution import Outcome
 from workbench.tours import Improving, Weights, finished
 
-# The polish gets little effort at first, and the usual one once the tree has this many nodes.
-_LEAST_EFFORT = 0.05
+# The polish gets a slight effort at first, and the usual one once the tree has this many nodes.
 _NODES_FOR_FULL_EFFORT = 64
 # The rest of a time limit is left for the bound.
 _FIRST_TOUR_SHARE = 1 / 3
@@ -58,10 +57,10 @@ def exact(weights: Weights, deadline: float = math.inf) -> Improving[Outcome]:
     patched = patched_cover(weights)
     yield patched
     polisher = Polisher(weights, patched)
-    first_tour = yield from polisher.improving(patched, _LEAST_EFFORT, first_deadline)
+    first_tour = yield from polisher.improving(patched, SLIGHT_EFFORT, first_deadline)
 
     def tour_from_flows(flows: Weights, tree_nodes: int) -> list[int]:
-        effort = min(max(_LEAST_EFFORT, tree_nodes / _NODES_FOR_FULL_EFFORT), 1)
+        effort = min(max(SLIGHT_EFFORT, tree_nodes / _NODES_FOR_FULL_EFFORT), 1)
         return finished(polisher.improving(tour_along(weights, flows), effort, deadline))
 
     return (yield from branch_and_cut(weights, first_tour, tour_from_flows, deadline))

@@ -46,7 +46,7 @@ def aligned(parent: Ports, donor: Ports, coins: Mask) -> Ports:
 
 @kernel()
 def alternating_cycles(parent: Ports, donor: Ports, nodes: Indices) -> AlternatingCycles:
-    """All of them, numbered in the order in which they pass the exits of `nodes`."""
+    """The cycles that pass an exit, numbered in the order in which they pass those of `nodes`."""
     firsts = np.empty(len(nodes), np.int64)
     lengths = np.zeros(len(nodes), np.int64)
     cycle_at = np.full(len(parent), -1)

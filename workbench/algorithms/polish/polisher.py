@@ -24,9 +24,14 @@ from workbench.tours import Improving, Indices, Weights, finished, rotated, tour
 
 # Raise it when the polish gives other tours. That outdates the rows of every "+polish".
 POLISH_REVISION = 2
-# For callers that polish thousands of small instances. At 20 nodes it takes a fraction of a millisecond.
+# For callers that polish again and again. At 20 nodes it takes a fraction of a millisecond.
 SLIGHT_EFFORT = 0.05
 
+# The budget at an effort of 1 grows slowly with n, up to a limit. Tiny instances get less than the base.
+_BASE_TOURS = 160
+_NODES_A_FURTHER_TOUR = 12
+_MOST_TOURS = 240
+_MOST_TOURS_A_NODE = 5
 # The effort that each round takes, if that much is left. The last repeats, which bounds the memory.
 _ROUNDS = (0.125, 0.875, 3, 4)
 # The dives branch once for this many tours of a round.
@@ -133,8 +138,7 @@ class Polisher:
 
 def _population_sizes(n: int, effort: float) -> Iterator[int]:
     """One for each round. A greater effort begins with the same whole rounds."""
-    # The budget at an effort of 1.
-    tours = min(5 * n, 160 + n // 12, 240)
+    tours = min(_BASE_TOURS + n // _NODES_A_FURTHER_TOUR, _MOST_TOURS, _MOST_TOURS_A_NODE * n)
     for share in chain(_ROUNDS, repeat(_ROUNDS[-1])):
         if effort <= 0:
             return

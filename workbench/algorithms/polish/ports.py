@@ -65,7 +65,7 @@ def total_cost(costs: Weights, mates: Ports) -> float:
 
 
 def candidate_mates(costs: Weights, is_symmetric: bool, count: int, rng: Generator) -> Ports:
-    """For each port the `count` ports that it is cheapest to link to. Chance breaks ties."""
+    """For each port those that it may link to at its `count` nearest nodes. Chance breaks ties."""
     n = len(costs)
     count = min(count, n - 1)
     heads = nearest(costs, count, rng.integers(n, size=n))
