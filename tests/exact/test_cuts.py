@@ -9,11 +9,13 @@ import pytest
 from workbench.exact import programmes
 from workbench.exact.cuts import light_cuts
 from workbench.exact.graph import Graph
+from workbench.exact.lifted_cycles import lifted_cycle_cuts
 from workbench.exact.sparsening import doubled_multipliers
 from workbench.exact.zero_half import zero_half_cuts
 
 N = 8
 ORDERS = np.array([(0, *rest) for rest in permutations(range(1, N))])
+SUCCESSORS = np.take_along_axis(np.roll(ORDERS, -1, axis=1), ORDERS.argsort(axis=1), axis=1)
 
 
 def incidence(graph, successors):
@@ -39,7 +41,7 @@ def mixed_covers(graph, rng):
 @pytest.mark.parametrize(("directed", "kind"), [(True, 0), (True, 1), (False, 0)])
 def test_zero_half_cuts_hold_on_all_tours_also_when_made_sparse(directed, kind):
     graph, rng, found = complete(directed), np.random.default_rng(0), 0
-    tours = incidence(graph, np.take_along_axis(np.roll(ORDERS, -1, axis=1), ORDERS.argsort(axis=1), axis=1))
+    tours = incidence(graph, SUCCESSORS)
     for _ in range(150):
         x = mixed_covers(graph, rng)
         cuts, rhs = zero_half_cuts(graph, x, np.arange(len(x)), 20, rng)[kind]
@@ -57,6 +59,47 @@ def test_the_prism_is_cut_off_by_its_blossom():
     x = np.where(graph.tails // 3 == graph.heads // 3, 0.5, graph.heads - graph.tails == 3)
     cuts, rhs = zero_half_cuts(graph, x, np.arange(15), 5, np.random.default_rng(0))[0]
     assert (cuts @ x - rhs).max() == 0.5
+
+
+@pytest.mark.parametrize("kind", [0, 1])
+def test_lifted_cycle_inequalities_hold_on_all_tours_and_some_tour_meets_each(kind):
+    graph = complete(True)
+    rng = np.random.default_rng(0)
+    tours = incidence(graph, SUCCESSORS)
+    lengths = set()
+    for _ in range(150):
+        x = mixed_covers(graph, rng)
+        cuts, rhs = lifted_cycle_cuts(graph, x, N)[kind]
+        assert (cuts @ x > rhs).all()
+        assert np.array_equal((tours @ cuts.T).max(axis=0), rhs)
+        lengths.update(rhs + 1)
+    assert lengths == set(range(2, N))
+
+
+def test_the_most_violated_lifted_cycle_inequality_is_found_where_all_subtour_constraints_hold():
+    graph = complete(True)
+    rng = np.random.default_rng(0)
+    cycles_by_length = [np.array(list(permutations(range(N), k))) for k in range(3, N)]
+
+    def greatest_violation(flows, cycles):
+        *path, _ = cycles.T
+        forward = flows[cycles, np.roll(cycles, -1, axis=1)].sum(axis=1)
+        backward = sum(flows[later, earlier] for earlier, later in combinations(path, 2))
+        into_first = sum(flows[later, path[0]] for later in path[1:])
+        return (forward + backward + into_first).max() - len(path)
+
+    violated = 0
+    for _ in range(100):
+        x = mixed_covers(graph, rng)
+        if len(light_cuts(N, graph.tails, graph.heads, x, 0.99)):
+            continue
+        flows = np.zeros((N, N))
+        flows[graph.tails, graph.heads] = x
+        greatest = max(greatest_violation(flows, cycles) for cycles in cycles_by_length)
+        cuts, rhs = lifted_cycle_cuts(graph, x, 1)[0]
+        assert (cuts @ x - rhs).max(initial=0) == max(greatest, 0)
+        violated += len(cuts)
+    assert violated > 5
 
 
 def test_a_violated_subtour_constraint_is_found_exactly_if_there_is_one():

@@ -31,7 +31,7 @@ from workbench.tours import Improving, Weights, tour_weight
 # more.
 _FIRST_ARCS_A_NODE = 150
 # HiGHS gets this many arcs a node at first, and the others only if they price in.
-_FIRST_CORE_ARCS_A_NODE = 4
+_FIRST_CORE_ARCS_A_NODE = 3
 
 
 def branch_and_cut(
@@ -106,9 +106,11 @@ def _bounds(incumbent: Incumbent, most_arcs: int, deadline: float) -> Iterator[f
         yield ceiling
         return
 
-    lp = CutLp(Graph(n, tails, heads, directed), costs[tails, heads], deadline)
+    # In this order, the coefficients that are read most often lie close together in memory.
     cheapest_first = np.argsort(reduced[tails, heads], kind="stable")
-    lp.add_arcs(np.sort(cheapest_first[: _FIRST_CORE_ARCS_A_NODE * n]))
+    graph = Graph(n, tails, heads, directed).subgraph(cheapest_first)
+    lp = CutLp(graph, costs[graph.tails, graph.heads], deadline)
+    lp.add_arcs(np.arange(min(_FIRST_CORE_ARCS_A_NODE * n, len(tails))))
     if len(root.binding_sets):
         lp.add_sets(root.binding_sets)
     tree = Tree(lp, incumbent, twin_classes(incumbent.weights), ceiling)

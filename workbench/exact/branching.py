@@ -7,6 +7,9 @@ A *candidate* is an arc or a cluster with a fractional flow; the arcs are number
 round that flow down and up. A child's *gain* is how much it raises the LP's value.
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
@@ -17,13 +20,30 @@ from workbench.exact.graph import NodeSets
 from workbench.exact.subproblem import AT_MOST, BranchingConstraint
 from workbench.tours import Indices, Weights
 
-# The best few candidates of each kind are probed by a short run of the simplex method (strong branching).
-_FINALISTS_A_KIND = 4
-_PROBE_ITERATIONS = 30
+# The most promising candidates, the *finalists*, are probed by the simplex method (strong branching). That
+# may take longer where the LP takes more iterations from one branching to the next. There is one finalist at
+# most for so many of those iterations, and a probe gets this share of them.
+_ITERATIONS_A_FINALIST = 100
+_PROBE_SHARE = 0.1
+_FEWEST_FINALISTS = 4
+# Branchings like the best so far would close the gap at some depth. The deeper, the more a better one saves.
+_FINALISTS_A_SQUARED_DEPTH = 0.2
 # After this many probes, a candidate's mean gains (its pseudocosts) are trusted.
-_ENOUGH_PROBES = 4
+_ENOUGH_PROBES = 8
 # A cluster's flow must be at least this far from a whole number.
 _FRACTIONAL = 0.05
+
+
+class _Candidates(NamedTuple):
+    """`distances` has a row for each child: how far it rounds the flow.
+
+    `entries` says how many whole times the flow enters a cluster. For an arc it is 1.
+    """
+
+    numbers: Indices
+    flows: Weights
+    distances: Weights
+    entries: Weights
 
 
 class Brancher:
@@ -37,61 +57,89 @@ class Brancher:
         # For each child and candidate, the sum over its probes of the gain for a unit of flow.
         self._unit_gains = np.zeros((2, candidates))
         self._probes = np.zeros(candidates)
+        self._branchings = 0
 
     def choose(
         self, relaxation: Relaxation, fractional_arcs: Indices, gap: float
     ) -> int | BranchingConstraint:
         """An arc, or a cluster's constraint that rounds down. A gain of `gap` would reach the cutoff."""
-        cluster_flows = self._cluster_flows(relaxation)
-        fractional_clusters = np.flatnonzero(np.abs(cluster_flows % 1 - 0.5) < 0.5 - _FRACTIONAL)
-        candidates = np.concatenate((fractional_arcs, self._arcs + fractional_clusters))
-        fractions = np.concatenate(
-            (relaxation.flows[fractional_arcs], cluster_flows[fractional_clusters] % 1)
-        )
-        distances = np.maximum(np.array([fractions, 1 - fractions]), 1e-6)
-        gains = self._expected_unit_gains(candidates, gap) * distances
+        self._branchings += 1
+        iterations = self._lp.iterations / self._branchings
+        most_finalists = max(int(iterations / _ITERATIONS_A_FINALIST), _FEWEST_FINALISTS)
+        candidates = self._candidates(relaxation, fractional_arcs)
+        finalists = self._in_turns(candidates, gap)[:most_finalists]
 
-        best_first = np.argsort(-_score(gains, gap), kind="stable")
-        is_arc = candidates[best_first] < self._arcs
-        finalists = np.append(best_first[is_arc][:_FINALISTS_A_KIND], best_first[~is_arc][:_FINALISTS_A_KIND])
-        for k in finalists:
-            candidate = int(candidates[k])
-            if self._probes[candidate] < _ENOUGH_PROBES:
-                values = self._probed_values(self._branch_of(candidate, cluster_flows))
-                gains[:, k] = np.clip(values - relaxation.bound, 0, gap)
-                self._unit_gains[:, candidate] += gains[:, k] / distances[:, k]
-                self._probes[candidate] += 1
-        winner = finalists[_score(gains[:, finalists], gap).argmax()]
-        return self._branch_of(int(candidates[winner]), cluster_flows)
+        scores = []
+        for finalist in finalists:
+            number = candidates.numbers[finalist]
+            distances = candidates.distances[:, finalist]
+            if self._probes[number] < _ENOUGH_PROBES:
+                branch = self._branch_of(number, candidates.flows[finalist])
+                values = self._probed_values(branch, math.ceil(_PROBE_SHARE * iterations))
+                gains = np.clip(values - relaxation.bound, 0, gap)
+                self._unit_gains[:, number] += gains / distances
+                self._probes[number] += 1
+            else:
+                gains = self._mean_unit_gains(number) * distances
+            scores.append(float(_score(gains, gap)))
+            squared_depth = 1 / max(scores)
+            if len(scores) >= max(_FINALISTS_A_SQUARED_DEPTH * squared_depth, _FEWEST_FINALISTS):
+                break
+        winner = finalists[np.argmax(scores)]
+        return self._branch_of(candidates.numbers[winner], candidates.flows[winner])
 
-    def _cluster_flows(self, relaxation: Relaxation) -> Weights:
+    def _candidates(self, relaxation: Relaxation, fractional_arcs: Indices) -> _Candidates:
         support = np.flatnonzero(relaxation.flows > 0)
         inside = self._lp.graph.subgraph(support).inside(self._clusters)
-        return np.einsum("ca,a->c", inside, relaxation.flows[support])
+        cluster_flows = np.einsum("ca,a->c", inside, relaxation.flows[support])
+        clusters = np.flatnonzero(np.abs(cluster_flows % 1 - 0.5) < 0.5 - _FRACTIONAL)
 
-    def _expected_unit_gains(self, candidates: Indices, gap: float) -> Weights:
-        """Each candidate's own mean, or the mean of all for one that was never probed."""
-        probes = self._probes[candidates]
-        own_means = self._unit_gains[:, candidates] / np.maximum(probes, 1)
-        overall_mean = self._unit_gains.sum(axis=1, keepdims=True) / max(self._probes.sum(), 1) + 1e-6 * gap
-        return np.where(probes > 0, own_means, overall_mean)
+        fractions = np.append(relaxation.flows[fractional_arcs], cluster_flows[clusters] % 1)
+        entries = np.floor(self._clusters[clusters].sum(axis=1) - cluster_flows[clusters])
+        return _Candidates(
+            numbers=np.append(fractional_arcs, self._arcs + clusters),
+            flows=np.append(relaxation.flows[fractional_arcs], cluster_flows[clusters]),
+            distances=np.maximum([fractions, 1 - fractions], 1e-6),
+            entries=np.append(np.ones(len(fractional_arcs)), np.maximum(entries, 1)),
+        )
 
-    def _branch_of(self, candidate: int, cluster_flows: Weights) -> int | BranchingConstraint:
-        if candidate < self._arcs:
-            return candidate
-        cluster = candidate - self._arcs
-        return BranchingConstraint(self._clusters[cluster].tobytes(), AT_MOST, int(cluster_flows[cluster]))
+    def _in_turns(self, candidates: _Candidates, gap: float) -> Indices:
+        """The candidates' places, the most promising first. Probed and new clusters and arcs take turns."""
+        numbers, _, distances, entries = candidates
+        is_new = self._probes[numbers] == 0
+        # The more often the flow enters a cluster, the less one entry more or fewer matters.
+        promise_if_new = distances.prod(axis=0) / entries
+        promise = np.where(is_new, promise_if_new, _score(self._mean_unit_gains(numbers) * distances, gap))
 
-    def _probed_values(self, branch: int | BranchingConstraint) -> Weights:
+        kinds = 2 * is_new + (numbers < self._arcs)
+        turns = np.empty(len(numbers))
+        for kind in range(4):
+            of_kind = np.flatnonzero(kinds == kind)
+            best_first = of_kind[np.argsort(-promise[of_kind], kind="stable")]
+            turns[best_first] = np.arange(len(best_first))
+        order = np.lexsort((kinds, turns))
+
+        # Candidates with the same fraction tend to decide the same thing, so the repeats come last.
+        _, firsts = np.unique(distances.min(axis=0)[order].round(6), return_index=True)
+        return np.append(order[np.sort(firsts)], np.delete(order, firsts))
+
+    def _mean_unit_gains(self, numbers: int | Indices) -> Weights:
+        return self._unit_gains[:, numbers] / np.maximum(self._probes[numbers], 1)
+
+    def _branch_of(self, number: int, flow: float) -> int | BranchingConstraint:
+        if number < self._arcs:
+            return int(number)
+        return BranchingConstraint(self._clusters[number - self._arcs].tobytes(), AT_MOST, int(flow))
+
+    def _probed_values(self, branch: int | BranchingConstraint, iterations: int) -> Weights:
         if isinstance(branch, BranchingConstraint):
-            counted = self._lp.graph.inside(branch.nodes)
-            return self._lp.estimates(counted, branch.arcs, _PROBE_ITERATIONS)
-        return self._lp.estimates(np.arange(self._arcs) == branch, 0, _PROBE_ITERATIONS)
+            return self._lp.estimates(self._lp.graph.inside(branch.nodes), branch.arcs, iterations)
+        return self._lp.estimates(np.arange(self._arcs) == branch, 0, iterations)
 
 
 def _score(gains: Weights, gap: float) -> Weights:
-    """The product of both children's gains, since a branching is only as good as its weaker child."""
-    return np.prod(np.clip(gains, 1e-4 * gap, gap), axis=0)
+    """The product of both children's shares of the gap, since a branching is only as good as its weaker."""
+    return np.prod(np.clip(gains / gap, 1e-4, 1), axis=0)
 
 
 def _clusters(costs: Weights) -> NodeSets:

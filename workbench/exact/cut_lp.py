@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workbench.exact import highs
-from workbench.exact.cut_pool import CutPool, subtract_rows
+from workbench.exact.cut_pool import CutPool, submatrix, subtract_rows
 from workbench.exact.cuts import light_cuts, smaller_sides
 from workbench.exact.graph import Coefficients, Graph, NodeSets
 from workbench.exact.highs import INFINITY, Status, int32
+from workbench.exact.lifted_cycles import lifted_cycle_cuts
 from workbench.exact.sparsening import doubled_multipliers, sparsened_entries
 from workbench.exact.subproblem import Subproblem
 from workbench.exact.zero_half import zero_half_cuts
@@ -59,14 +60,19 @@ class CutLp:
         The tours that it bounds now. Its `ones` and `allowed` are the lower and the upper bound of each arc.
     core
         The arcs that HiGHS has, in its order.
+    iterations
+        Those of the simplex method so far, apart from `estimates` and from the first solve, which is cold.
     """
 
     def __init__(self, graph: Graph, costs: Weights, deadline: float) -> None:
         self.graph = graph
         self.costs = costs
         self.subproblem = Subproblem(ones=np.full(len(costs), False), allowed=np.full(len(costs), True))
+        self.iterations = 0
         self._deadline = deadline
         self._pool = CutPool(len(costs), graph.degree_rows)
+        # An arc that has priced in at one tree node tends to do so at the others, so they get it at once.
+        self._is_wanted = np.full(len(costs), False)
         self._solves = 0
         self._rng = np.random.default_rng(0)
         self._solver = highs.simplex_solver(_LP_TOLERANCE)
@@ -93,6 +99,7 @@ class CutLp:
         lower, upper = self.subproblem.ones[arcs], self.subproblem.allowed[arcs]
         highs.add_columns(self._solver, self.costs[arcs], lower, upper, rows, columns, values)
         self.core = np.append(self.core, arcs)
+        self._is_wanted[arcs] = True
 
     def add_sets(self, sets: NodeSets) -> None:
         """Add the subtour constraints of these sets: at most |S| − 1 arcs lie inside S."""
@@ -110,7 +117,7 @@ class CutLp:
     def _entries(self, cuts: Indices, arcs: Indices) -> tuple[Indices, Indices, Weights]:
         pool = self._pool
         chosen = self.graph.subgraph(arcs)
-        coefficients = pool.coefficients[cuts].take(arcs, axis=1)
+        coefficients = submatrix(pool.coefficients, cuts, arcs)
         return sparsened_entries(coefficients, pool.multipliers[cuts], chosen.tails, chosen.head_rows)
 
     def _activate(self, cuts: Indices) -> None:
@@ -134,6 +141,7 @@ class CutLp:
             is_gone = (relaxation.reduced[self.core] > expensive) & (relaxation.flows[self.core] == 0)
             is_gone &= ~self.subproblem.ones[self.core] & ~basis.is_column_basic
             self._solver.deleteCols(int(is_gone.sum()), int32(np.flatnonzero(is_gone)))
+            self._is_wanted[self.core[is_gone]] = False
             self.core = self.core[~is_gone]
 
     def _in_core(self) -> Mask:
@@ -148,6 +156,7 @@ class CutLp:
         kept = np.union1d(np.flatnonzero(arcs), self.core)
         self.graph = self.graph.subgraph(kept)
         self.costs = self.costs[kept]
+        self._is_wanted = self._is_wanted[kept]
         self.subproblem = Subproblem(self.subproblem.ones[kept], allowed=arcs[kept])
         self.core = np.searchsorted(kept, self.core)
         self._pool.keep_arcs(kept)
@@ -180,7 +189,8 @@ class CutLp:
         is_row_slack[:rows_of_parent] = start.basis.is_row_slack[:rows_of_parent]
         is_row_slack[first_cut_row:] = start.basis.is_row_slack[rows_of_parent:][is_pooled]
         highs.set_basis(self._solver, highs.Basis(is_row_slack, start.basis.is_column_basic[is_needed]))
-        absent = np.flatnonzero(subproblem.ones & ~self._in_core())
+        is_wanted = subproblem.ones | (self._is_wanted & subproblem.allowed)
+        absent = np.flatnonzero(is_wanted & ~self._in_core())
         if len(absent):
             self.add_arcs(absent)
 
@@ -232,13 +242,13 @@ class CutLp:
         return len(sets) > 0
 
     def strengthen(self, flows: Weights) -> bool:
-        """Add zero-half cuts that `flows` violates. False if none is found."""
-        has_added = False
-        for coefficients, rhs in zero_half_cuts(self.graph, flows, self.core, _CUTS_A_ROUND // 2, self._rng):
-            if len(rhs):
-                self._add_cuts(coefficients, rhs)
-                has_added = True
-        return has_added
+        """Add zero-half cuts and lifted cycle inequalities that `flows` violates. False if none is found."""
+        kinds = zero_half_cuts(self.graph, flows, self.core, _CUTS_A_ROUND // 2, self._rng)
+        kinds += lifted_cycle_cuts(self.graph, flows, _CUTS_A_ROUND // 4)
+        rhs = np.concatenate([cuts.rhs for cuts in kinds])
+        if len(rhs):
+            self._add_cuts(np.vstack([cuts.coefficients for cuts in kinds]), rhs)
+        return len(rhs) > 0
 
     def _solve_once(self, cutoff: float) -> Relaxation:
         """An LP counts as infeasible only by a ray of its dual that shows it."""
@@ -264,7 +274,11 @@ class CutLp:
 
     def _run(self, cutoff: float) -> Any:
         self._solver.setOptionValue("objective_bound", cutoff * (1 + 1e-7))
-        return highs.run_with_retry(self._solver, self._deadline, accepted=_CONCLUSIVE)
+        status = highs.run_with_retry(self._solver, self._deadline, accepted=_CONCLUSIVE)
+        _, iterations = self._solver.getInfoValue("simplex_iteration_count")
+        if self._solves:
+            self.iterations += iterations
+        return status
 
     def _priced(self, duals: Weights, costs: Weights) -> tuple[float, Weights]:
         """The bound that any duals give over all arcs, and the reduced costs."""

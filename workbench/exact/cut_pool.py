@@ -16,10 +16,8 @@ class CutPool:
 
     Attributes
     ----------
-    coefficients
-        It has spare rows at its end.
-    multipliers
-        For each cut those of `sparsening`, doubled.
+    coefficients, multipliers
+        The latter are those of `sparsening`, doubled. Both have spare rows at their end.
     used_at
         For each cut the last solve in which it had a dual value.
     serials
@@ -28,7 +26,7 @@ class CutPool:
 
     def __init__(self, arcs: int, degree_rows: int) -> None:
         self.coefficients: Coefficients = np.zeros((_FIRST_ROOM, arcs), dtype=np.int8)
-        self.multipliers: Coefficients = np.empty((0, degree_rows), dtype=np.int8)
+        self.multipliers: Coefficients = np.zeros((_FIRST_ROOM, degree_rows), dtype=np.int8)
         self.rhs: Indices = np.empty(0, dtype=np.int64)
         self.used_at: Indices = np.empty(0, dtype=np.int64)
         self.serials: Indices = np.empty(0, dtype=np.int64)
@@ -44,13 +42,13 @@ class CutPool:
 
     def add(self, coefficients: Coefficients, rhs: Indices, multipliers: Coefficients) -> Indices:
         """Returns the rows of the new cuts."""
-        room, arcs = self.coefficients.shape
         rows = len(self) + np.arange(len(rhs))
         needed = len(self) + len(rhs)
-        if needed > room:
-            self.coefficients = np.vstack((self.coefficients, np.zeros((needed, arcs), dtype=np.int8)))
+        if needed > len(self.coefficients):
+            self.coefficients = _with_room(self.coefficients[: len(self)], 2 * needed)
+            self.multipliers = _with_room(self.multipliers[: len(self)], 2 * needed)
         self.coefficients[rows] = coefficients
-        self.multipliers = np.vstack((self.multipliers, multipliers))
+        self.multipliers[rows] = multipliers
         self.rhs = np.append(self.rhs, rhs)
         self.used_at = np.append(self.used_at, np.zeros_like(rhs))
         self.serials = np.append(self.serials, self._added + np.arange(len(rhs)))
@@ -62,7 +60,7 @@ class CutPool:
         latest_first = np.argsort(-self.used_at, kind="stable")
         kept = np.union1d(needed, latest_first[: len(self) // 2])
         self.coefficients[: len(kept)] = self.coefficients[kept]
-        self.multipliers = self.multipliers[kept]
+        self.multipliers[: len(kept)] = self.multipliers[kept]
         self.rhs = self.rhs[kept]
         self.used_at = self.used_at[kept]
         self.serials = self.serials[kept]
@@ -70,11 +68,19 @@ class CutPool:
 
     def keep_arcs(self, arcs: Indices) -> None:
         """Drop the coefficients of all other arcs."""
-        self.coefficients = np.ascontiguousarray(self.coefficients[:, arcs])
+        kept = self.coefficients[: len(self)].take(arcs, axis=1)
+        self.coefficients = _with_room(kept, len(self.coefficients))
 
     def violations(self, arcs: Indices, flows: Weights) -> Weights:
         """By how much these flows on these arcs exceed the right-hand side of each cut."""
         return _left_hand_sides(self.coefficients[: len(self)], arcs, flows) - self.rhs
+
+
+def _with_room(matrix: Coefficients, rows: int) -> Coefficients:
+    """A copy with so many rows. The spare ones take no memory until they are written."""
+    larger = np.zeros((rows, matrix.shape[1]), dtype=np.int8)
+    larger[: len(matrix)] = matrix
+    return larger
 
 
 @kernel(fastmath=True)
@@ -87,6 +93,16 @@ def _left_hand_sides(coefficients: Coefficients, arcs: Indices, flows: Weights) 
             total += coefficients[cut, np.uint64(arcs[k])] * flows[k]
         totals[cut] = total
     return totals
+
+
+@kernel()
+def submatrix(matrix: Coefficients, rows: Indices, columns: Indices) -> Coefficients:
+    """`matrix[np.ix_(rows, columns)]`, which takes numpy several times as long."""
+    part = np.empty((len(rows), len(columns)), np.int8)
+    for i in range(len(rows)):
+        for j in range(len(columns)):
+            part[i, j] = matrix[rows[i], np.uint64(columns[j])]
+    return part
 
 
 @kernel()

@@ -1,6 +1,7 @@
-"""The arcs that an LP of branch and cut has variables for."""
+"""The arcs that an LP of branch and cut has variables for, and cuts over them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,13 @@ from workbench.tours import Indices, Mask
 NodeSets = NDArray[np.bool_]
 # Cuts, one a row, each with a coefficient for each arc.
 Coefficients = NDArray[np.int8]
+
+
+class Cuts(NamedTuple):
+    """Cut k reads coefficients[k]·x ≤ rhs[k]."""
+
+    coefficients: Coefficients
+    rhs: Indices
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ _NEARLY_ONE = 0.99
 # A weight counts as whole if it misses by no more than this many units in its last place.
 _ROUNDED_UNITS = 4
 
-# It is also told how many nodes of the tree have been visited, and so how much time a tour is worth.
+# It is also told how often the search has branched, and so how much time a tour is worth.
 TourFromFlows = Callable[[Weights, int], list[int]]
 
 
@@ -64,11 +64,11 @@ class Incumbent:
             self.tour = tour
             self.cost = cost
 
-    def offer_rounded(self, tails: Indices, heads: Indices, flows: Weights, tree_nodes: int = 0) -> None:
+    def offer_rounded(self, tails: Indices, heads: Indices, flows: Weights, branchings: int = 0) -> None:
         """Make a tour of an LP's flows on these arcs, and take it if it is better."""
         matrix = np.zeros(self.costs.shape)
         matrix[tails, heads] = flows
-        self.offer(self._tour_from_flows(matrix, tree_nodes))
+        self.offer(self._tour_from_flows(matrix, branchings))
 
 
 def _differ_by_whole_numbers(weights: Weights) -> bool:

@@ -1,11 +1,13 @@
 """The search tree of branch and cut.
 
 A *tree node* has a subproblem, and a bound on the cost of its tours. The one of least bound is visited next.
+A visit raises the bound by cuts. The node is branched on only if its bound is then still the least: until its
+turn comes again, a better tour may have pruned it.
 """
 
 import heapq
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,11 +26,11 @@ _CORE_ARCS_A_NODE = 5
 _CORE_SHARE_KEPT = 0.7
 # The LP's flows are made into a tour after this many rounds of cuts at the root.
 _ROUNDS_A_ROUNDING = 8
-# The search dives for a tour at this tree node, and again whenever the tree has grown by this factor.
+# The search dives for a tour at this branching, and again whenever the tree has grown by this factor.
 _FIRST_DIVE = 2
 _GROWTH_TO_NEXT_DIVE = 4
 # A dive fixes all arcs with more flow than this at once.
-_NEARLY_ONE = 0.9
+_NEARLY_ONE = 0.75
 
 
 class _TailingOff(NamedTuple):
@@ -53,6 +55,8 @@ class _TreeNode:
     packed_ones: np.ndarray = field(compare=False)
     packed_allowed: np.ndarray = field(compare=False)
     constraints: tuple[BranchingConstraint, ...] = field(compare=False)
+    # Whether it was visited before, so that `start` has its own cuts and not its parent's.
+    has_cuts: bool = field(compare=False, default=False)
 
     @classmethod
     def of(cls, bound: float, age: int, start: WarmStart, subproblem: Subproblem) -> "_TreeNode":
@@ -76,7 +80,7 @@ class Tree:
         self._incumbent = incumbent
         self._twins = twins
         self._ceiling = ceiling
-        self._visited = 0
+        self._branchings = 0
         self._next_dive = _FIRST_DIVE
 
     @property
@@ -101,8 +105,10 @@ class Tree:
                 yield queue[0].bound
                 if self._incumbent.needs_finer_scale:
                     return
-                for child in self._visit(heapq.heappop(queue), brancher):
-                    heapq.heappush(queue, child)
+                node = heapq.heappop(queue)
+                next_bound = queue[0].bound if queue else INFINITY
+                for waiting in self._visit(node, next_bound, brancher):
+                    heapq.heappush(queue, waiting)
         yield INFINITY
 
     def _rounds_of_cuts(self, tailing_off: _TailingOff) -> Iterator[Relaxation]:
@@ -134,13 +140,15 @@ class Tree:
         kept = int(_CORE_SHARE_KEPT * _CORE_ARCS_A_NODE * lp.graph.n)
         return float(np.sort(relaxation.reduced[lp.core])[kept])
 
-    def _visit(self, node: _TreeNode, brancher: Brancher) -> list[_TreeNode]:
-        """Bound a tree node. Returns its children, or none if it is pruned."""
+    def _visit(self, node: _TreeNode, next_bound: float, brancher: Brancher) -> list[_TreeNode]:
+        """Returns the node's children; or itself, if its bound has passed `next_bound`; or none if pruned."""
         lp = self._lp
-        self._visited += 1
         subproblem = node.subproblem(len(lp.costs))
         lp.restrict(subproblem, node.start)
-        *_, relaxation = self._rounds_of_cuts(_BELOW_THE_ROOT)
+        if node.has_cuts:
+            relaxation = lp.solve(self._cutoff)
+        else:
+            *_, relaxation = self._rounds_of_cuts(_BELOW_THE_ROOT)
         if relaxation.bound >= self._cutoff:
             return []
 
@@ -155,13 +163,18 @@ class Tree:
             return []
 
         start = lp.warm_start()
+        bound = max(node.bound, relaxation.bound)
+        if bound > next_bound and not node.has_cuts:
+            return [replace(node, bound=bound, start=start, has_cuts=True)]
+
+        self._branchings += 1
         choice = brancher.choose(relaxation, candidates, gap)
         children = self._children(self._fixed_by_reduced_costs(subproblem, relaxation), choice)
-        if self._visited >= self._next_dive:
+        if self._branchings >= self._next_dive:
             self._next_dive *= _GROWTH_TO_NEXT_DIVE
             self._offer_rounded(self._dived(relaxation, start))
-        bound = max(node.bound, relaxation.bound)
-        return [_TreeNode.of(bound, k - 2 * self._visited, start, child) for k, child in enumerate(children)]
+        first_age = -2 * self._branchings
+        return [_TreeNode.of(bound, age, start, child) for age, child in enumerate(children, first_age)]
 
     def _dived(self, relaxation: Relaxation, start: WarmStart) -> Relaxation:
         """Fix the arcs of most flow and solve again, until the flows are a tour or would reach the cutoff."""
@@ -231,7 +244,7 @@ class Tree:
 
     def _offer_rounded(self, relaxation: Relaxation) -> None:
         graph = self._lp.graph
-        self._incumbent.offer_rounded(graph.tails, graph.heads, relaxation.flows, self._visited)
+        self._incumbent.offer_rounded(graph.tails, graph.heads, relaxation.flows, self._branchings)
 
 
 def _fractional(relaxation: Relaxation) -> Indices:

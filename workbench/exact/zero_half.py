@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from workbench.exact.graph import Coefficients, Graph, NodeSets
+from workbench.exact.graph import Coefficients, Cuts, Graph, NodeSets
 from workbench.exact.parity import odd_sums, packed, unpacked
 from workbench.exact.tight_sets import nearly_tight_sets
 from workbench.support.compiling import kernel
@@ -31,13 +31,6 @@ _MOST_SETS_A_NODE = 5
 _LARGEST_COEFFICIENT = 12
 # Two cuts whose directions have a larger cosine count as parallel.
 _PARALLEL = 0.9
-
-
-class Cuts(NamedTuple):
-    """Cut k reads coefficients[k]·x ≤ rhs[k]."""
-
-    coefficients: Coefficients
-    rhs: Indices
 
 
 class _SetRows(NamedTuple):

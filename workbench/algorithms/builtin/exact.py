@@ -15,8 +15,8 @@ from workbench.plugins.declaration import algorithm
 from workbench.solution import Outcome
 from workbench.tours import Improving, Weights, finished
 
-# The polish gets a slight effort at first, and the usual one once the tree has this many nodes.
-_NODES_FOR_FULL_EFFORT = 64
+# The polish gets a slight effort at first, and the usual one once the search has branched this often.
+_BRANCHINGS_FOR_FULL_EFFORT = 64
 # The rest of a time limit is left for the bound.
 _FIRST_TOUR_SHARE = 1 / 3
 
@@ -59,8 +59,8 @@ def exact(weights: Weights, deadline: float = math.inf) -> Improving[Outcome]:
     polisher = Polisher(weights, patched)
     first_tour = yield from polisher.improving(patched, SLIGHT_EFFORT, first_deadline)
 
-    def tour_from_flows(flows: Weights, tree_nodes: int) -> list[int]:
-        effort = min(max(SLIGHT_EFFORT, tree_nodes / _NODES_FOR_FULL_EFFORT), 1)
+    def tour_from_flows(flows: Weights, branchings: int) -> list[int]:
+        effort = min(max(SLIGHT_EFFORT, branchings / _BRANCHINGS_FOR_FULL_EFFORT), 1)
         return finished(polisher.improving(tour_along(weights, flows), effort, deadline))
 
     return (yield from branch_and_cut(weights, first_tour, tour_from_flows, deadline))
