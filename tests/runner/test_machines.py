@@ -194,6 +194,7 @@ def compiled():
     kernels = [k for k in gc.get_objects() if isinstance(k, numba.core.dispatcher.Dispatcher)]
     return {(k.py_func.__name__, s) for k in kernels for s in k.signatures}
 instances = [wb.generate(family, 70, 0.9, 1) for family in ("euclidean", "crane", "flow-shop")]
+instances.append(wb.generate("dimacs-stilt", 70, seed=1))  # `exact` has to branch on it.
 for name in ("shortcut", "karp-steele", "shortcut+polish", "exact"):
     warm_up(Algorithm.resolve(name))
     before = compiled()

@@ -21,12 +21,12 @@ from workbench.exact.subproblem import AT_MOST, BranchingConstraint
 from workbench.tours import Indices, Weights
 
 # The most promising candidates, the *finalists*, are probed by the simplex method (strong branching). That
-# may take longer where the LP takes more iterations from one branching to the next. There is one finalist at
-# most for so many of those iterations, and a probe gets this share of them.
+# pays more where tree nodes are expensive, so it is measured against the LP's iterations for one branching.
 _ITERATIONS_A_FINALIST = 100
 _PROBE_SHARE = 0.1
 _FEWEST_FINALISTS = 4
-# Branchings like the best so far would close the gap at some depth. The deeper, the more a better one saves.
+# Branchings like the best so far would close the gap at some depth. The less that is, the less a better one
+# can save, and the sooner probing stops.
 _FINALISTS_A_SQUARED_DEPTH = 0.2
 # After this many probes, a candidate's mean gains (its pseudocosts) are trusted.
 _ENOUGH_PROBES = 8
@@ -57,14 +57,14 @@ class Brancher:
         # For each child and candidate, the sum over its probes of the gain for a unit of flow.
         self._unit_gains = np.zeros((2, candidates))
         self._probes = np.zeros(candidates)
-        self._branchings = 0
 
     def choose(
-        self, relaxation: Relaxation, fractional_arcs: Indices, gap: float
+        self, relaxation: Relaxation, fractional_arcs: Indices, gap: float, iterations: float
     ) -> int | BranchingConstraint:
-        """An arc, or a cluster's constraint that rounds down. A gain of `gap` would reach the cutoff."""
-        self._branchings += 1
-        iterations = self._lp.iterations / self._branchings
+        """An arc, or a cluster's constraint that rounds down. A gain of `gap` would reach the cutoff.
+
+        `iterations` are those that the LP has taken from one branching to the next, in the mean.
+        """
         most_finalists = max(int(iterations / _ITERATIONS_A_FINALIST), _FEWEST_FINALISTS)
         candidates = self._candidates(relaxation, fractional_arcs)
         finalists = self._in_turns(candidates, gap)[:most_finalists]
@@ -138,7 +138,7 @@ class Brancher:
 
 
 def _score(gains: Weights, gap: float) -> Weights:
-    """The product of both children's shares of the gap, since a branching is only as good as its weaker."""
+    """The product of the shares of the gap that the children close, so that the weaker one counts."""
     return np.prod(np.clip(gains / gap, 1e-4, 1), axis=0)
 
 

@@ -176,7 +176,8 @@ class CutLp:
         self._clear()
 
         is_needed = subproblem.allowed[start.core] | start.basis.is_column_basic
-        self.add_arcs(start.core[is_needed])
+        # For 32 bits, numba would compile a kernel anew in the middle of a run.
+        self.add_arcs(start.core[is_needed].astype(np.int64))
         if subproblem.constraints:
             self._add_branching_constraints()
         is_pooled = np.isin(start.serials, self._pool.serials)

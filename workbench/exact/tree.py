@@ -168,7 +168,7 @@ class Tree:
             return [replace(node, bound=bound, start=start, has_cuts=True)]
 
         self._branchings += 1
-        choice = brancher.choose(relaxation, candidates, gap)
+        choice = brancher.choose(relaxation, candidates, gap, iterations=lp.iterations / self._branchings)
         children = self._children(self._fixed_by_reduced_costs(subproblem, relaxation), choice)
         if self._branchings >= self._next_dive:
             self._next_dive *= _GROWTH_TO_NEXT_DIVE
