@@ -35,9 +35,16 @@ _FRACTIONAL = 0.05
 
 
 class _Candidates(NamedTuple):
-    """`distances` has a row for each child: how far it rounds the flow.
+    """The arcs and clusters that one tree node could branch on.
 
-    `entries` says how many whole times the flow enters a cluster. For an arc it is 1.
+    Attributes
+    ----------
+    numbers, flows
+        Each one's number, and the flow on the arc or inside the cluster.
+    distances
+        A row for each child: how far it rounds the flow.
+    entries
+        How many whole times the flow enters a cluster. For an arc it is 1.
     """
 
     numbers: Indices
@@ -82,8 +89,10 @@ class Brancher:
             else:
                 gains = self._mean_unit_gains(number) * distances
             scores.append(float(_score(gains, gap)))
+            # Children that each close 1/d of the gap score 1/d², and would close all of it at depth d.
             squared_depth = 1 / max(scores)
-            if len(scores) >= max(_FINALISTS_A_SQUARED_DEPTH * squared_depth, _FEWEST_FINALISTS):
+            enough_finalists = max(_FINALISTS_A_SQUARED_DEPTH * squared_depth, _FEWEST_FINALISTS)
+            if len(scores) >= enough_finalists:
                 break
         winner = finalists[np.argmax(scores)]
         return self._branch_of(candidates.numbers[winner], candidates.flows[winner])
@@ -105,23 +114,27 @@ class Brancher:
 
     def _in_turns(self, candidates: _Candidates, gap: float) -> Indices:
         """The candidates' places, the most promising first. Probed and new clusters and arcs take turns."""
-        numbers, _, distances, entries = candidates
-        is_new = self._probes[numbers] == 0
+        is_arc = candidates.numbers < self._arcs
+        is_new = self._probes[candidates.numbers] == 0
+        expected_gains = self._mean_unit_gains(candidates.numbers) * candidates.distances
         # The more often the flow enters a cluster, the less one entry more or fewer matters.
-        promise_if_new = distances.prod(axis=0) / entries
-        promise = np.where(is_new, promise_if_new, _score(self._mean_unit_gains(numbers) * distances, gap))
+        promise_if_new = candidates.distances.prod(axis=0) / candidates.entries
+        promise = np.where(is_new, promise_if_new, _score(expected_gains, gap))
 
-        kinds = 2 * is_new + (numbers < self._arcs)
-        turns = np.empty(len(numbers))
-        for kind in range(4):
-            of_kind = np.flatnonzero(kinds == kind)
+        turns = np.empty(len(promise))
+        for is_of_kind in (~is_new & ~is_arc, ~is_new & is_arc, is_new & ~is_arc, is_new & is_arc):
+            of_kind = np.flatnonzero(is_of_kind)
             best_first = of_kind[np.argsort(-promise[of_kind], kind="stable")]
             turns[best_first] = np.arange(len(best_first))
-        order = np.lexsort((kinds, turns))
+        # Within a turn, probed ones come before new ones, and clusters before arcs.
+        order = np.lexsort((is_arc, is_new, turns))
 
         # Candidates with the same fraction tend to decide the same thing, so the repeats come last.
-        _, firsts = np.unique(distances.min(axis=0)[order].round(6), return_index=True)
-        return np.append(order[np.sort(firsts)], np.delete(order, firsts))
+        fractions = candidates.distances.min(axis=0).round(6)
+        _, firsts = np.unique(fractions[order], return_index=True)
+        is_repeat = np.full(len(order), True)
+        is_repeat[firsts] = False
+        return np.append(order[~is_repeat], order[is_repeat])
 
     def _mean_unit_gains(self, numbers: int | Indices) -> Weights:
         return self._unit_gains[:, numbers] / np.maximum(self._probes[numbers], 1)

@@ -25,7 +25,10 @@ _LP_TOLERANCE = 1e-9
 # By how much a subtour constraint must be violated, and a pooled cut, to be handed to HiGHS.
 _VIOLATED = 1e-6
 _POOLED_VIOLATED = 0.01
-_CUTS_A_ROUND = 60
+# At most so many cuts enter at a time: from the pool, and of each kind that a search finds.
+_POOLED_CUTS_A_ROUND = 60
+_ZERO_HALF_CUTS_A_KIND = 30
+_LIFTED_CYCLES_A_KIND = 15
 # A slack cut leaves HiGHS after this many solves without a dual value.
 _IDLE_SOLVES = 4
 _CONCLUSIVE = (Status.kOptimal, Status.kInfeasible, Status.kObjectiveBound)
@@ -190,8 +193,8 @@ class CutLp:
         is_row_slack[:rows_of_parent] = start.basis.is_row_slack[:rows_of_parent]
         is_row_slack[first_cut_row:] = start.basis.is_row_slack[rows_of_parent:][is_pooled]
         highs.set_basis(self._solver, highs.Basis(is_row_slack, start.basis.is_column_basic[is_needed]))
-        is_wanted = subproblem.ones | (self._is_wanted & subproblem.allowed)
-        absent = np.flatnonzero(is_wanted & ~self._in_core())
+        belongs_in_core = subproblem.ones | (self._is_wanted & subproblem.allowed)
+        absent = np.flatnonzero(belongs_in_core & ~self._in_core())
         if len(absent):
             self.add_arcs(absent)
 
@@ -234,7 +237,7 @@ class CutLp:
         pooled = np.flatnonzero(violations > _POOLED_VIOLATED)
         if len(pooled):
             worst_first = np.argsort(-violations[pooled], kind="stable")
-            self._activate(pooled[worst_first[:_CUTS_A_ROUND]])
+            self._activate(pooled[worst_first[:_POOLED_CUTS_A_ROUND]])
             return True
         used = self.graph.subgraph(support)
         sets = light_cuts(used.n, used.tails, used.heads, flows[support], 1 - _VIOLATED)
@@ -244,8 +247,8 @@ class CutLp:
 
     def strengthen(self, flows: Weights) -> bool:
         """Add zero-half cuts and lifted cycle inequalities that `flows` violates. False if none is found."""
-        kinds = zero_half_cuts(self.graph, flows, self.core, _CUTS_A_ROUND // 2, self._rng)
-        kinds += lifted_cycle_cuts(self.graph, flows, _CUTS_A_ROUND // 4)
+        kinds = zero_half_cuts(self.graph, flows, self.core, _ZERO_HALF_CUTS_A_KIND, self._rng)
+        kinds += lifted_cycle_cuts(self.graph, flows, _LIFTED_CYCLES_A_KIND)
         rhs = np.concatenate([cuts.rhs for cuts in kinds])
         if len(rhs):
             self._add_cuts(np.vstack([cuts.coefficients for cuts in kinds]), rhs)
@@ -277,7 +280,8 @@ class CutLp:
         self._solver.setOptionValue("objective_bound", cutoff * (1 + 1e-7))
         status = highs.run_with_retry(self._solver, self._deadline, accepted=_CONCLUSIVE)
         _, iterations = self._solver.getInfoValue("simplex_iteration_count")
-        if self._solves:
+        is_warm = self._solves > 0
+        if is_warm:
             self.iterations += iterations
         return status
 

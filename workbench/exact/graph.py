@@ -13,6 +13,9 @@ NodeSets = NDArray[np.bool_]
 # Cuts, one a row, each with a coefficient for each arc.
 Coefficients = NDArray[np.int8]
 
+# A search for cuts, other than subtour constraints, returns only those that are violated by more than this.
+LEAST_VIOLATION = 0.02
+
 
 class Cuts(NamedTuple):
     """Cut k reads coefficients[k]·x ≤ rhs[k]."""

@@ -2,17 +2,17 @@
 
 Take a cycle v₁ → … → v_k → v₁ that does not hold all nodes. A tour uses at most k − 1 of its arcs. That stays
 true if the *backward* arcs among v₁, …, v_{k−1} count as well, and those into v₁ count twice. This is D_k⁻.
-With all arcs reversed it is D_k⁺. From k = 4 on, `zero_half.py` seldom finds them.
+With all arcs reversed it is D_k⁺. They raise the bound where the cuts of `zero_half.py` no longer do.
 """
 
 import numpy as np
 
-from workbench.exact.graph import Coefficients, Cuts, Graph
+from workbench.exact.graph import LEAST_VIOLATION, Coefficients, Cuts, Graph
 from workbench.support.compiling import kernel
 from workbench.tours import Indices, Weights
 
-_LEAST_FLOW = 1e-6
-_LEAST_VIOLATION = 0.02
+# A smaller flow, or a smaller difference of two violations, is only rounding.
+_NEGLIGIBLE = 1e-6
 _LONGEST_CYCLE = 40
 # The search from one node gives up after this many paths.
 _MOST_PATHS = 1000
@@ -29,12 +29,13 @@ def lifted_cycle_cuts(graph: Graph, x: Weights, most: int) -> list[Cuts]:
 
 
 def _most_violated(n: int, tails: Indices, heads: Indices, x: Weights, most: int) -> Cuts:
-    support = np.flatnonzero(x > _LEAST_FLOW)
+    support = np.flatnonzero(x > _NEGLIGIBLE)
     support = support[np.argsort(tails[support], kind="stable")]
     starts = np.searchsorted(tails[support], np.arange(n + 1))
     violations, cycles = _best_cycles(starts, heads[support], x[support])
-    chosen = np.argsort(-violations, kind="stable")[:most]
-    cycles = cycles[chosen[violations[chosen] > _LEAST_VIOLATION]]
+    worst_first = np.argsort(-violations, kind="stable")
+    violated = worst_first[violations[worst_first] > LEAST_VIOLATION]
+    cycles = cycles[violated[:most]]
     lengths = (cycles >= 0).sum(axis=1)
     return Cuts(_coefficients(n, cycles, lengths, tails, heads), lengths - 1)
 
@@ -71,9 +72,10 @@ def _best_cycles(starts: Indices, heads: Indices, flows: Weights) -> tuple[Weigh
 
             backward = 0.0
             to_first = 0.0
-            extensions = len(stack)
+            size_before_extending = len(stack)
             for arc in range(starts[node], starts[node + 1]):
                 head = heads[arc]
+                # `place_of` is not cleared when a node leaves the path, so the path must confirm it.
                 is_on_path = place_of[head] < place and path[place_of[head]] == head
                 if is_on_path:
                     backward += flows[arc]
@@ -82,8 +84,9 @@ def _best_cycles(starts: Indices, heads: Indices, flows: Weights) -> tuple[Weigh
                 if head == first:
                     to_first = flows[arc]
 
+            # That of the cycle which closes the path at this node.
             violation = returning[place - 1] - slack[place - 1] + flows[entering] + to_first - 1
-            if violation > violations[first] + _LEAST_FLOW:
+            if violation > violations[first] + _NEGLIGIBLE:
                 violations[first] = violation
                 cycles[first] = -1
                 cycles[first, : place + 1] = path[: place + 1]
@@ -91,8 +94,9 @@ def _best_cycles(starts: Indices, heads: Indices, flows: Weights) -> tuple[Weigh
             slack[place] = slack[place - 1] + 1 - flows[entering] - backward
             returning[place] = returning[place - 1] + to_first
             # At most 1 returns, which cannot make up for a slack of 1.
-            if slack[place] >= 1 or place + 1 == longest:
-                del stack[extensions:]
+            is_dead_end = slack[place] >= 1 or place + 1 == longest
+            if is_dead_end:
+                del stack[size_before_extending:]
     return violations, cycles
 
 
@@ -104,12 +108,14 @@ def _coefficients(n: int, cycles: Indices, lengths: Indices, tails: Indices, hea
         for place in range(length):
             place_of[cycles[cut, place]] = place
         for arc in range(len(tails)):
-            tail = place_of[tails[arc]]
-            head = place_of[heads[arc]]
-            if tail < 0 or head < 0:
+            tail_place = place_of[tails[arc]]
+            head_place = place_of[heads[arc]]
+            if tail_place < 0 or head_place < 0:
                 continue
-            if head == (tail + 1) % length:
+            is_on_cycle = head_place == (tail_place + 1) % length
+            is_backward = head_place < tail_place < length - 1
+            if is_on_cycle:
                 coefficients[cut, arc] = 1
-            elif head < tail < length - 1:
-                coefficients[cut, arc] = 2 if head == 0 else 1
+            elif is_backward:
+                coefficients[cut, arc] = 2 if head_place == 0 else 1
     return coefficients

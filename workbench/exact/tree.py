@@ -173,6 +173,7 @@ class Tree:
         if self._branchings >= self._next_dive:
             self._next_dive *= _GROWTH_TO_NEXT_DIVE
             self._offer_rounded(self._dived(relaxation, start))
+        # Ages fall by two for each branching, so that later children are younger.
         first_age = -2 * self._branchings
         return [_TreeNode.of(bound, age, start, child) for age, child in enumerate(children, first_age)]
 

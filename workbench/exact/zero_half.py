@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from workbench.exact.graph import Coefficients, Cuts, Graph, NodeSets
+from workbench.exact.graph import LEAST_VIOLATION, Coefficients, Cuts, Graph, NodeSets
 from workbench.exact.parity import odd_sums, packed, unpacked
 from workbench.exact.tight_sets import nearly_tight_sets
 from workbench.support.compiling import kernel
@@ -24,7 +24,6 @@ from workbench.tours import Indices, Mask, Weights
 _TIGHT = 1e-6
 # A row with more slack is in no sum.
 _MOST_SLACK = 0.6
-_LEAST_VIOLATION = 0.02
 _MOST_SUMS = 250
 _MOST_SETS_A_NODE = 5
 # Larger ones make the LP hard to solve accurately.
@@ -100,7 +99,7 @@ def _violated_sums(used: Graph, flows: Weights, groups: int, set_rows: _SetRows,
     totals = odd_sums(rows, is_odd, weights[heaviest_first], bit_of[len(flows) :], _TIGHT / 2)
 
     # Half of a sum is violated by (1 − total)/2.
-    violated = int((totals < 1 - 2 * _LEAST_VIOLATION).sum())
+    violated = int((totals < 1 - 2 * LEAST_VIOLATION).sum())
     best = np.argsort(totals, kind="stable")[: min(_MOST_SUMS, violated)]
     takes_row = np.zeros((len(best), len(rhs)), dtype=np.bool_)
     takes_row[:, order] = unpacked(rows[best]).take(bit_of[len(flows) :], axis=1)
@@ -139,7 +138,7 @@ def _deepest_cuts(
     violations = _product(on_core, x[core]) - rhs
     norms = np.sqrt(np.einsum("ca,ca->c", on_core, on_core, dtype=np.int32) + 1e-9)
     deepest_first = np.argsort(-violations / norms, kind="stable")
-    deepest_first = deepest_first[violations[deepest_first] > _LEAST_VIOLATION]
+    deepest_first = deepest_first[violations[deepest_first] > LEAST_VIOLATION]
     chosen = _not_parallel(on_core, norms, deepest_first, most)
 
     coefficients = halves(chosen, np.arange(len(x)))
