@@ -3,13 +3,20 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: reproduce check test test-lowest test-newest lint benchmarks
+.PHONY: reproduce docs check test test-lowest test-newest lint benchmarks
 
 reproduce: $(VENV)/installed
 	$(BIN)/workbench figure1
 	$(BIN)/python experiments/shortcut_steps.py
 	$(BIN)/python experiments/guarantees.py
 	$(BIN)/workbench run experiments/ratios.toml
+
+# The source folder is the whole project, so that a link means the same on the site and in a plain file.
+docs: $(VENV)/installed-dev
+	rm -rf build/site build/doctrees
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/builder --doctree-dir build/doctrees \
+		$(SPHINXOPTS) . build/site
+	@echo "open build/site/index.html"
 
 check: lint
 	$(BIN)/pytest $(PARALLEL) -m "not slow"
@@ -25,7 +32,7 @@ test-newest: PINS := true
 test-lowest test-newest:
 	$(PYTHON) -m venv --clear .venv-$@
 	$(PINS) > .venv-$@/pins.txt
-	.venv-$@/bin/pip install --quiet --constraint .venv-$@/pins.txt --editable '.[dev,cluster]'
+	.venv-$@/bin/pip install --quiet --constraint .venv-$@/pins.txt --editable '.[dev,cluster,docs]'
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv-$@/kernels .venv-$@/bin/pytest $(PARALLEL) $(TESTS)
 
 lint: $(VENV)/installed-dev
@@ -39,7 +46,7 @@ benchmarks: $(VENV)/installed-peers
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/installed-dev: EXTRAS := [dev,cluster]
+$(VENV)/installed-dev: EXTRAS := [dev,cluster,docs]
 $(VENV)/installed-peers: EXTRAS := [peers]
 $(VENV)/installed $(VENV)/installed-dev $(VENV)/installed-peers: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.$(EXTRAS)'

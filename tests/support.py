@@ -167,3 +167,21 @@ def compiled_log(tables):
         Path(folder, "paper.tex").write_text(head + "\\clearpage\n".join(bodies) + "\\end{document}")
         line = [latex, "-halt-on-error", "paper.tex"]
         return subprocess.run(line, cwd=folder, capture_output=True, check=True).stdout.decode("latin-1")
+
+
+def in_browser(address, profile):
+    """The page at an address, after Chromium has run its scripts. It can reach no host."""
+    browser = shutil.which("chromium") or shutil.which("google-chrome")
+    if browser is None:
+        pytest.skip("there is no Chromium on PATH")
+    quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags = [
+        *quiet.split(),
+        "--disable-sync",
+        "--disable-component-update",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        "--virtual-time-budget=5000",
+    ]
+    flags += ["--no-sandbox"] * (os.geteuid() == 0)
+    line = [browser, *flags, f"--user-data-dir={profile}", "--dump-dom", address]
+    return subprocess.run(line, capture_output=True, text=True, timeout=100, check=True).stdout

@@ -16,7 +16,7 @@ _SUBTOUR_BOUND_UP_TO = 200
 
 @dataclass(frozen=True)
 class Inspection:
-    """What `inspect` returns.
+    """An instance's lower bounds and guarantees, as `inspect` returns them.
 
     Attributes
     ----------

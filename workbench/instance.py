@@ -84,7 +84,7 @@ class Instance:
 
     @property
     def weights(self) -> Weights:
-        """Read-only float64, row = from, zero diagonal."""
+        """The matrix, as a read-only float64 array with a zero diagonal. Row u holds the arcs out of u."""
         return self._weights
 
     @property

@@ -53,7 +53,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Solution:
-    """What `solve` returns.
+    """A tour with its weight, its lower bound and its guarantees, as `solve` returns it.
 
     Attributes
     ----------
@@ -107,7 +107,7 @@ class Solution:
 
     @cached_property
     def lower_bound(self) -> float:
-        """No tour is lighter. It is what an exact method proved, and otherwise the assignment bound."""
+        """A weight that no tour is below: what an exact method proved, or else the assignment bound."""
         if self._proved_bound is not None:
             return self._proved_bound
         return min(assignment_bound(self.instance.weights), self.weight)

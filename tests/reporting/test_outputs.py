@@ -1,5 +1,4 @@
 import csv
-import os
 import re
 import shutil
 import subprocess
@@ -10,7 +9,7 @@ from matplotlib.figure import Figure
 
 import workbench as wb
 from tests.handmade import failing, rows, stored, together
-from tests.support import ROOT, config, sweep
+from tests.support import ROOT, config, in_browser, sweep
 
 NASTY = "=1+1 <img src=x onerror=alert(1)> $\\x_{ & 100%.csv"
 
@@ -37,21 +36,7 @@ def test_names_are_text_in_a_spreadsheet_and_come_back_whole(out):
 
 @pytest.mark.slow
 def test_the_report_in_a_browser(out, tmp_path):
-    browser = (
-        shutil.which("chromium")
-        or shutil.which("google-chrome")
-        or pytest.skip("there is no Chromium on PATH")
-    )
-    quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags = [
-        *quiet.split(),
-        "--disable-sync",
-        "--disable-component-update",
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-    ]
-    flags += ["--no-sandbox"] * (os.geteuid() == 0)
-    line = [browser, *flags, f"--user-data-dir={tmp_path}", "--dump-dom", (out / "report.html").as_uri()]
-    page = subprocess.run(line, capture_output=True, text=True, timeout=100, check=True).stdout
+    page = in_browser((out / "report.html").as_uri(), tmp_path)
     assert "<title>out: sweep report</title>" in page
     assert "<script" not in page
     assert page.count("<img") == len(list(out.glob("*.png"))) == 4

@@ -5,7 +5,8 @@ import pytest
 
 import workbench as wb
 from tests.support import ROOT, config, published, put, sweep
-from workbench.runner.config import Config, checked, read_config
+from workbench.runner.config import Config, checked
+from workbench.runner.config_file import read_config
 from workbench.runner.plan import make_plan
 
 TOML = """

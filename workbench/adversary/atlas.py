@@ -33,7 +33,7 @@ _STARTS_OF_NEXT_SIZE = 1
 
 
 class AtlasLine(NamedTuple):
-    """One line of atlas.csv. docs/atlas.md explains the columns."""
+    """One line of atlas.csv. docs/worst-cases.md explains the columns."""
 
     algorithm: str
     n: int

@@ -123,7 +123,7 @@ class WorstCase:
 
     @property
     def violates_guarantee(self) -> bool:
-        """If so, the code or the theorem is wrong."""
+        """Whether the instance breaks a guarantee. If so, the code or the theorem is wrong."""
         return any(map(self._violates, self._bounds.proved))
 
     @property

@@ -54,7 +54,7 @@ def worst_case(
         The time budget; 30 where neither `iterations` nor `exhaustive` is given. Compiling and starting the
         workers come on top. If it is too short to mean anything, the result's `caveat` says so.
     seed
-        That of the search. With `iterations` it fixes the result, for any number of jobs.
+        The seed of the search. With `iterations` it fixes the result, for any number of jobs.
     iterations
         A budget of annealing steps. With 0, the best of the starts is certified as it is.
     exhaustive

@@ -9,7 +9,7 @@ from workbench.instance import Instance
 
 @dataclass(frozen=True)
 class Recording:
-    """What `record` returns.
+    """A run of an algorithm with all its steps, as `record` returns it.
 
     Attributes
     ----------

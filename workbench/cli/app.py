@@ -37,11 +37,11 @@ Jobs = Annotated[int | None, Option("--jobs", "-j", help="Processes; by default 
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Nodes = Annotated[int, Option("-n", "--n", help="The number of nodes.")]
 Seed = Annotated[int, Option(help="The random seed.")]
-Sharpening = Annotated[str, Option(help="shift or closure.")]
+Sharpening = Annotated[str, Option(help="How to bring the weights down to gamma: shift or closure.")]
 Labelled = Annotated[
     bool | None, Option("--labelled/--unlabelled", help="Whether a table's first numbers are labels.")
 ]
-Decimal = Annotated[str | None, Option(help="A table's decimal mark, . or ,")]
+Decimal = Annotated[str | None, Option(help="A table's decimal mark: '.' or ','.")]
 Encoding = Annotated[str | None, Option(help="The file's encoding, such as cp1251.")]
 Weight = Annotated[str | None, Option(help="The column, JSON key or array that holds the weights.")]
 Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
@@ -87,7 +87,8 @@ def init(folder: Annotated[Path, Argument(metavar="DIR", help="Where the study g
 def run(
     configs: Annotated[list[Path], Argument(metavar="CONFIG...", help="TOML files.")],
     out: Annotated[
-        Path | None, Option(help="Default results/<stem>; several configs get a subfolder each.")
+        Path | None,
+        Option(help="The results folder; by default results/NAME. Several configs get a subfolder each."),
     ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A dask scheduler to sweep on.")] = None,
@@ -134,7 +135,7 @@ def replay(
 
 @app.command()
 def figure1(out: Annotated[Path, Option(help="The folder to write to.")] = Path("results/figure1")) -> None:
-    """Draw the paper's Figure 1, and two more of the known guarantees."""
+    """Draw Figure 1 of SHORTCUT's paper, and two more of the known guarantees."""
     from workbench.reporting.folder import publish_theory
 
     print(*publish_theory(out), sep="\n")
@@ -147,7 +148,7 @@ def generate(
         Argument(metavar="FAMILY", help="Such as tilted, 'tilted(slope=3)' or my_file.py:my_function."),
     ],
     n: Nodes,
-    out: Annotated[Path, Option(help="Ends in .atsp, .csv, .tsv, .json or .npy.")],
+    out: Annotated[Path, Option(help="The file to write. It ends in .atsp, .csv, .tsv, .json or .npy.")],
     gamma: SharpenTo = None,
     seed: Seed = 0,
     sharpening: Sharpening = "shift",

@@ -16,7 +16,7 @@ from workbench.plugins.declaration import MARKS, Purpose
 from workbench.support.checks import check_gamma
 
 _REFINED_ARE_OURS = "most refined guarantees are our own, and not peer-reviewed"
-_TITLES: dict[Purpose, str] = {
+PURPOSE_TITLES: dict[Purpose, str] = {
     "approximation": "Approximation algorithms",
     "construction": "Heuristics that construct a tour",
     "local search": "Local searches",
@@ -134,7 +134,7 @@ def _as_object(found: Inspection) -> dict[str, Any]:
 def list_algorithms() -> None:
     """Print a table of the built-in algorithms for each purpose, and then refined guarantees and remarks."""
     algorithms = Algorithm.built_in()
-    for purpose, title in _TITLES.items():
+    for purpose, title in PURPOSE_TITLES.items():
         group = [each for each in algorithms.values() if each.facts.purpose == purpose]
         rows = map(_row_of, sorted(group, key=lambda each: each.facts.symmetric))
         show(title)

@@ -8,10 +8,15 @@ from typing import Any
 
 from workbench.errors import Notice, printable
 
-# Exit statuses. A failure is a run that failed, a violated guarantee or a wrong certificate.
+# The exit statuses. The reference shows these comments.
+#: Success.
 SUCCESS = 0
+#: A run or a measure failed, a guarantee was violated, a claim was refuted, a replayed row differs, or a
+#: certificate is wrong.
 FAILURE = 1
+#: Bad input. One message names the place and the cause.
 BAD_INPUT = 2
+#: It was interrupted.
 INTERRUPTED = 130
 
 _REDRAW_SECONDS = 0.2

@@ -8,6 +8,8 @@ from numpy.random import Generator
 from workbench.numerics.geometry import steps
 from workbench.tours import Weights
 
+SOURCE = "Cirasella, Johnson, McGeoch and Zhang 2001"
+
 # The side of the square that points lie in, and the greatest of independent weights.
 SCALE = 1_000_000
 

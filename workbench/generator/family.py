@@ -70,7 +70,7 @@ class Family(Plugin):
 
 FamilyLike = str | Callable[..., Any] | Family
 
-# The names of the built-in families.
+#: The names of the built-in families, as a tuple.
 FAMILIES = tuple(Family.built_in())
 
 

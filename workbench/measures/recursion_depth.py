@@ -7,5 +7,5 @@ from workbench.solution import Solution
 
 @measure(revision=1)
 def recursion_depth(instance: Instance, solution: Solution) -> int | None:
-    """None for any other algorithm, unless its `Outcome` gives a depth."""
+    """It is None for any other algorithm, unless its `Outcome` gives a depth."""
     return solution.depth

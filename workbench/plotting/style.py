@@ -22,7 +22,7 @@ from workbench.support.text import FileName, replacing, write_text
 
 INCHES = {"column": 3.4, "page": 7.0}
 
-# The house style, as matplotlib's rcParams.
+#: The house style, as a dictionary of matplotlib's rcParams.
 STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 8.5,

@@ -150,11 +150,12 @@ def algorithm(
         free.
     deadline
         It is handed `deadline`, of `time.monotonic`, and stops by itself. Its guarantee then holds only for
-        an `Outcome` that is optimal.
+        an `Outcome` that is optimal. If it is late by a tenth and by 0.05 s, its tour counts, but the row's
+        message and the captions say so. A minute late, it is killed.
     chooses
         It takes an `Instance` and returns the name of the built-in algorithm to run.
     libraries
-        Installed packages whose versions its tours depend on.
+        Installed packages whose versions its tours depend on. A new one puts its rows out of date.
     warm_up
         Called once before the first timed run, to compile.
     purpose, rank
@@ -202,6 +203,7 @@ def family(function: Function) -> Function: ...
 def family(
     *,
     label: str | None = None,
+    source: str = "the user's",
     steps: Steps = "published",
     sharp: bool = False,
     rank: float = math.inf,
@@ -211,6 +213,7 @@ def family(
     function: Any = None,
     *,
     label: str | None = None,
+    source: str = "the user's",
     steps: Steps = "published",
     sharp: bool = False,
     rank: float = math.inf,
@@ -227,8 +230,8 @@ def family(
         The function, where the decorator is written without brackets.
     label
         Its name in figures and tables.
-    steps
-        As for `algorithm`. Unless they are "published", its label gets a mark.
+    source, steps
+        As for `wb.algorithm`. Unless the steps are "published", its label gets a mark.
     sharp
         It builds instances that have the `gamma` asked for. Otherwise the workbench sharpens them.
     rank
@@ -258,7 +261,9 @@ def family(
     """
     if label is not None:
         check_label(label)
-    declared = Facts("family", label=label, steps=steps, sharp=sharp, rank=rank, revision=revision)
+    declared = Facts(
+        "family", label=label, source=source, steps=steps, sharp=sharp, rank=rank, revision=revision
+    )
     return _declaring(function, declared)
 
 

@@ -1,8 +1,6 @@
-"""An experiment's TOML, checked key by key."""
+"""The keys of a config, and the check of each."""
 
-import json
 import re
-import tomllib
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from itertools import cycle
@@ -21,7 +19,7 @@ from pydantic import (
     model_validator,
 )
 
-from workbench.errors import InputError, notify, unknown_name
+from workbench.errors import InputError, unknown_name
 from workbench.generator.sharpening import check_sharpening
 from workbench.support.checks import (
     MAX_SWEEP_SETTINGS,
@@ -33,7 +31,6 @@ from workbench.support.checks import (
     check_whole,
     exact_gamma,
 )
-from workbench.support.text import Text, read_text
 
 REFERENCES = ("held-karp", "exact", "subtour-bound", "assignment-bound")
 # The field's usual name for the subtour bound. A config with either name has the same rows.
@@ -41,11 +38,8 @@ HELD_KARP_BOUND = "held-karp-bound"
 STATISTICS = ("min", "max", "mean", "median", "std", "count")
 FILE_OPTIONS = ("labelled", "decimal", "encoding", "weight", "sheet")
 
-# Western words have their accents among plain letters. Cyrillic or Greek, read as Western, has nothing else.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3,}|(?<![A-Za-z])[À-ÿ]{2}(?![A-Za-z])")
 _MOST_DIGITS = 15
 _LONGEST_NAME = 100
-_AS_UTF_8 = "save it with the encoding UTF-8"
 
 
 def listed(value: Any) -> list[Any]:
@@ -115,6 +109,7 @@ def _check_digits(digits: Any) -> int:
 
 
 OneOrMore = BeforeValidator(listed)
+AnyNumber = BeforeValidator(_listed_or_empty)
 Size = Annotated[int, PlainValidator(check_size)]
 Seed = Annotated[int, PlainValidator(lambda value: check_whole("it", value, 0))]
 Count = Annotated[int, PlainValidator(lambda value: check_whole("it", value, 1))]
@@ -129,7 +124,7 @@ Pattern = Annotated[str, BeforeValidator(_path_as_text), _passing(_check_pattern
 
 
 class _Keys(BaseModel):
-    """A TOML table. docs/experiments.md explains its keys, or links to the page that does."""
+    """A TOML table. The reference shows its docstring, and the `#:` comment above each key."""
 
     model_config = ConfigDict(strict=True, frozen=True, extra="forbid")
 
@@ -148,20 +143,35 @@ class _Keys(BaseModel):
 
 
 class Instances(_Keys):
-    """An `[[instances]]` table."""
+    """An `[[instances]]` table says what the algorithms run on. Its lists multiply."""
 
+    #: The kinds of random instance: built-in families, or your own functions. A table has either this and
+    #: `n`, or `files`.
     family: Annotated[list[Any], OneOrMore] = []
+    #: The parameters of each family in this table. Their lists multiply.
     parameters: dict[str, Any] = {}
+    #: Files, patterns such as `"*.atsp"`, or folders. See docs/files.md.
     files: Annotated[list[Pattern], OneOrMore] = []
+    #: The number of nodes of a family's instances.
     n: Annotated[list[Size], OneOrMore] = []
+    #: Sharpen the instances to this γ, which is at least 0.5. It may be a fraction, such as `"2/3"`.
     gamma: Annotated[list[Gamma], OneOrMore] = []
+    #: How to do that: `"shift"` or `"closure"`. See docs/instances.md.
     sharpening: Annotated[list[SharpeningName], OneOrMore] = ["shift"]
+    #: The number of instances for each setting. For a file, it is the number of seeds.
     repeats: Count = 1
+    #: A file that lists the optima or best known values of `files`. They take the place of `reference`. See
+    #: docs/benchmark.md.
     best_known: Pattern | None = None
+    #: Whether a file's first row or column of numbers holds labels.
     labelled: bool | None = None
+    #: The files' decimal mark, `"."` or `","`.
     decimal: str | None = None
+    #: The files' code page, such as `"cp1251"`.
     encoding: str | None = None
+    #: The column, JSON key or array that holds a file's weights.
     weight: str | None = None
+    #: A workbook's sheet: its name, or its place counted from 0.
     sheet: str | int | None = None
 
     @model_validator(mode="after")
@@ -191,20 +201,33 @@ class Instances(_Keys):
 
 
 class WorstCases(_Keys):
-    """A `[[worst_cases]]` table."""
+    """A `[[worst_cases]]` table runs a search for each combination of its lists. See docs/worst-cases.md."""
 
+    #: What to search: an algorithm, a claim, `"subtour-bound"` or `"assignment-bound"`.
     algorithm: Annotated[list[Any], OneOrMore]
+    #: The number of nodes.
     n: Annotated[list[Size], OneOrMore]
+    #: The γ of the instances, at least 0.5. It may be a fraction, such as `"2/3"`.
     gamma: Annotated[list[ExactGamma], OneOrMore]
+    #: How long each search takes. It is 30 without `iterations` or `exhaustive`.
     seconds: Seconds = None
+    #: A number of steps in place of a time, which makes the result repeatable. 0 certifies `start` as it is.
     iterations: CountOrZero | None = None
+    #: Try every trace of the decision object, for n ≤ 6, and so prove an upper bound too.
     exhaustive: bool = False
+    #: Families, whose instances the search sets out from. They are drawn with the config's `seed`.
     start: Annotated[list[Any], OneOrMore] = []
+    #: Search weights that repeat after this many nodes. It must divide n, which may then be large.
     period: Annotated[list[Count], OneOrMore] = []
+    #: If false, a certificate moves to `beaten/` when one of no more nodes beats it.
     keep_beaten: bool = True
+    #: Search symmetric weights only.
     symmetric: bool = False
+    #: The seed that a randomised algorithm runs with.
     algorithm_seed: Annotated[list[Seed], OneOrMore] = [0]
+    #: The seconds after which one call of the algorithm counts as hanging. Without it, that is 10.
     time_limit: Seconds = None
+    #: A second algorithm, whose tour takes the place of the optimum. A list may also have `"optimum"`.
     against: Annotated[list[Any], OneOrMore] = []
 
     @model_validator(mode="after")
@@ -215,38 +238,56 @@ class WorstCases(_Keys):
 
 
 class PluginEntry(_Keys):
-    """An algorithm, family or measure with parameters, whose lists multiply."""
+    """An algorithm, a family or a measure may be written as a table, to give it parameters."""
 
+    #: A built-in name, or your own function as in `"mine.py:sampled"`.
     name: Any
+    #: Its parameters. A list runs each of its values.
     parameters: dict[str, Any] = {}
 
 
 class ProgramEntry(_Keys):
-    """An outside program among the algorithms. The keys are arguments of `external`."""
+    """An algorithm that is a table with `command` is an outside program. See docs/solvers.md."""
 
+    #: The program and its arguments, as a list of words with placeholders such as `{instance}`.
     command: Any
+    #: Its name in rows, figures and tables. Without it, that is the program's.
     label: str | None = None
+    #: Whether it takes only symmetric instances. Any other is then doubled into a symmetric one.
     symmetric: bool = False
+    #: By name, the text of further files to write for each run. They may hold placeholders too.
     files: dict[str, str] = {}
+    #: Further placeholders with their values. A list runs each of its values.
     parameters: dict[str, Any] = {}
+    #: A whole number. Its rows then go out of date when this changes, and no longer when its files do.
     revision: int | None = None
 
 
 class _Output(_Keys):
+    #: The name of its files.
     name: Annotated[str, _passing(_check_stem)]
+    #: The column whose values it shows.
     y: str = "ratio"
+    #: Keep only the rows with these values, as in `{ n = 12 }`. A list means any of its values.
     where: dict[str, Annotated[list[str | bool | int | float], OneOrMore]] = {}
+    #: `"column"`, 3.4 inches; or `"page"`, 7 inches.
     width: Literal["column", "page"] = "column"
 
 
 class FigureKeys(_Output):
-    """A `[[figures]]` table. Which keys its `kind` takes is for `plotting.rows_figure` to say."""
+    """A `[[figures]]` table draws one figure of the rows, as `wb.plotting.rows_figure` does."""
 
+    #: What it draws. See docs/figures.md for the kinds.
     kind: str = "mean"
+    #: The column along the horizontal axis. Only the kind `"mean"` takes one.
     x: str | None = None
+    #: A column. There is one panel for each of its values.
     panels: str | None = None
+    #: Which values of `y` are the best: `"lower"`, as without this key, or `"higher"`.
     better: Better | None = None
+    #: Arguments of matplotlib's `ax.set` for each panel, as in `{ xscale = "log" }`.
     axes: dict[str, Any] = {}
+    #: If false, each panel gets its own scale for `y`.
     sharey: bool = True
 
     @property
@@ -267,13 +308,22 @@ class Value(NamedTuple):
 
 
 class TableKeys(_Output):
-    """A `[[tables]]` table."""
+    """A `[[tables]]` table writes one table of the rows, as LaTeX and as CSV. See docs/figures.md."""
 
+    #: The columns whose values go down the side.
     rows: Annotated[list[str], OneOrMore]
+    #: The columns whose values go across the top. Each gives one level of headings.
     columns: Annotated[list[str], OneOrMore] = ["algorithm"]
+    #: In place of `y`: statistics of columns, such as `"min(weight)"`.
     values: Annotated[list[Annotated[str, _passing(_statistic_and_column)]], OneOrMore] = []
+    #: The digits after the point, 3 without this key. A list has one number for each of `values`. A number
+    #: that would look like 0 gets more.
     digits: Annotated[list[Digits], OneOrMore] = []
+    #: Which values are the best: `"lower"`, as without this key, or `"higher"`. A list has one word for each
+    #: of `values`.
     better: Annotated[list[Better], OneOrMore] = []
+    #: Whether the table ends with a line of means. Without this key it does if it has `values`, unless the
+    #: algorithms go down the side.
     means: bool | None = None
 
     @model_validator(mode="after")
@@ -309,19 +359,32 @@ class TableKeys(_Output):
 
 
 class Config(_Keys):
-    """A whole config."""
+    """These keys stand above the first table. See docs/experiments.md."""
 
+    #: Fixes all random numbers.
     seed: Seed = 0
+    #: Built-in algorithms, your own functions or other programs. Each runs on each instance.
     algorithms: Annotated[list[Any], OneOrMore] = []
+    #: What a tour's weight is divided by, to give its ratio: the optimum by `"exact"` or `"held-karp"`; or a
+    #: lower bound, by `"subtour-bound"` (also called `"held-karp-bound"`) or `"assignment-bound"`.
     reference: Annotated[str, AfterValidator(_reference)] = "exact"
+    #: The seconds for one run, or for one call of your own family or measure.
     time_limit: Seconds = None
+    #: The seconds for one reference. Without it, that is `time_limit`.
     reference_time_limit: Seconds = None
+    #: The most that one run may allocate, such as `"2 GB"`.
     memory_limit: Annotated[int | None, PlainValidator(check_bytes)] = None
-    measures: Annotated[list[Any], BeforeValidator(_listed_or_empty)] = []
+    #: Built-in measures or your own functions. Each gives further columns of the rows.
+    measures: Annotated[list[Any], AnyNumber] = []
+    #: What figures and tables call algorithms, families and files, as in `{ karp-steele = "Patch" }`.
     labels: dict[str, Annotated[str, PlainValidator(check_label)]] = {}
+    #: The `[[figures]]` tables.
     figures: Annotated[list[FigureKeys], Field(strict=False)] = []
+    #: The `[[tables]]` tables.
     tables: Annotated[list[TableKeys], Field(strict=False)] = []
+    #: The `[[instances]]` tables.
     instances: Annotated[list[Instances], OneOrMore, Field(strict=False)] = []
+    #: The `[[worst_cases]]` tables.
     worst_cases: Annotated[list[WorstCases], OneOrMore, Field(strict=False)] = []
 
     @model_validator(mode="after")
@@ -341,39 +404,6 @@ class Config(_Keys):
     def reference_seconds(self) -> float | None:
         """The time limit of one reference, if there is any."""
         return self.reference_time_limit or self.time_limit
-
-
-def read_config(path: Path) -> tuple[dict[str, Any], str]:
-    """A config file's keys, unchecked, and its text."""
-    decoded = read_text(path)
-    text = decoded.content
-    try:
-        keys = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        hints = []
-        if "\\" in text:
-            hints.append("in a path, write / for a backslash")
-        if re.search("[“”‘’]", text):
-            hints.append("it holds curly quotes, and TOML needs straight ones")
-        raise InputError("; ".join([f"not valid TOML: {error}", *hints])) from None
-    if decoded.guessed_line is not None:
-        _check_guess(path, keys, decoded)
-    return keys, text
-
-
-def _check_guess(path: Path, keys: dict[str, Any], decoded: Text) -> None:
-    """Announce a guessed encoding, or refuse it. A config's texts become names in figures and tables."""
-    strange = _NOT_WESTERN.search(json.dumps(keys, ensure_ascii=False, default=str))
-    if strange is None:
-        notify(
-            f"{path}: line {decoded.guessed_line} is not UTF-8, "
-            f"so the file was read as Windows-1252; {_AS_UTF_8}"
-        )
-        return
-    line = decoded.content.count("\n", 0, decoded.content.find(strange[0])) + 1
-    raise InputError(
-        f"line {line} is not UTF-8, and in Windows-1252 it would read {strange[0]!r:.40}; {_AS_UTF_8}"
-    )
 
 
 Model = TypeVar("Model", bound=BaseModel)

@@ -15,7 +15,8 @@ from workbench.isolation.imports import limited_imports
 from workbench.measures.measure import Measure
 from workbench.plugins.plugin import Plugin
 from workbench.runner.columns import check_columns
-from workbench.runner.config import Config, checked, read_config
+from workbench.runner.config import Config, checked
+from workbench.runner.config_file import read_config
 from workbench.runner.entries import plugins_of
 from workbench.runner.files import files_of
 from workbench.runner.grid import grid_of

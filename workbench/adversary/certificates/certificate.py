@@ -76,7 +76,7 @@ class Certificate:
     symmetric
         Whether it also claims that w(u, v) = w(v, u).
     seed
-        That of a randomised algorithm. Nothing is claimed of any other seed.
+        The seed of a randomised algorithm. Nothing is claimed of any other seed.
     divisor
         The algorithm runs on `weights` over this power of two. It is 1 unless the size of weights matters.
     point
@@ -117,12 +117,12 @@ class Certificate:
 
     @property
     def name(self) -> str:
-        """That of the algorithm, with the one that it is measured against; or of the bound or the claim."""
+        """The name of the bound, the claim or the algorithm, with any that this is measured against."""
         return pair_name(self.algorithm, self.against)
 
     @property
     def sides(self) -> Sides | None:
-        """Those of a claim, with what follows from them; None if it is not about one."""
+        """The two sides of a claim, with what follows from them; None if it is not about a claim."""
         if self.left is None and self.right is None:
             return None
         return Sides.on(self.instance.weights, self.left, self.right)
@@ -134,7 +134,7 @@ class Certificate:
 
     @property
     def subject(self) -> Subject:
-        """What it is about."""
+        """What it is about. Only a certificate on the same subject may take its place."""
         return Subject(self.name, self.n, self.gamma, self.symmetric, self.seed)
 
     @property
@@ -175,7 +175,7 @@ class Certificate:
         return sum(self.weights[u][v] for u, v in tour_arcs(tour))
 
     def weigh_point(self) -> Fraction:
-        """w·x, exactly."""
+        """The exact weight w·x of its `point`."""
         return sum((self.weights[u][v] * value for u, v, value in self.point or ()), Fraction(0))
 
     def write(self, path: FileName) -> None:

@@ -24,7 +24,8 @@ from workbench.tours import Arc, Indices, Weights
 def asadpour(weights: Weights, rng: np.random.Generator) -> list[int]:
     """On a metric, a tour within O(log n / log log n) of the optimum with high probability.
 
-    A single run may exceed that, so no guarantee is declared. The steps are as recalled.
+    A single run may exceed that, so no guarantee is declared, and no run is checked against it. The steps are
+    as recalled, and we have not proved the bound again.
 
     1. Solve the subtour LP, for flows x.
     2. Give each edge {u, v} the marginal (1 − 1/n)·(x(u,v) + x(v,u)), and find the distribution of spanning
@@ -32,6 +33,9 @@ def asadpour(weights: Weights, rng: np.random.Generator) -> list[int]:
     3. Draw 2·⌈ln n⌉ trees, orient each edge the lighter way, and keep the lightest tree.
     4. Add a minimum-cost flow, so that as many arcs enter each node as leave it.
     5. Walk an Euler tour, and keep the first visits.
+
+    Step 2 fits the distribution by Newton's method. Step 4 takes direct arcs only, which is a minimum-cost
+    flow if γ ≤ 1.
 
     Examples
     --------

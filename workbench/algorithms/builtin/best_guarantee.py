@@ -16,7 +16,10 @@ from workbench.plugins.declaration import algorithm
     style={"color": "#882255", "linestyle": (0, (3, 1)), "linewidth": 1.2, "marker": "*"},
 )
 def best_guarantee(instance: Instance) -> str:
-    """The name of the approximation algorithm with the least refined guarantee for this instance.
+    """Measure γ, and choose the algorithm with the least refined guarantee for this instance.
+
+    That is an approximation algorithm, or `karp-steele`. The solution has the name and the guarantees of the
+    one that was chosen. An instance on which none has a guarantee is declined.
 
     >>> import workbench as wb
     >>> wb.solve(wb.generate("tilted", n=40, gamma=0.9), "best-guarantee").algorithm

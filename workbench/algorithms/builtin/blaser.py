@@ -21,7 +21,9 @@ def _refined(gamma: float) -> float:
     steps="reconstruction",
     guarantee=Guarantee("2/(2−γ−γ³)", lambda g: 2 / (2 - g - g**3)),
     refined=Guarantee(
-        "1 + γ²/(2(1−γ)), or Theorem 10 of docs/proofs.md; on any metric ⌊log₂ n⌋", _refined, halvings
+        "1 + γ²/(2(1−γ)), or Theorem 10 of docs/proofs/near-one.md; on any metric ⌊log₂ n⌋",
+        _refined,
+        halvings,
     ),
     decisions=True,
     style={"color": "#0072B2", "linestyle": "-", "linewidth": 0.7, "marker": "^"},

@@ -18,7 +18,7 @@ _TINY_WEIGHT = 1e-5
     source="Christofides 1976, through networkx",
     guarantee=Guarantee("3/2 on metrics", on_metrics=lambda g: 1.5),
     refined=Guarantee(
-        "3γ²/(3γ²−2γ+1), by Böckenhauer et al. 2000", lambda g: 3 * g**2 / (3 * g**2 - 2 * g + 1)
+        "3γ²/(3γ²−2γ+1), by Böckenhauer et al. 2000, as recalled", lambda g: 3 * g**2 / (3 * g**2 - 2 * g + 1)
     ),
     symmetric=True,
     libraries=("networkx",),
@@ -28,6 +28,10 @@ _TINY_WEIGHT = 1e-5
 )
 def christofides(weights: Weights) -> list[int]:
     """A tour within 3/2 of the optimum on a symmetric metric.
+
+    1. Find a minimum spanning tree.
+    2. Add a minimum perfect matching of the nodes that have an odd degree in it.
+    3. Walk an Euler tour, and keep the first visits.
 
     For γ < 1, taking c = 2(1−γ)·min w off every edge leaves a metric with the same tree and matching. So the
     tour weighs at most 1.5·OPT − nc/2, which gives the refined guarantee.

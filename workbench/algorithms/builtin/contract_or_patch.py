@@ -25,8 +25,8 @@ from workbench.tours import Weights
 def contract_or_patch(weights: Weights, threshold: int = 3) -> list[int]:
     """While a minimum cover has cycles of fewer than `threshold` nodes, open and contract those.
 
-    Each loses its heaviest arc, and the nodes of the other cycles stay as they are. A cover without such a
-    cycle is patched, as by `greedy-patching`.
+    Each loses its heaviest arc, as in `path-contraction`, and the nodes of the other cycles stay as they are.
+    A cover without such a cycle is patched, as by `greedy-patching`.
 
     >>> import numpy as np
     >>> contract_or_patch(np.array([[0.0, 1, 9, 2], [2, 0, 9, 9], [9, 2, 0, 1], [9, 9, 2, 0]]))

@@ -42,7 +42,21 @@ def _meet_all_kernels() -> None:
     revision=1,
 )
 def exact(weights: Weights, deadline: float = math.inf) -> Improving[Outcome]:
-    """An optimal tour by branch and cut, or at `deadline` the best tour found and a lower bound.
+    """An optimal tour by branch and cut, or at a time limit the best tour found and a lower bound.
+
+    It first subtracts the duals of the assignment problem. A large constant in the weights, as near γ = 1/2,
+    therefore costs no precision. The subtour LP then rules out most arcs, and a search tree settles the rest:
+
+    - It adds zero-half cuts, which include blossoms and combs. They are computed in whole numbers.
+    - It adds the lifted cycle inequalities D_k⁺ and D_k⁻ of Grötschel and Padberg. Their form is recalled,
+      and tested on all tours of eight nodes.
+    - Where every tour weighs what its reverse does, it works on edges. That is so on `euclidean` and
+      `tilted`.
+    - It branches on arcs and on clusters of nodes, and searches interchangeable nodes once.
+    - Its tours come from the polish, which starts from the LP's rounded flows.
+
+    Each bound is computed again from the LP's duals, so HiGHS's own tolerances cannot cut off a tour. That is
+    why no MIP solver does the search.
 
     >>> import numpy as np
     >>> finished(exact(np.array([[0.0, 9, 1], [1, 0, 9], [9, 1, 0]])))

@@ -32,11 +32,14 @@ ALPHA = 2 / 3
 def feige_singh(weights: Weights) -> list[int]:
     """A tour within 1 + (2/3)·log₂(n/2) of the optimum on a metric. This is a reconstruction.
 
-    From each component of the double cover Y take cycles Z that it can lose and stay connected: two 2-cycles
-    or more, or a longer cycle. The candidates are Z and Y − Z.
+    It has the steps of `klss`, with other candidates. From each component of the double cover Y take cycles Z
+    that it can lose and stay connected: two 2-cycles or more, or a longer cycle. The candidates are Z and
+    Y − Z.
 
     Proof. With c counting components, c(Y−Z) = c(Y) and c(Z) + 2c(Y) ≤ m, so c(Z)·c(Y−Z) ≤ m²/8. The two
-    together weigh at most 2·LP, so one has a score of at most (2/3)·LP.
+    together weigh at most 2·OPT, so one has a score of at most (2/3)·OPT.
+
+    As in `klss`, the last 2-cycle costs 1/3 more than the published (2/3)·log₂ n.
     """
     return repeated_double_covers(weights, spare_cycles_and_rest)
 

@@ -23,7 +23,7 @@ def _refined(gamma: float) -> float:
     label="Frieze–Galbiati–Maffioli",
     source="Frieze, Galbiati and Maffioli 1982",
     guarantee=Guarantee("1/(1−γ); on any metric ⌊log₂ n⌋", lambda g: 1 / (1 - g), halvings),
-    refined=Guarantee("Theorem 12 of docs/proofs.md, at most ⌈log₂ 1/(1−γ)⌉ + 2", _refined),
+    refined=Guarantee("Theorem 12 of docs/proofs/near-one.md, at most ⌈log₂ 1/(1−γ)⌉ + 2", _refined),
     decisions=True,
     style={"color": "#009E73", "linestyle": (0, (1, 1.2)), "linewidth": 1.4, "marker": "D"},
     rank=3,
@@ -32,9 +32,12 @@ def _refined(gamma: float) -> float:
 def fgm(decisions: Decisions) -> list[int]:
     """A tour within 1/(1−γ) of the optimum on a Δ(γ) instance, and within ⌊log₂ n⌋ on any metric.
 
-    Find a minimum cycle cover C, recurse on the lowest node of each cycle for a tour T′, and splice the
-    cycles into T′. Every arc of T′ is contracted, so w(T) ≤ w(C) + γ·w(T′). That needs the splicing level
-    by level: an arbitrary Euler tour of all the covers does not inherit the bound.
+    1. Find a minimum cycle cover C. A single cycle is the answer.
+    2. Recurse on the lowest node of each cycle, for a tour T′.
+    3. Splice the cycles into T′: follow it, go round each node's cycle, and skip the return to that node.
+
+    Proof. A shortcut replaces every arc of T′, so w(T) ≤ w(C) + γ·w(T′). That needs the splicing level by
+    level: an arbitrary Euler tour of all the covers does not inherit the bound.
 
     References
     ----------

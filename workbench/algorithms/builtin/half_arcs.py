@@ -39,7 +39,9 @@ def half_arcs(weights: Weights) -> list[int]:
     3. Keep the best set of each cycle, and join all the paths in order.
 
     Proof. An optimal tour is such an F, so the tour weighs at most Σβ − (2/3)(Σβ − OPT). By Theorem 1 of
-    docs/proofs.md, Σβ ≤ K·OPT.
+    docs/proofs/every-tour.md, Σβ ≤ K·OPT.
+
+    Both its guarantees are our own, and not peer-reviewed.
     """
     n = len(weights)
     if n < 3:

@@ -18,5 +18,12 @@ from workbench.tours import Weights
     revision=1,
 )
 def held_karp(weights: Weights) -> Outcome:
-    """An optimal tour, in O(n²·2ⁿ) time."""
+    """An optimal tour, in O(n²·2ⁿ) time.
+
+    For each set S of nodes and each v in it, find the lightest path that starts at node 0, visits S and ends
+    in v. It is such a path for S less v, and one more arc. Close the paths through all nodes, and take the
+    lightest.
+
+    This is not the Held–Karp bound, which `wb.subtour_bound` gives.
+    """
     return Outcome(programme.held_karp(weights), optimal=True)

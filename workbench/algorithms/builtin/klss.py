@@ -33,10 +33,18 @@ ALPHA = 4 / (3 * math.log2(3))
 def klss(weights: Weights) -> list[int]:
     """A tour within 1 + α·log₂(n/2) of the optimum on a metric, α = 4/(3·log₂ 3). This is a reconstruction.
 
-    Split the double cover Y of m nodes into two cycle covers. The candidates are these and Y itself.
+    1. Find a *double cover* Y of the m nodes, with two arcs into and two out of each. It weighs at most
+       2·OPT, and none of its components has fewer than three nodes.
+    2. Split Y into two cycle covers. The candidates are these and Y itself.
+    3. Take the candidate with the least *score*, which is its weight over log₂(m / its number of components).
+    4. Keep one node of each of its components, and repeat until one is left.
+    5. Walk an Euler tour of all the arcs taken, and keep the first visits.
 
-    Proof. Their numbers of components sum to at most m, so their product is at most m³/27. The three together
-    weigh at most 4·LP, so one has a score of at most α·LP.
+    Proof. The candidates' numbers of components sum to at most m, so their product is at most m³/27. The
+    three together weigh at most 4·OPT, so one has a score of at most α·OPT.
+
+    No small subproblem is solved exactly. The last 2-cycle therefore costs 1 − α more than the published
+    α·log₂ n.
     """
     return repeated_double_covers(weights, two_covers_and_both)
 

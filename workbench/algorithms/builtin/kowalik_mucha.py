@@ -25,7 +25,7 @@ def kowalik_mucha(decisions: Decisions) -> list[int]:
 
     Take the heaviest arc out of each cycle of a minimum cover, and join the paths in order.
 
-    Proof. Scale the removed arc a_i to 1. Its replacement weighs at most the B_i of `chandran_ram`, so it
+    Proof. Scale the removed arc a_i to 1. Its replacement weighs at most the B_i of `chandran-ram`, so it
     suffices that B_i − 1 ≤ r·w(C) with r = (2γ−1)/(2(1−γ)). That is linear in the other arcs, which lie in
     [0, 1], so only weights 0 and 1 need checking. If w(C) ≥ 2, then B_i ≤ γ/(1−γ) = 1 + 2r. If w(C) = 1,
     then B_i ≤ γ/(1−γ²) ≤ 1 + r.

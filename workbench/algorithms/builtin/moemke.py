@@ -41,7 +41,8 @@ def moemke(weights: Weights) -> list[int]:
 
     1. T is a lightest spanning tree with degrees at most 3.
     2. J is a minimum perfect matching of each odd node, and of two copies of each node of degree 2.
-    3. T + J has degrees 2 and 4. Thin an Euler tour of it, and take the lighter tour.
+    3. T + J has degrees 2 and 4. Walk an Euler tour of it, keep one visit of each node in two ways, and take
+       the lighter tour.
 
     Proof. w(T) ≤ OPT and w(J) ≤ OPT/2. A tour edge spans at most three edges, and in the two tours together
     each edge pays at most γ + γ².

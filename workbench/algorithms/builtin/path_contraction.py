@@ -20,6 +20,9 @@ from workbench.tours import Weights
 def path_contraction(weights: Weights) -> list[int]:
     """Take a minimum cover. If it is no tour, drop each cycle's heaviest arc, contract the paths and recurse.
 
+    To *contract* a path is to make it one node, which is entered as its first node is, and left as its last
+    is.
+
     >>> import numpy as np
     >>> path_contraction(np.array([[0.0, 1, 9, 2], [2, 0, 9, 9], [9, 2, 0, 1], [9, 9, 2, 0]]))
     [0, 1, 2, 3]

@@ -52,7 +52,7 @@ def path_matching(weights: Weights) -> list[int]:
     3. Split J into paths, so that one that ends in a node ends with that node's parent edge.
     4. Take an Euler tour of T and those paths.
     5. Drop each apex: a visit between two children, both in T or both in J.
-    6. Each node now occurs once or twice. Thin the walk, and take the lighter tour.
+    6. Each node now occurs once or twice. Keep one visit of each in two ways, and take the lighter tour.
 
     Proof. w(J) ≤ OPT/2. A run of dropped visits holds at most one apex and two others, so a tour edge spans
     at most four edges, and weighs at most γ² times their sum.

@@ -26,7 +26,7 @@ def _refined(gamma: float) -> float:
     source="Bläser, Manthey and Sgall 2004",
     guarantee=Guarantee("(1+γ)/(2−γ−γ³)", lambda g: (1 + g) / (2 - g - g**3)),
     refined=ExactGuarantee(
-        "1/2 + (γ + 2γ²)/4 + γ/(4(1−γ)), exact up to γ = 0.6823, or Theorem 10 of docs/proofs.md; "
+        "1/2 + (γ + 2γ²)/4 + γ/(4(1−γ)), exact up to γ = 0.6823, or Theorem 10 of docs/proofs/near-one.md; "
         "on any metric ⌊log₂ n⌋",
         _refined,
         halvings,

@@ -34,7 +34,8 @@ class Leaf(NamedTuple):
     def guarantee(self) -> Guarantee:
         """The guarantee of the whole recursion, if its leaves are of this kind."""
         return Guarantee(
-            "Theorem 16 of docs/proofs/three-way.md, at most (2/3)·log₂ min(γ/(1−γ), n) + 4/3",
+            "Theorem 16 of docs/proofs/three-way.md, at most (2/3)·log₂ min(γ/(1−γ), n) + 4/3; "
+            "the same on any metric",
             strengthened=lambda gamma: best_depth(gamma, math.inf, self.saved).ratio,
             on_metrics=lambda gamma, n: best_depth(gamma, n, self.saved).ratio,
         )
@@ -71,7 +72,10 @@ def three_way(weights: Weights) -> list[int]:
 
     - At depth 0, it opens the cycles of a minimum cover, and joins the paths.
     - At depth 1, it makes one level of SHORTCUT.
-    - At a greater depth, it makes the step of `three_way_step`.
+    - At a greater depth, it makes the *three-way step*: it recurses on three disjoint sets of nodes, joins
+      each of their tours with a part of a double cover, and keeps the lightest result.
+
+    See docs/proofs/three-way.md for each step in full.
 
     Examples
     --------

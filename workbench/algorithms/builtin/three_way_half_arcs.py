@@ -23,6 +23,8 @@ LEAF = Leaf(half_arcs, saved=2 / 3)
 def three_way_half_arcs(weights: Weights) -> list[int]:
     """As `three-way`, with a lower guarantee, since `half-arcs` finds the tours at depth 0.
 
+    See docs/proofs/three-way.md for the steps and the proof.
+
     Examples
     --------
     >>> import workbench as wb

@@ -1,6 +1,6 @@
 """SHORTCUT's worst instances for γ ≤ 0.6823, and bad ones above.
 
-docs/proofs/shortcut-lower-bounds.md analyses them.
+For their analysis, see docs/proofs/shortcut-lower-bounds.md.
 """
 
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ from workbench.tours import Weights
 _TIE_BREAK = 1e-6
 
 
-@family(sharp=True, rank=10, revision=1)
+@family(source="the project's, and not peer-reviewed", sharp=True, rank=10, revision=1)
 def circulant(
     n: int, gamma: float, jumps: Sequence[int] | None = None, effort: float = 1, lifted: bool = False
 ) -> Weights:
@@ -34,10 +34,12 @@ def circulant(
     Parameters
     ----------
     jumps
-        1, an odd multiple of 2, an odd multiple of 4, and so on. The last has just that power of two as its
-        greatest common divisor with n. By default, good ones are searched for.
+        1, an odd multiple of 2, an odd multiple of 4, and so on, such as [1, 502, 292, 376] for n = 512. The
+        last has just that power of two as its greatest common divisor with n. By default, good ones are
+        searched for. In a config, put the list inside a list.
     effort
-        Multiplies the length of that search.
+        Multiplies the length of that search, which takes a few seconds at n = 1,024. It always finds the same
+        jumps, but they need not be the best.
     lifted
         Make each jump as heavy as it can be while it remains the cover. From γ = 0.9 on that raises the
         ratio.

@@ -10,9 +10,13 @@ from workbench.numerics.geometry import distances
 from workbench.plugins.declaration import family
 
 
-@family(rank=4, revision=1)
+@family(source="after the DIMACS class crane", rank=4, revision=1)
 def crane(n: int, rng: Generator) -> Instance:
-    """Jobs start at uniform points of the unit square, and move by up to 1/√n along each axis."""
+    """Jobs start at uniform points of the unit square, and move by up to 1/√n along each axis.
+
+    The weight from i to j is the empty trip from the end of job i to the start of job j, plus job j's own
+    move. This is an asymmetric metric.
+    """
     starts = rng.random((n, 2))
     moves = (2 * rng.random((n, 2)) - 1) / math.sqrt(n)
     empty_trips = distances(starts + moves, starts)

@@ -3,17 +3,18 @@
 import numpy as np
 from numpy.random import Generator
 
-from workbench.generator.dimacs import SCALE, whole_points
+from workbench.generator.dimacs import SCALE, SOURCE, whole_points
 from workbench.instance import Instance
 from workbench.numerics.geometry import distances
 from workbench.plugins.declaration import family
 
 
-@family(steps="recalled", rank=19, revision=1)
+@family(source=SOURCE, steps="recalled", rank=19, revision=1)
 def dimacs_crane(n: int, rng: Generator) -> Instance:
-    """From the end of one job to the start of the next. Unlike `crane`, it is no metric.
+    """Jobs start at uniform points of a square of side 10⁶, and move by up to 10⁶/√n along each axis.
 
-    A job moves by up to 1/√n of the square's side along each axis.
+    The weight from i to j is the distance from the end of job i to the start of job j, rounded. Unlike
+    `crane`, this leaves out the job's own move, and is no metric.
     """
     starts = whole_points(n, rng)
     moves = (2 * rng.random((n, 2)) - 1) * SCALE / np.sqrt(n)

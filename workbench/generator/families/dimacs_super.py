@@ -3,17 +3,19 @@
 import numpy as np
 from numpy.random import Generator
 
+from workbench.generator.dimacs import SOURCE
 from workbench.plugins.declaration import family
 from workbench.tours import Weights
 
 _BITS = 20
 
 
-@family(steps="recalled", rank=21, revision=1)
+@family(source=SOURCE, steps="recalled", rank=21, revision=1)
 def dimacs_super(n: int, rng: Generator) -> Weights:
-    """The bits that one random string adds to another, if it overlaps that one's end as well as it can.
+    """Draw random strings of 20 bits. The weight from i to j is what string j adds to the end of string i.
 
-    An overlap of k bits, of which m differ, saves k − 2·m.
+    That is 20, less what their best overlap saves. If the last k bits of i and the first k of j differ in m
+    places, that overlap saves k − 2·m.
     """
     # With bits of ±1, a scalar product is k − 2·m.
     strings = rng.choice([-1.0, 1.0], size=(n, _BITS))

@@ -7,8 +7,11 @@ from workbench.numerics.geometry import distances
 from workbench.plugins.declaration import family
 
 
-@family(rank=2, revision=1)
+@family(source="folklore", rank=2, revision=1)
 def euclidean(n: int, rng: Generator) -> Instance:
-    """A symmetric metric."""
+    """Draw uniform points of the unit square. An arc weighs the distance between its ends.
+
+    This is a symmetric metric.
+    """
     points = rng.random((n, 2))
     return Instance(distances(points, points), coordinates=points)

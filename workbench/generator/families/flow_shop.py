@@ -8,9 +8,13 @@ from workbench.support.checks import check_whole
 from workbench.tours import Weights
 
 
-@family(rank=5, revision=1)
+@family(source="after the DIMACS class shop", rank=5, revision=1)
 def flow_shop(n: int, rng: Generator, machines: int = 20) -> Weights:
-    """Each job takes a uniform time on each machine in turn, and may never wait between two."""
+    """Each job takes a uniform time on each of the `machines` in turn, and may never wait between two.
+
+    The weight from i to j is the least time from the start of job i to that of job j. This is an asymmetric
+    metric.
+    """
     machines = check_whole("machines", machines, 1)
     return least_delays(rng.random((n, machines)))
 

@@ -1,4 +1,4 @@
-"""Bad instances for `karp-steele`. They are the project's own; docs/proofs/karp-steele.md analyses them."""
+"""Bad instances for `karp-steele`. They are the project's own; see docs/proofs/karp-steele.md."""
 
 import math
 from itertools import permutations
@@ -13,7 +13,7 @@ from workbench.support.checks import check_whole
 from workbench.tours import Weights
 
 
-@family(sharp=True, rank=11, revision=1)
+@family(source="the project's, and not peer-reviewed", sharp=True, rank=11, revision=1)
 def hubs(n: int, gamma: float, columns: int | None = None) -> Weights:
     """Pairs of nodes in rows and columns. The ring 0, 1, …, n − 1 goes along the rows, and is a light tour.
 

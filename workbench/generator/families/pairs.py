@@ -1,4 +1,4 @@
-"""Nodes in pairs, as far apart as γ allows. For even n, OPT/AB is the largest possible."""
+"""Nodes in pairs, as far apart as γ allows. For even n, no instance has a weaker assignment bound."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from workbench.plugins.declaration import family
 from workbench.tours import Weights
 
 
-@family(sharp=True, rank=6, revision=1)
+@family(source="the project's", sharp=True, rank=6, revision=1)
 def pairs(n: int, gamma: float) -> Weights:
     """Arcs within a pair weigh 1, and all others γ/(1−γ). For odd n the last group has three nodes."""
     if gamma >= 1:

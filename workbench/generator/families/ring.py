@@ -15,7 +15,7 @@ _LEAST_PAIRED = 6
 _LEAST_DIFFERENCE = 1e-4
 
 
-@family(sharp=True, rank=7, revision=1)
+@family(source="the project's, and not peer-reviewed", sharp=True, rank=7, revision=1)
 def ring(n: int, gamma: float) -> Weights:
     """The greatest Δ(γ) weights under a ring of unit arcs and a few arcs that point back.
 

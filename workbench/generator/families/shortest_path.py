@@ -8,9 +8,12 @@ from workbench.plugins.declaration import family
 from workbench.tours import Weights
 
 
-@family(rank=1, revision=1)
+@family(source="folklore", rank=1, revision=1)
 def shortest_path(n: int, rng: Generator) -> Weights:
-    """An asymmetric metric."""
+    """Draw each arc's length uniformly from (0, 1]. The weight from i to j is that of a shortest path.
+
+    This is an asymmetric metric.
+    """
     return shortest_paths(1 - rng.random((n, n)))
 
 

@@ -9,9 +9,12 @@ from workbench.plugins.declaration import family
 from workbench.support.checks import check_number
 
 
-@family(rank=3, revision=1)
+@family(source="after the DIMACS class rtilt", rank=3, revision=1)
 def tilted(n: int, rng: Generator, slope: float = 2) -> Instance:
-    """Between uniform points of the unit square. Climbing costs `slope` a unit, and going down is free."""
+    """Draw uniform points of the unit square. An arc weighs its horizontal way, plus `slope` times its climb.
+
+    Going down is free. This is an asymmetric metric.
+    """
     slope = check_number("slope", slope, 0)
     points = rng.random((n, 2))
     x, y = points.T

@@ -8,9 +8,9 @@ from workbench.support.checks import check_flag
 from workbench.tours import Weights
 
 
-@family(rank=9, revision=1)
+@family(source="folklore", rank=9, revision=1)
 def uniform(n: int, rng: Generator, symmetric: bool = False) -> Weights:
-    """Weights from (0, 1]. If `symmetric`, both arcs of a pair get the same."""
+    """Draw each weight uniformly from (0, 1]. If `symmetric`, both arcs of a pair get the same."""
     symmetric = check_flag("symmetric", symmetric)
     weights = 1 - rng.random((n, n))
     if not symmetric:

@@ -268,17 +268,6 @@ def standard_sharpened():
     return markdown(["algorithm", *header], rows)
 
 
-def headline():
-    gammas = [0.6, 0.7, 0.8, 0.9, 0.99]
-    rows = [
-        ["certified, at least", *(down(strongest("shortcut", gamma).certified, 4) for gamma in gammas)],
-        ["proved, at most", *(up(wb.guarantee("shortcut", gamma, refined=True), 4) for gamma in gammas)],
-        ["worst case", *map(apart, gammas)],
-        ["published guarantee", *(up(wb.guarantee("shortcut", gamma), 4) for gamma in gammas)],
-    ]
-    return markdown(["γ", *map(str, gammas)], rows)
-
-
 def widest_interval(config, query):
     lines = summary(config).query(query)
     return f"within ±{up((lines['ci_high'] - lines['mean']).max())}"
@@ -286,12 +275,9 @@ def widest_interval(config, query):
 
 LARGEST = "sharpening == 'shift' and n == 200"
 QUOTES = {
-    "README.md": {
-        "largest": means_and_worst_cases,
-        "interval": lambda: widest_interval("true-ratios", LARGEST),
-        "three-way": three_way_headline,
-        "headline": headline,
-    },
+    "README.md": {},
+    "docs/index.md": {},
+    "docs/research.md": {"three-way": three_way_headline},
     "docs/worst-cases.md": {},
     "docs/claims.md": {
         "paper": lambda: lemmas(OF_THE_PAPER),
@@ -314,6 +300,8 @@ QUOTES = {
     "docs/proofs/shortcut-lower-bounds.md": {"limits": limits_of_the_family},
     "docs/proofs/three-way.md": {"bounds": three_way_bounds},
     "docs/findings.md": {
+        "largest": means_and_worst_cases,
+        "interval of the largest": lambda: widest_interval("true-ratios", LARGEST),
         "closure": lambda: by_family("true-ratios", "sharpening == 'closure' and n == 100 and gamma == 0.9"),
         "real": real_data,
         "benchmark": benchmark,

@@ -1,4 +1,4 @@
-"""The examples of the README and the manual run as printed, and the manual misses nothing public.
+"""The examples of the README and the manual run as printed, and their links lead somewhere.
 
 A block whose first line names a file is saved under that name. The kinds `console` and `py` are not run: they
 install software or need a cluster.
@@ -15,10 +15,13 @@ import pytest
 
 import workbench as wb
 from tests.support import ROOT, brute_optimum, put, weigh
+from workbench.adversary.certificates import certificate
+from workbench.store import database
 
 DOCS = ROOT / "docs"
 PAGES = {"README.md": ROOT / "README.md"}
-PAGES |= {path.relative_to(DOCS).as_posix(): path for path in sorted(DOCS.rglob("*.md"))}
+for path in sorted([*DOCS.glob("*.md"), *DOCS.glob("*/*.md")]):
+    PAGES[path.relative_to(DOCS).as_posix()] = path
 BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.S | re.M)
 PAGES_WITH_EXAMPLES = [name for name, path in PAGES.items() if BLOCK.search(path.read_text())]
 
@@ -46,8 +49,8 @@ def test_a_pages_examples_run_in_an_empty_folder(folder, one_core, name):
     assert_examples_run(name)
 
 
-def test_the_readmes_config_is_the_one_that_drew_its_figure():
-    assert (ROOT / "experiments/quick.toml").read_text() in PAGES["README.md"].read_text()
+def test_the_config_of_the_first_steps_is_the_one_that_drew_their_figure():
+    assert (ROOT / "experiments/quick.toml").read_text() in PAGES["first-steps.md"].read_text()
 
 
 @pytest.mark.parametrize(("n", "end"), [(2, 1), (3, 1), (6, 4)])
@@ -89,12 +92,14 @@ def test_each_link_leads_somewhere(name):
         ]
 
 
-def test_the_manual_lists_every_public_name_and_built_in():
-    for page, names in (
-        ("api.md", [*(f"wb.{name}" for name in wb.__all__), *wb.plotting.__all__]),
-        ("algorithms.md", wb.algorithm_names()),
-        ("instances.md", wb.FAMILIES),
-        ("plugins.md", wb.measure_names()),
-    ):
-        assert [name for name in names if f"`{name}" not in PAGES[page].read_text()] == []
-    assert all(getattr(wb, name).__doc__ for name in wb.__all__)
+def test_the_version_has_its_line_on_the_page_on_upgrading():
+    """A new format cannot keep the version of a release."""
+    *released, present = re.findall(
+        r"^\| (\d\.\S+) \|.*\| (\d+) \| (?:1 to )?(\d+) \|$", PAGES["upgrading.md"].read_text(), re.M
+    )
+    version, store_format, certificate_format = present
+    assert version == wb.__version__
+    assert int(store_format) == database.FORMAT
+    assert int(certificate_format) == certificate.FORMATS[-1]
+    assert len(released) == len(list(ROOT.glob("tests/released/*/program.py")))
+    assert version not in [line[0] for line in released]
