@@ -42,8 +42,10 @@ def test_a_cold_sweep_says_once_that_its_workers_compile(folder):
     arguments = ["run", "cold.toml", "--jobs", 2, "--out"]
     first = command(*arguments, "first", env=cold(folder))
     second = command(*arguments, "second", env=cold(folder))
-    assert (first.returncode, first.stderr.count(ANNOUNCEMENT)) == (0, 1)
-    assert (second.returncode, second.stderr.count(ANNOUNCEMENT)) == (0, 0)
+    assert first.returncode == 0
+    assert first.stderr.count(ANNOUNCEMENT) == 1
+    assert second.returncode == 0
+    assert second.stderr.count(ANNOUNCEMENT) == 0
 
 
 SLOW_TO_COMPILE = """
@@ -91,7 +93,8 @@ def test_a_damaged_cache_is_compiled_anew(folder, suffix):
     for file in files:
         file.write_bytes(file.read_bytes()[:40])
     mending = measure_gamma()
-    assert (mending.stdout, mending.stderr.count(ANNOUNCEMENT)) == ("0.75\n", 1), mending.stderr
+    assert mending.stdout == "0.75\n", mending.stderr
+    assert mending.stderr.count(ANNOUNCEMENT) == 1, mending.stderr
     assert measure_gamma().stderr == ""
 
 

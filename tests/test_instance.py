@@ -24,7 +24,8 @@ def test_gamma_across_tile_borders():
     weights = 1 + np.random.default_rng(0).random((1030, 1030))
     weights[1029, 1025], weights[1029, 70], weights[70, 1025] = 1.9, 0.5, 0.5
     instance = wb.Instance(weights)
-    assert (instance.gamma, instance.gamma_triple) == (1.9, (1029, 70, 1025))
+    assert instance.gamma == 1.9
+    assert instance.gamma_triple == (1029, 70, 1025)
 
 
 @pytest.mark.parametrize(

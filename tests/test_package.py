@@ -8,11 +8,12 @@ import shutil
 import subprocess
 import sys
 import zipfile
-from graphlib import TopologicalSorter
 from pathlib import Path
+from typing import get_overloads
 
 import pandas as pd
 import pytest
+from numpydoc.docscrape import NumpyDocString
 
 import workbench as wb
 from tests.support import ROOT, compiled_log
@@ -20,37 +21,81 @@ from tests.support import ROOT, compiled_log
 PACKAGE = ROOT / "workbench"
 MODEL = {"instance", "solution", "tours", "guarantees", "errors"}
 JOINING = {"solving", "inspection", "experiment"}
-BELOW_THE_MODEL = {"numerics", "support", "formats.tables"}
+# A part may import only from the lines above its own. So imports point against the flow of data, which is
+# config → instances → solutions → rows → summary → figures, and they form no cycle.
+LAYERS = [
+    {"errors"},
+    {"support", "guarantees", "tours"},
+    {"numerics"},
+    {"formats.tables"},
+    {"instance"},
+    {"solution"},
+    {"legacy", "formats", "exact"},
+    {"plugins"},
+    {"generator"},
+    {"algorithms", "measures"},
+    {"isolation", "inspection"},
+    {"solving"},
+    {"store"},
+    {"validity"},
+    {"runner", "adversary"},
+    {"analysis", "replay"},
+    {"plotting"},
+    {"reporting"},
+    {"experiment"},
+    {"__init__"},
+    {"starter"},
+    {"cli"},
+    {"__main__"},
+]
 FOLDERS = sorted(path.parent.relative_to(ROOT).as_posix() for path in PACKAGE.glob("*/**/__init__.py"))
 
 
 def part_of(module):
     """The folder or top-level module that a module's name lies in. The table reader is a part of its own."""
-    name = module.removeprefix("workbench.")
-    return "formats.tables" if name.startswith("formats.tables") else name.split(".")[0]
+    if module.startswith("workbench.formats.tables"):
+        return "formats.tables"
+    return f"{module}.__init__".split(".")[1]
 
 
+def modules_imported_by(path):
+    """Also inside its functions. For `from a import b` that is a.b, since b may be a module."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.fixture(scope="module")
 def imports():
     """For each part, the others that it imports."""
     found = {}
     for path in PACKAGE.rglob("*.py"):
         own = part_of(".".join(path.relative_to(ROOT).with_suffix("").parts))
-        statements = [
-            node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)
-        ]
-        imported = {part_of(node.module) for node in statements if node.module.startswith("workbench.")}
-        found.setdefault(own, set()).update(imported - {own})
+        ours = [module for module in modules_imported_by(path) if module.split(".")[0] == "workbench"]
+        found.setdefault(own, set()).update(set(map(part_of, ours)) - {own})
     return found
 
 
-def test_imports_form_no_cycle_and_point_against_the_flow_of_data():
-    found = imports()
-    assert len(list(TopologicalSorter(found).static_order())) == len(found)
-    for part in MODEL:
-        assert found[part] <= MODEL | BELOW_THE_MODEL, part
-    assert "instance" not in found["formats.tables"]
-    assert "adversary" not in found["runner"]
-    assert "runner" not in found["adversary"]
+def test_every_import_points_against_the_flow_of_data(imports):
+    assert set(imports) == set().union(*LAYERS)
+    allowed = set()
+    for layer in LAYERS:
+        for part in layer:
+            assert imports[part] - allowed == set(), f"{part} imports these"
+        allowed |= layer
+
+
+def test_plots_and_statistics_import_nothing_that_solves(imports):
+    for part in ("analysis", "plotting"):
+        assert imports[part] & {"solving", "inspection", "exact", "isolation", "runner"} == set()
+
+
+def test_no_test_file_imports_another():
+    for path in ROOT.glob("tests/**/*.py"):
+        assert [name for name in modules_imported_by(path) if re.match(r"tests\b.*\.test_", name)] == [], path
 
 
 def test_the_top_holds_the_model_and_the_joining_modules():
@@ -79,20 +124,37 @@ PUBLIC = {
 }
 
 
+WITH_PARAMETERS = [name for name, public in PUBLIC.items() if public.__module__ != "workbench.errors"]
+
+
+def parameters_of(public):
+    """Those of a decorator stand in its overloads, where its own signature may have only `**facts`."""
+    names = set()
+    for form in [public, *get_overloads(public)]:
+        names |= set(inspect.signature(form).parameters)
+    if get_overloads(public):
+        names -= {"facts"}
+    return {name for name in names if not name.startswith("_")}
+
+
+@pytest.mark.parametrize("name", WITH_PARAMETERS)
+def test_each_parameter_has_an_entry_in_the_docstring_and_each_entry_a_parameter(name):
+    docstring = NumpyDocString(inspect.getdoc(PUBLIC[name]))
+    entries = docstring["Parameters"] + docstring["Attributes"]
+    documented = [each.lstrip("*") for entry in entries for each in entry.name.split(", ")]
+    assert sorted(documented) == sorted(parameters_of(PUBLIC[name]))
+    assert [entry.name for entry in entries if not entry.desc] == []
+
+
 @pytest.mark.parametrize("name", PUBLIC)
-def test_each_public_name_documents_its_parameters_and_result_with_an_example(name):
+def test_each_public_name_documents_its_result_and_has_an_example(name):
     """pytest runs the examples as doctests."""
     public = PUBLIC[name]
-    text, _, examples = public.__doc__.partition(">>>")
-    assert examples
-    if inspect.isclass(public) and issubclass(public, Exception):
-        return
-    signature = inspect.signature(public)
-    for parameter in signature.parameters.values():
-        if not parameter.name.startswith("_") and parameter.kind is not parameter.VAR_KEYWORD:
-            assert re.search(rf"\b{parameter.name}\b", text), parameter.name
-    if inspect.isfunction(public) and signature.return_annotation not in (None, "None"):
-        assert "Returns" in text
+    docstring = NumpyDocString(inspect.getdoc(public))
+    assert any(line.startswith(">>>") for line in docstring["Examples"])
+    if inspect.isfunction(public):
+        has_result = inspect.signature(public).return_annotation not in (None, "None")
+        assert bool(docstring["Returns"]) == has_result
 
 
 def copy_compiled_kernels(installed):

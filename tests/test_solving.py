@@ -29,7 +29,8 @@ def test_every_public_name_resolves():
 )
 def test_a_row_is_where_an_arc_starts(name):
     solution = wb.solve(ONE_WAY, name)
-    assert (solution.tour, solution.weight) == ((0, 2, 1), 3)
+    assert solution.tour == (0, 2, 1)
+    assert solution.weight == 3
 
 
 def test_dataframes_and_graphs_go_in_and_come_out():
@@ -80,7 +81,9 @@ def test_a_function_cannot_change_the_instance_or_pass_for_a_built_in():
         return np.array([1, 2, 0])
 
     solution = wb.solve(ONE_WAY, shortcut)
-    assert (solution.tour, solution.weight, solution.guarantee) == ((0, 1, 2), 27, None)
+    assert solution.tour == (0, 1, 2)
+    assert solution.weight == 27
+    assert solution.guarantee is None
     assert solution.algorithm == "user:shortcut"
 
 
@@ -126,7 +129,10 @@ def test_an_algorithm_may_return_a_solution():
         return wb.solve(np.round(weights * scale), "held-karp")
 
     same = wb.solve(ONE_WAY, delegating)
-    assert (same.tour, same.algorithm, same.optimal) == ((0, 2, 1), "delegating", True)
+    assert same.tour == (0, 2, 1)
+    assert same.algorithm == "delegating"
+    assert same.optimal is True
     # What was proved of other weights does not carry over.
     other = wb.solve(ONE_WAY, delegating, parameters={"scale": 0.01})
-    assert (other.optimal, other.lower_bound) == (False, 3)
+    assert other.optimal is False
+    assert other.lower_bound == 3

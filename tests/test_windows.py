@@ -59,4 +59,6 @@ def test_the_command_solves_with_a_users_algorithm(folder):
     put("mine.py", "def tour(w): return print('chatter') or range(len(w))")
     main = "from workbench.cli.app import main; main()"
     ran = without_posix(main, "solve", "three.csv", "-a", "mine.py:tour", "--json")
-    assert (ran.returncode, '"weight": 6.0' in ran.stdout, "chatter" in ran.stdout) == (0, True, False)
+    assert ran.returncode == 0
+    assert '"weight": 6.0' in ran.stdout
+    assert "chatter" not in ran.stdout

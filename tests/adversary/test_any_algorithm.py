@@ -64,7 +64,8 @@ def test_a_search_says_how_it_went_and_its_certificate_holds(
     folder, algorithm, gamma, options, method, least
 ):
     case = searched(algorithm, gamma=gamma, **options)
-    assert (case.method, case.why_blind is not None) == (method, method == "blind")
+    assert case.method == method
+    assert (case.why_blind is not None) == (method == "blind")
     assert ("searched blind, since" in str(case)) == (method == "blind")
     assert case.ratio >= least
     assert not case.violates_guarantee

@@ -4,14 +4,12 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.support import COVER_ALGORITHMS, ROOT, put
+from tests.adversary.searches import ATLAS, TABLE
+from tests.support import COVER_ALGORITHMS, put
 
-ATLAS = ROOT / "results" / "atlas"
-TABLE = pd.read_csv(ATLAS / "atlas.csv")
 SAMPLE = ATLAS / "certificates" / "shortcut-n06-gamma0.75.json"
 
 
@@ -29,11 +27,9 @@ def checked(path):
 def test_each_shipped_certificate_holds_and_is_what_the_table_says(line):
     certificate = checked(ATLAS / line.certificate)
     assert (ATLAS / line.certificate).stat().st_size < 10**6
-    assert (certificate.algorithm, certificate.n, float(certificate.gamma)) == (
-        line.algorithm,
-        line.n,
-        line.gamma,
-    )
+    assert certificate.algorithm == line.algorithm
+    assert certificate.n == line.n
+    assert float(certificate.gamma) == line.gamma
     assert line.certified <= float(certificate.ratio) < line.certified + 1.1e-7
     if line.algorithm == "subtour-bound":
         optimum = certificate.weigh(certificate.optimal_tour)

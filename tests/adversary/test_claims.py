@@ -17,7 +17,7 @@ from scipy.optimize import linprog
 import workbench as wb
 from benchmarks.questions import lemma_2_1_with_twice_gamma
 from experiments import lemmas
-from tests.adversary.test_tracing import annealed, caller_of
+from tests.adversary.searches import annealed, caller_of
 from tests.support import ROOT, brute_gamma, brute_optimum, command, put, weigh
 from workbench.adversary.claims import Sides
 from workbench.adversary.cone import Cone
@@ -144,7 +144,8 @@ def test_each_tracked_certificate_is_what_its_lemma_returns(line):
     weights = certificate.instance.weights
     left, right = getattr(lemmas, line.algorithm.removeprefix("lemmas.py:"))(weights, line.gamma)
     assert brute_gamma(weights) <= line.gamma * (1 + 1e-15)
-    assert (left, right) == pytest.approx((certificate.left, certificate.right), rel=1e-12)
+    assert left == pytest.approx(certificate.left, rel=1e-12)
+    assert right == pytest.approx(certificate.right, rel=1e-12)
     assert line.certified == pytest.approx(left / right, abs=1.1e-7)
     assert line.certified <= 1
 

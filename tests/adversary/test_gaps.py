@@ -135,4 +135,5 @@ def test_the_picture_of_a_gap_shows_the_point_beside_the_optimum(six_nodes):
     point, optimum = wb.plotting.draw_worst_case(six_nodes).axes
     assert point.get_title() == "point x of the subtour bound: 6"
     assert optimum.get_title() == "optimum: 8"
-    assert (len(point.patches), len(optimum.patches)) == (len(six_nodes.point), 6)
+    assert len(point.patches) == len(six_nodes.point)
+    assert len(optimum.patches) == 6

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import workbench as wb
 from benchmarks.heuristics import nearest_by_loops
-from tests.adversary.test_certificates import ATLAS, TABLE
+from tests.adversary.searches import ATLAS, TABLE
 from tests.support import command, put, weigh
 
 PAIRS = TABLE[TABLE["against"].notna()].set_index(["algorithm", "against"])

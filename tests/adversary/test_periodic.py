@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from tests.adversary.test_search import greedy
+from tests.adversary.searches import greedy
 from tests.support import COVER_ALGORITHMS, brute_gamma, command, put, weigh
 
 
@@ -31,7 +31,10 @@ def test_a_periodic_case_is_a_true_lower_bound(algorithm):
 def test_its_file_holds_one_period_and_opens_whole(folder, case):
     case.write("c.json")
     data = json.loads(Path("c.json").read_text())
-    assert (data["format"], data["period"], len(data["weights"]), "optimal_tour" in data) == (2, 4, 4, False)
+    assert data["format"] == 2
+    assert data["period"] == 4
+    assert len(data["weights"]) == 4
+    assert "optimal_tour" not in data
     w = wb.read("c.json").weights
     assert np.array_equal(w, case.instance.weights)
     assert (
@@ -39,7 +42,8 @@ def test_its_file_holds_one_period_and_opens_whole(folder, case):
         == wb.verify("c.json").ratio
     )
     shown = command("verify", "c.json").stdout
-    assert ("ratio at least" in shown, "exactly" in shown) == (True, False)
+    assert "ratio at least" in shown
+    assert "exactly" not in shown
 
 
 @pytest.mark.slow

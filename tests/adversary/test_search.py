@@ -8,19 +8,12 @@ import pytest
 from hypothesis import given, settings
 
 import workbench as wb
+from tests.adversary.searches import greedy
 from tests.support import COMMAND, COVER_ALGORITHMS, brute_gamma, brute_optimum, put, strengthened, weigh
 from workbench.adversary.cone import Cone
 from workbench.adversary.traces.conditions import conditions_of, reference_condition
 from workbench.adversary.traces.trace_lp import TraceLp
 from workbench.algorithms.algorithm import Algorithm
-
-
-@wb.algorithm(decisions=True)
-def greedy(decisions):
-    tour, left = [0], list(range(1, decisions.n))
-    while left:
-        tour.append(left.pop(decisions.lightest([(tour[-1], v)] for v in left)))
-    return tour
 
 
 @settings(max_examples=25)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from tests.adversary.test_certificates import ATLAS
+from tests.adversary.searches import ATLAS
 from tests.support import arcs, brute_gamma, brute_optimum
 from workbench.adversary.certificates.verification import target_of
 from workbench.adversary.cone import Cone

@@ -2,9 +2,6 @@
 
 import copy
 import math
-from contextlib import nullcontext
-from fractions import Fraction
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,32 +9,24 @@ import scipy.optimize
 
 import workbench as wb
 from benchmarks import heuristics
-from tests.adversary.test_search import greedy
+from tests.adversary.searches import annealed, caller_of, greedy
 from tests.support import brute_gamma, brute_optimum, weigh
 from workbench.adversary.cone import Cone
 from workbench.adversary.functions.breakpoints import Segment, narrowed
-from workbench.adversary.functions.calls import Caller
 from workbench.adversary.functions.climbing import Climber
 from workbench.adversary.functions.probing import Prober
 from workbench.adversary.functions.random_walk import RandomWalk
 from workbench.adversary.functions.tracing import Tracer, Untraceable
-from workbench.adversary.objectives import objective_of
 from workbench.adversary.search.starts import fresh
-from workbench.adversary.targets import resolve_target
 from workbench.adversary.traces.conditions import output_condition, reference_condition
 from workbench.adversary.traces.trace_lp import TraceLp
 
-NO_GUARD = SimpleNamespace(real_call=lambda weights: nullcontext(), made_up_call=nullcontext)
 ALL_WAYS = [way for ways in heuristics.WAYS.values() for way in ways]
 OBSTACLES = {
     heuristics.nearest_by_roots: r"plain numbers, at line \d+ of heuristics.py",
     heuristics.insertion_compiled: "compiled code",
 }
 LINEAR_WAYS = [way for way in ALL_WAYS if way not in OBSTACLES]
-
-
-def caller_of(function, gamma=0.75):
-    return Caller(objective_of(resolve_target(function), Fraction(gamma)), None, NO_GUARD)
 
 
 def by_mean_and_threshold(w):
@@ -166,14 +155,6 @@ def test_a_breakpoint_is_measured_from_yes_and_no_alone(factors, constant):
     condition = Prober(narrowed(Segment(points[True], points[False]), stays), stays, cone, rng).condition()
     assert dict(condition.terms) == pytest.approx(factors, rel=3e-3)
     assert condition.constant == pytest.approx(constant, rel=3e-2, abs=1e-11)
-
-
-def annealed(annealer, cone, rng, steps):
-    for _ in range(6):
-        annealer.start(fresh(cone.n, rng, cone.period))
-    for step in range(steps):
-        annealer.step(0.15 * (1 - step / steps))
-    return annealer.best
 
 
 @pytest.mark.slow

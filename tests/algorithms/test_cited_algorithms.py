@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
+from tests.algorithms.hard_cases import at_most, instances
 from tests.support import arcs, weigh
 from workbench.algorithms.builtin import (
     bender_chekuri,
@@ -24,35 +25,6 @@ from workbench.algorithms.steps import double_covers, walks
 
 SYMMETRIC = ["christofides", "two-factor", "tree-cube", "path-matching", "bender-chekuri", "moemke"]
 ASYMMETRIC = ["klss", "feige-singh", "half-arcs", "three-way", "three-way-half-arcs", "asadpour"]
-
-
-def at_most(left, right):
-    return left <= right + 1e-9 * abs(right)
-
-
-def instances(gammas, symmetric, sizes=(3, 4, 5, 6, 8, 10)):
-    """Random weights, ties, zeros, stars and groups, each as sharp as asked."""
-    rng = np.random.default_rng(0)
-    for n, gamma in product(sizes, gammas):
-        group = np.arange(n) // 3
-        for raw, how in (
-            (rng.random((n, n)) + 0.01, "closure"),
-            (10 ** rng.uniform(0, 4, (n, n)), "closure"),
-            (rng.integers(1, 3, (n, n)), "shift"),
-            (rng.integers(0, 2, (n, n)), "closure" if gamma >= 1 else "shift"),
-            (
-                np.where(np.minimum(*np.indices((n, n))) < 1 + n // 9, 1 + rng.random((n, n)) / 9, 99),
-                "closure",
-            ),
-            (np.where(group[:, None] == group, 1, 99), "closure"),
-        ):
-            raw = np.triu(raw, 1) + np.triu(raw, 1).T if symmetric else raw
-            try:
-                w = wb.sharpen(raw, gamma, how).weights
-            except wb.Declined:
-                continue
-            instance = wb.Instance(np.maximum(w, w.T) if symmetric else w)
-            yield instance.weights, max(instance.gamma, min(gamma, 1)), wb.solve(instance, "held-karp").weight
 
 
 RELAXED = [1, 1.5, 4]
@@ -100,7 +72,8 @@ def test_a_guarantee_is_given_only_where_it_holds():
     assert [wb.guarantee(name, 1.2, 16) for name in ("two-factor", "half-arcs", "klss", "christofides")] == [
         None
     ] * 4
-    assert (wb.guarantee("feige-singh", 1, 16), wb.guarantee("feige-singh", 1)) == (3, None)
+    assert wb.guarantee("feige-singh", 1, 16) == 3
+    assert wb.guarantee("feige-singh", 1) is None
     assert wb.guarantee("christofides", 0.75) == 1.5
     assert wb.guarantee("christofides", 0.75, refined=True) == pytest.approx(1 + 0.5 / (3 * 0.75**2 - 0.5))
 

@@ -296,7 +296,8 @@ def test_writing_the_instance_is_not_timed(monkeypatch):
 
     monkeypatch.setattr("workbench.algorithms.outside.program.problem_for", slow_problem)
     timed = run(Algorithm.resolve(program("print(1, 2, 3)")), np.ones((3, 3)))
-    assert (len(hours), timed.seconds < 3600) == (1, True)
+    assert len(hours) == 1
+    assert timed.seconds < 3600
 
 
 SCRIPT = """

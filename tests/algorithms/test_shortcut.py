@@ -8,9 +8,10 @@ from hypothesis import given
 from scipy.optimize import linprog
 
 import workbench as wb
+from tests.proofs.structures import RandomStructure
 from tests.support import arcs, brute_optimum, strengthened, weigh, with_cycles
 from workbench.algorithms.builtin import shortcut as module
-from workbench.algorithms.decisions import ChoiceDecision, Decisions, RecordingDecisions
+from workbench.algorithms.decisions import ChoiceDecision, RecordingDecisions
 
 
 def as_cycles(tours):
@@ -34,7 +35,8 @@ def test_an_odd_cycle_step_by_step():
     weights[2, 0], weights[4, 3], weights[0, 3], weights[3, 2] = 9, 9, 17, 18
     level = wb.record(weights).notes[-1]
     assert level["C"] == [[0, 1, 2], [3, 4]]
-    assert (level["V"], level["V_bar"]) == ([[0, 2, 3], [1, 4]], [[0, 3], [1, 4]])
+    assert level["V"] == [[0, 2, 3], [1, 4]]
+    assert level["V_bar"] == [[0, 3], [1, 4]]
     assert level["T"] == [[0, 3, 2], [1, 4]]
     # u = 2, and (2, 0) is lighter than (3, 2), so u₁ = 0. E₁ = 0 1 2 0′ 3 4 3′ 2′, where ′ is left by T₁.
     assert level["E"][0] == [0, 1, 2, 0, 3, 4, 3, 2]
@@ -58,7 +60,8 @@ def test_the_start_moves_when_the_other_arc_at_u_is_lighter():
     }.items():
         weights[u, v] = weight
     level = wb.record(weights).notes[-1]
-    assert (level["C"], level["T"][0]) == ([[0, 1, 2], [3, 4], [5, 6]], [0, 3, 2, 5])
+    assert level["C"] == [[0, 1, 2], [3, 4], [5, 6]]
+    assert level["T"][0] == [0, 3, 2, 5]
     # (3, 2) is lighter than (2, 5), so u₁ = 2.
     # E₁ = 2′ 5 6 5′ 0 1 2 0′ 3 4 3′, and H₁₁ omits 2′, 5′, 0′ and 3′.
     assert as_cycles(level["H"][:2]) == as_cycles([[5, 6, 0, 1, 2, 3, 4], [2, 6, 5, 1, 0, 4, 3]])
@@ -80,24 +83,6 @@ def test_lemmas_2_1_and_2_3_hold_at_every_level(instance):
         assert sum(map(optimum, level["V"])) <= (1 + gamma**2) * optimum(level["nodes"]) * (1 + 1e-12)
         cover, tours, four = (sum(weigh(w, cycle) for cycle in level[key]) for key in "CTH")
         assert four <= ((2 + 2 * gamma) * cover + 2 * gamma * tours) * (1 + 1e-12)
-
-
-class RandomStructure(Decisions):
-    """Any cover with several cycles at the top, any tours below it, and any answer to each choice."""
-
-    def __init__(self, rng):
-        self.rng, self.sizes = rng, rng.choice([2, 3, 3, 4, 5], rng.integers(2, 4))
-        super().__init__(int(self.sizes.sum()))
-
-    def _cover(self, nodes):
-        order = self.rng.permutation(nodes)
-        return [
-            part.tolist()
-            for part in np.split(order, self.sizes.cumsum()[:-1] if len(nodes) == self.n else [])
-        ]
-
-    def _choose(self, options, sign):
-        return int(self.rng.integers(len(options)))
 
 
 def largest_violation_of_lemma_2_3(seed, gamma):

@@ -70,10 +70,8 @@ def test_files_are_paired_by_their_weights_whatever_their_names_and_seeds(files)
         shutil.copy(f"data/{seed}.atsp", f"copy{2 - seed}.atsp")
     theirs = sweep(config(["shortcut"], {"seed": 2}, files="copy*.atsp", repeats=2), "b")
     (pair,) = wb.compare(["a", "b"]).itertuples()
-    assert (pair.metrics, pair.difference) == (
-        3,
-        pytest.approx(ours["ratio"].mean() - theirs["ratio"].mean()),
-    )
+    assert pair.metrics == 3
+    assert pair.difference == pytest.approx(ours["ratio"].mean() - theirs["ratio"].mean())
     summary = wb.summarise(["a", "b"])
     assert summary["family"].tolist() == [f"{seed}.atsp" for seed in range(3) for _ in range(2)]
     assert summary["count"].tolist() == [3, 2] * 3
@@ -99,7 +97,8 @@ def test_other_seeds_add_instances(folder):
     parts = [wb.load(stored(handmade(seed=seed), f"seed{seed}")) for seed in (1, 2)]
     means = pd.concat(parts).groupby("algorithm", sort=False)["ratio"].mean()
     summary = wb.summarise(["seed1", "seed2"])
-    assert (summary["count"].tolist(), summary["mean"].tolist()) == ([6, 6], pytest.approx(means.tolist()))
+    assert summary["count"].tolist() == [6, 6]
+    assert summary["mean"].tolist() == pytest.approx(means.tolist())
     assert wb.compare(["seed1", "seed2"])["metrics"].item() == 6
 
 

@@ -37,7 +37,9 @@ def test_a_paired_comparison_counts_each_metric_once(folder):
     by_metric = runs.pivot_table("ratio", "repeat", "algorithm")
     interval = stats.ttest_rel(by_metric["shortcut"], by_metric["fgm"]).confidence_interval()
     (pair,) = wb.compare("out").itertuples()
-    assert (pair.first, pair.second, pair.metrics) == ("shortcut", "fgm", 12)
+    assert pair.first == "shortcut"
+    assert pair.second == "fgm"
+    assert pair.metrics == 12
     assert [pair.ci_low, pair.ci_high] == pytest.approx(list(interval), abs=1e-9)
 
 

@@ -31,18 +31,18 @@ def test_generate_inspect_and_solve(folder):
     )
     instance = wb.generate("tilted", 9, 0.8, seed=3)
     facts = strict_json(command("inspect", "x.atsp", "--json").stdout)
-    assert (facts["n"], facts["gamma"], tuple(facts["triple"])) == (9, instance.gamma, instance.gamma_triple)
+    assert facts["n"] == 9
+    assert facts["gamma"] == instance.gamma
+    assert tuple(facts["triple"]) == instance.gamma_triple
     rough, best = strict_json(command("solve", "x.atsp", "-a", "fgm", "-a", "exact", "--json").stdout)
     assert rough["weight"] == pytest.approx(weigh(instance.weights, rough["tour"]))
     assert rough["ratio_to_optimum"] == pytest.approx(rough["weight"] / brute_optimum(instance.weights))
     assert (
         rough["lower_bound"] == facts["assignment_bound"] <= facts["subtour_bound"] <= best["weight"] + 1e-12
     )
-    assert (rough["optimal"], best["optimal"], rough["guarantee"]) == (
-        False,
-        True,
-        facts["guarantees"]["fgm"],
-    )
+    assert rough["optimal"] is False
+    assert best["optimal"] is True
+    assert rough["guarantee"] == facts["guarantees"]["fgm"]
 
 
 def test_solve_prints_ratios_to_an_optimum_that_no_tour_disproves(folder):
@@ -53,7 +53,8 @@ def test_solve_prints_ratios_to_an_optimum_that_no_tour_disproves(folder):
     ratio = weigh(instance.weights, range(7)) / brute_optimum(instance.weights)
     assert "weight / optimum, which held-karp proved" in result.stdout
     assert f"  mine.py:boastful  {ratio:.4f}\n  held-karp         1.0000" in result.stdout
-    assert (result.returncode, "calls its tour optimal" in result.stderr) == (1, True)
+    assert result.returncode == 1
+    assert "calls its tour optimal" in result.stderr
 
 
 def test_without_a_guarantee_it_solves_and_says_why(folder):
@@ -72,10 +73,8 @@ def test_json_stays_strict_with_an_infinite_gamma_and_a_chatty_or_dying_algorith
     )
     assert strict_json(command("inspect", "x.csv", "--json").stdout)["gamma_is_infinite"]
     result = command("solve", "x.csv", "-a", "mine.py:dies", "-a", "mine.py:chatty", "--json")
-    assert (result.returncode, [each["tour"] for each in strict_json(result.stdout)]) == (
-        1,
-        [None, [0, 1, 2]],
-    )
+    assert result.returncode == 1
+    assert [each["tour"] for each in strict_json(result.stdout)] == [None, [0, 1, 2]]
 
 
 @pytest.mark.parametrize(
@@ -97,7 +96,8 @@ def test_bad_input_exits_2_with_one_message(folder, arguments, message):
     put("x.csv", ROADS)
     put("bad.csv", "0,1\n-1,0")
     result = command(*arguments.split())
-    assert (result.returncode, len(result.stderr.strip().splitlines())) == (2, 1), result.stderr
+    assert result.returncode == 2, result.stderr
+    assert len(result.stderr.strip().splitlines()) == 1, result.stderr
     assert message in result.stderr
 
 
@@ -134,11 +134,9 @@ def test_worst_case_and_verify(folder):
     assert Path("c.json").read_text() == strong
     put("wrong.json", json.dumps(json.loads(strong) | {"ratio": "2/1"}))
     result = command("verify", "wrong.json", "c.json")
-    assert (result.returncode, "c.json: valid" in result.stdout, "WRONG: wrong.json" in result.stderr) == (
-        1,
-        True,
-        True,
-    )
+    assert result.returncode == 1
+    assert "c.json: valid" in result.stdout
+    assert "WRONG: wrong.json" in result.stderr
 
 
 def test_algorithms_and_figure1(folder):

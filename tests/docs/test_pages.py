@@ -78,7 +78,8 @@ def test_the_walk_through_shortcut_is_that_of_its_pictures(folder):
     for (stops, weight), walk in zip(lines, walks, strict=True):
         assert stops.replace("·", "").split() == [instance.labels[node] for node in walk]
         assert int(weight) == weigh(instance.weights, walk)
-    assert (instance.gamma, brute_optimum(instance.weights)) == (0.9, 40)
+    assert instance.gamma == 0.9
+    assert brute_optimum(instance.weights) == 40
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -102,4 +103,4 @@ def test_the_version_has_its_line_on_the_page_on_upgrading():
     assert int(store_format) == database.FORMAT
     assert int(certificate_format) == certificate.FORMATS[-1]
     assert len(released) == len(list(ROOT.glob("tests/released/*/program.py")))
-    assert version not in [line[0] for line in released]
+    assert version not in [earlier for earlier, _, _ in released]

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.proofs.test_lower_bounds import limit_of_the_family
+from tests.proofs.quantities import limit_of_the_family
 from tests.support import COVER_ALGORITHMS, RANDOM_FAMILIES, ROOT
 from workbench.algorithms.steps.call_tree import best_depth, subtour_gap
 from workbench.plotting.theory import best_published
@@ -345,7 +345,8 @@ def test_the_claims_about_random_instances():
 
 def test_the_claims_about_files_and_worst_cases():
     worst = means("tsplib", "family", "sharpening == 'none'")[COVER_ALGORITHMS].idxmax(axis=1)
-    assert (len(worst), (worst == "shortcut").sum()) == (13, 10)
+    assert len(worst) == 13
+    assert (worst == "shortcut").sum() == 10
     assert min(strongest("kowalik-mucha", g).certified * 2 * (1 - g) for g in GAMMAS if g <= 0.8) > 0.98
 
 
@@ -367,7 +368,7 @@ def test_the_claims_about_the_standard_study():
     assert others[is_ahead].idxmin(axis=1).to_dict() == {("smat", 1000): "zhang", ("super", 1000): "zhang"}
     assert set(others[of_points].idxmin(axis=1)) == {"kanellakis-papadimitriou"}
     assert set(others[~of_points].xs(1000, level="n").idxmin(axis=1)) == {"zhang"}
-    assert set(table.drop(["rtilt", "stilt", "shop"]).idxmax(axis=1)) == {"shortcut"}
+    assert set(table.drop(["rtilt", "stilt", "shop"], level="family").idxmax(axis=1)) == {"shortcut"}
     assert set(table.loc[["rtilt", "stilt", "shop"]].idxmax(axis=1)) == {"greedy"}
     assert (table["three-way"] < table["shortcut"]).all()
     assert (table["three-way"] < table["karp-steele"]).sum() == 1

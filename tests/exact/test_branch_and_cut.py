@@ -104,7 +104,8 @@ def test_published_values_also_after_a_shift_to_nearly_a_half(tsplib):
 @pytest.mark.parametrize("limit", [1e-9, 1])
 def test_a_time_limit_gives_a_tour_and_a_valid_bound(dimacs, limit):
     solution = wb.solve(wb.read(dimacs / "stilt316_10.txt.gz"), "exact", time_limit=limit)
-    assert (solution.optimal, solution.guarantee) == (False, None)
+    assert solution.optimal is False
+    assert solution.guarantee is None
     assert 22421079 <= solution.lower_bound <= min(26600855, solution.weight)
 
 
@@ -113,7 +114,8 @@ def test_a_time_limit_gives_a_tour_and_a_valid_bound(dimacs, limit):
 def test_dimacs_optima(dimacs, file, optimum):
     instance = wb.read(dimacs / f"{file}.txt.gz")
     solution = wb.solve(instance, "exact")
-    assert (solution.optimal, solution.weight) == (True, optimum)
+    assert solution.optimal is True
+    assert solution.weight == optimum
     assert wb.solve(instance, "shortcut+polish").weight <= 1.01 * optimum
 
 
@@ -121,7 +123,8 @@ def test_dimacs_optima(dimacs, file, optimum):
 def test_a_huge_constant_hides_no_whole_number(shift):
     small = np.random.default_rng(50).integers(0, 30, (64, 64))
     solution = wb.solve(small + shift, "exact")
-    assert (solution.optimal, weigh(small, solution.tour)) == (True, 14)
+    assert solution.optimal is True
+    assert weigh(small, solution.tour) == 14
     assert wb.assignment_bound(small + shift) - 64 * shift == wb.assignment_bound(small)
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.formats.test_listings import INPUTS, MILL
+from tests.formats.samples import INPUTS, MILL
 from tests.support import put
 
 ARCS = [(u, v, MILL["abc".index(u)]["abc".index(v)]) for u in "abc" for v in "abc" if u != v]
@@ -89,7 +89,8 @@ def test_two_points_that_look_like_a_matrix(folder):
 
 def test_points_name_the_columns_that_they_do_not_use(folder):
     instance = read("id,name,x,y,demand\n1,Mill,0,0,7\n2,Dock,3,4,8\n")
-    assert (instance.labels, instance.weights[0, 1]) == (("Mill", "Dock"), 5)
+    assert instance.labels == ("Mill", "Dock")
+    assert instance.weights[0, 1] == 5
     assert "the column id, the column demand were left out" in instance.notes
 
 
@@ -163,7 +164,8 @@ def test_each_option_that_an_error_offers_works(folder, content, scale):
 def test_a_column_for_the_way_back(folder, headings):
     for weight in (None, *headings.split(",")):
         instance = read(each_pair_once(headings), weight=weight)
-        assert (instance.weights.tolist(), instance.notes) == ([[0, 4, 5], [14, 0, 7], [15, 17, 0]], ())
+        assert instance.weights.tolist() == [[0, 4, 5], [14, 0, 7], [15, 17, 0]]
+        assert instance.notes == ()
 
 
 def test_a_way_back_of_another_name_is_pointed_out(folder):
@@ -258,7 +260,9 @@ def test_a_dataframe_keeps_its_labels_and_has_no_footer():
     listed = pd.DataFrame({"from": large, "to": large[::-1], "km": [4, 6]})
     for frame in (listed, listed.set_index(["from", "to"]), listed.iloc[::-1]):
         instance = wb.read(frame)
-        assert (list(instance.labels), instance.weights[0, 1], instance.notes) == (large, 4, ())
+        assert list(instance.labels) == large
+        assert instance.weights[0, 1] == 4
+        assert instance.notes == ()
     with pytest.raises(wb.InputError, match=r"column 'x' of row 2 \(counted from 0\)"):
         wb.read(pd.DataFrame({"x": [0, 3, None], "y": [0, 4, None]}))
 

@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import workbench as wb
-from tests.formats.test_listings import INPUTS, MILL
+from tests.formats.samples import INPUTS, MILL
 from tests.support import ROOT, put
 
 PIECES = [

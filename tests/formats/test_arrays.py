@@ -7,7 +7,7 @@ import scipy.io
 import scipy.sparse
 
 import workbench as wb
-from tests.formats.test_listings import INPUTS, MILL
+from tests.formats.samples import INPUTS, MILL
 from tests.support import put
 
 
@@ -21,7 +21,8 @@ def osrm(durations, destinations=(1, 2)):
 def test_a_bare_matrix_and_an_osrm_table(folder):
     assert wb.read(put("x.json", "[[null, 1], [2, 0]]")).weights.tolist() == [[0, 1], [2, 0]]
     instance = wb.read(put("x.json", osrm([[0, 1.5], [2, 0]])))
-    assert (instance.weights.tolist(), instance.labels) == ([[0, 1.5], [2, 0]], ("road 1", "road 2"))
+    assert instance.weights.tolist() == [[0, 1.5], [2, 0]]
+    assert instance.labels == ("road 1", "road 2")
 
 
 @pytest.mark.parametrize(
@@ -125,7 +126,8 @@ def test_valhalla(folder):
     places = [{"lat": 50, "lon": 8 + node} for node in range(3)]
     concise = {"sources_to_targets": {"durations": MILL}, "sources": places, "targets": places}
     instance = wb.read(put("x.json", json.dumps(concise)), weight="time")
-    assert (instance.weights.tolist(), instance.coordinates[2].tolist()) == (MILL, [10, 50])
+    assert instance.weights.tolist() == MILL
+    assert instance.coordinates[2].tolist() == [10, 50]
 
     verbose = json.loads(path.read_text())
     verbose["sources_to_targets"][1].reverse()

@@ -10,13 +10,12 @@ import pandas as pd
 import pytest
 
 import workbench as wb
+from tests.formats.samples import INPUTS, MILL
 from tests.support import brute_optimum, published, put
 from workbench.support import text
 
-INPUTS = Path(__file__).with_name("inputs")
 EXPECTED = list(csv.DictReader((INPUTS / "expected.csv").read_text().splitlines()))
 SECOND = list(csv.DictReader((INPUTS / "second/expected.csv").read_text().splitlines()))
-MILL = [[0, 4, 5], [6, 0, 7], [8, 9, 0]]
 SAID = {
     "arcs-each-pair-once.csv": "symmetric",
     "arcs-two-weights.csv": "'km' or 'minutes'; say which with weight",
@@ -50,9 +49,8 @@ def test_each_input_has_its_expected_outcome(tmp_path, line, packed):
         assert "--labelled" not in str(caught.value)
         return
     instance = wb.read(path)
-    assert (instance.n, brute_optimum(instance.weights)) == pytest.approx(
-        (int(line["n"]), float(line["optimum"])), abs=1e-4
-    )
+    assert instance.n == int(line["n"])
+    assert brute_optimum(instance.weights) == pytest.approx(float(line["optimum"]), abs=1e-4)
     assert bool(instance.notes) == (line["outcome"] == "note")
     assert SAID.get(line["file"], "") in " ".join(instance.notes)
 
@@ -81,7 +79,8 @@ def test_each_input_as_people_save_it_has_its_expected_outcome(line):
         assert re.search(said, str(error))
         return
     assert line["outcome"] != "refuse"
-    assert (instance.n, brute_optimum(instance.weights)) == (int(line["n"]), float(line["optimum"]))
+    assert instance.n == int(line["n"])
+    assert brute_optimum(instance.weights) == float(line["optimum"])
     assert re.search(said, " ".join(instance.notes))
 
 
@@ -90,11 +89,9 @@ def test_a_dataframe_and_a_workbook_read_as_the_file_does(folder, name):
     file, frame = wb.read(INPUTS / f"{name}.csv"), pd.read_csv(INPUTS / f"{name}.csv")
     frame.iloc[:, ::-1].to_excel("x.xlsx", index=False, startrow=2)
     for other in (wb.read(frame), wb.Instance(frame), wb.solve(frame).instance, wb.read("x.xlsx")):
-        assert (other.weights.tolist(), other.labels, other.notes) == (
-            file.weights.tolist(),
-            file.labels,
-            file.notes,
-        )
+        assert other.weights.tolist() == file.weights.tolist()
+        assert other.labels == file.labels
+        assert other.notes == file.notes
         assert np.array_equal(other.coordinates, file.coordinates)
 
 
@@ -158,8 +155,6 @@ def test_the_size_limit_counts_unpacked_bytes(folder, monkeypatch):
 def test_the_dimacs_files(dimacs):
     for line in published(dimacs):
         instance = wb.read(dimacs / line["file"])
-        assert (instance.labels, wb.assignment_bound(instance)) == (
-            tuple(range(int(line["n"]))),
-            int(line["assignment_bound"]),
-        )
+        assert instance.labels == tuple(range(int(line["n"])))
+        assert wb.assignment_bound(instance) == int(line["assignment_bound"])
         assert instance.gamma == pytest.approx(float(line["gamma"]), abs=1e-6)

@@ -58,7 +58,8 @@ def test_every_mix_of_habits_gives_the_clean_result(folder, delimiter):
 def test_windows_encodings_and_line_ends(folder, encoding):
     Path("x.csv").write_bytes(table(WEIGHTS, ";", "", comma=True).replace("\n", "\r\n").encode(encoding))
     instance = wb.read("x.csv")
-    assert (instance.weights.tolist(), list(instance.labels)) == (WEIGHTS, NAMES)
+    assert instance.weights.tolist() == WEIGHTS
+    assert list(instance.labels) == NAMES
     assert any("Windows-1252" in note for note in instance.notes) == (encoding == "cp1252")
 
 
@@ -104,7 +105,8 @@ def test_what_pandas_writes(folder, labels):
         texts += [frame.to_csv(index=False), frame.to_csv(header=False)]
     for text in texts:
         instance = read(text)
-        assert (instance.weights.tolist(), instance.labels) == (WEIGHTS, tuple(map(str, labels))), text
+        assert instance.weights.tolist() == WEIGHTS, text
+        assert instance.labels == tuple(map(str, labels)), text
 
 
 def test_what_numpy_writes(folder):

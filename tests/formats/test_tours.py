@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.formats.test_listings import INPUTS, MILL
+from tests.formats.samples import INPUTS, MILL
 from tests.support import command, put
 
 NAMED = wb.Instance(MILL, labels=["Old Mill", "Dock, east", "Yard"])
@@ -31,7 +31,9 @@ NAMED = wb.Instance(MILL, labels=["Old Mill", "Dock, east", "Yard"])
 )
 def test_each_kind_of_tour_file(folder, content):
     solution = wb.read_tour(put("x.tour", content), NAMED)
-    assert (solution.tour, solution.weight, solution.guarantee) == ((0, 1, 2), 19, None)
+    assert solution.tour == (0, 1, 2)
+    assert solution.weight == 19
+    assert solution.guarantee is None
 
 
 ORDER = np.random.default_rng(0).permutation(40)

@@ -26,10 +26,8 @@ def explicit(numbers, layout="FULL_MATRIX", n=2):
 def test_every_published_file(tsplib):
     for line in published(tsplib):
         instance = wb.read(tsplib / line["file"])
-        assert (instance.n, wb.assignment_bound(instance)) == (
-            int(line["n"]),
-            float(line["assignment_bound"]),
-        )
+        assert instance.n == int(line["n"])
+        assert wb.assignment_bound(instance) == float(line["assignment_bound"])
         assert instance.gamma == pytest.approx(float(line["gamma"]), abs=1e-6)
 
 

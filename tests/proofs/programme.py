@@ -71,3 +71,7 @@ class Programme:
         result = linprog(-objective, rows, np.zeros(rows.shape[0]), [self.ring], [1])
         assert result.success, result.message
         return -result.fun
+
+
+def arcs_out(lp, steps):
+    return sum(lp.arc(u, u + step) for u, step in enumerate(steps))

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from fractions import Fraction
-from functools import cache
 from itertools import product
 
 import numpy as np
 import pytest
 
 import workbench as wb
+from tests.proofs.quantities import limit_of_the_family
 from tests.support import arcs, weigh
 
 
@@ -33,25 +33,6 @@ def obeys_every_triangle(steps, gamma):
     n = len(steps)
     pairs = [(a, b) for a, b in product(range(1, n), repeat=2) if a + b != n]
     return all(steps[(a + b) % n] <= gamma * (steps[a] + steps[b]) for a, b in pairs)
-
-
-def limit_of_the_family(gamma, depths=40):
-    """Theorem 11."""
-
-    @cache
-    def best(ones, gammas, cubes):
-        if ones + gammas + cubes == 1:
-            return ones + gammas * gamma + cubes * gamma**3
-        values = [0]
-        for part in product(range(ones + 1), range(gammas + 1), range(cubes + 1)):
-            rest = (ones - part[0], gammas - part[1], cubes - part[2])
-            if any(part) and any(rest):
-                values.append(gamma * (best(*part) + best(*rest) - 1))
-        return max(values)
-
-    e = [1, *(best(1, 1, cubes) for cubes in range(depths))]
-    K = gamma / (1 - gamma)
-    return K - (K - 1) * sum(value / 2 ** (d + 1) for d, value in enumerate(e))
 
 
 def ratio_to_the_ring(instance):

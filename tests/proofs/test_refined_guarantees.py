@@ -90,7 +90,8 @@ def test_every_tour_has_a_refined_guarantee_and_it_is_nearly_tight(gamma):
     n = 120
     ring = wb.sharpen(np.where(np.roll(np.eye(n), 1, axis=1), 1, n), gamma, "closure")
     solution = wb.solve(ring, lambda weights: range(n)[::-1])
-    assert (solution.guarantee, wb.guarantee("nearest-neighbour", gamma)) == (None, None)
+    assert solution.guarantee is None
+    assert wb.guarantee("nearest-neighbour", gamma) is None
     assert solution.refined_guarantee == pytest.approx(wb.guarantee("nearest-neighbour", gamma, refined=True))
     assert solution.weight / n == pytest.approx(solution.refined_guarantee, rel=1e-9)
 

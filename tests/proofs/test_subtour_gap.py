@@ -8,10 +8,9 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from tests.proofs.programme import Programme
+from tests.proofs.programme import Programme, arcs_out
+from tests.proofs.quantities import brute_increments, charges
 from tests.proofs.structures import random_double_cover
-from tests.proofs.test_three_way import brute_increments, charges
-from tests.proofs.test_upper_bounds import arcs_out
 from tests.support import ROOT
 from workbench.adversary.targets import SUBTOUR_BOUND
 

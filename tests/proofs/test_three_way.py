@@ -1,7 +1,6 @@
 """docs/proofs/three-way.md. Almost any tour meets the guarantee, so each step is tested by itself."""
 
 import math
-from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -9,8 +8,9 @@ import pytest
 from scipy.linalg import block_diag
 
 import workbench as wb
-from tests.algorithms.test_cited_algorithms import at_most, instances
+from tests.algorithms.hard_cases import at_most, instances
 from tests.proofs.programme import Programme
+from tests.proofs.quantities import brute_increments, charges, ways_to_leaves
 from tests.proofs.structures import random_double_cover
 from tests.support import weigh
 from workbench.algorithms.builtin import three_way, three_way_half_arcs
@@ -101,33 +101,6 @@ def test_real_calls_obey_their_line_and_have_disjoint_children(monkeypatch, dept
             assert at_most((w * Y).sum(), 2 * wb.subtour_bound(w))
             bound = (w * Y).sum() / 2 + np.dot([gamma / 4, gamma / 4, 1 / 2], weights)
         assert at_most(weigh(w, tour), bound)
-
-
-def charges(gamma, depth, saved):
-    """Each call's charge, by the numbers of the children on the way to it."""
-    if depth == 0:
-        return {(): saved}
-    found = {(): (1 + gamma) / 2 if depth == 1 else 1}
-    children = [(gamma / 4, depth - 2), (gamma / 4, depth - 2), (1 / 2, depth - 1)]
-    for number, (factor, child_depth) in enumerate(2 * [(gamma / 2, 0)] if depth == 1 else children):
-        found |= {
-            (number, *way): factor * charge for way, charge in charges(gamma, child_depth, saved).items()
-        }
-    return found
-
-
-def ways_to_leaves(calls):
-    return [way for way in calls if (*way, 0) not in calls]
-
-
-def brute_increments(calls):
-    """By trying each set of paths."""
-
-    def covered(paths):
-        return sum(calls[way] for way in {path[:end] for path in paths for end in range(len(path) + 1)})
-
-    leaves = ways_to_leaves(calls)
-    return np.diff([max(map(covered, combinations(leaves, j))) for j in range(len(leaves) + 1)])
 
 
 def c_of_lemma_15(gamma, calls):

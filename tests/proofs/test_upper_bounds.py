@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from tests.algorithms.test_shortcut import RandomStructure
-from tests.proofs.programme import Programme
+from tests.proofs.programme import Programme, arcs_out
+from tests.proofs.structures import RandomStructure
 from tests.support import arcs
 from workbench.algorithms.builtin.fgm import fgm
 from workbench.algorithms.builtin.shortcut import shortcut
@@ -27,10 +27,6 @@ def random_owners(rng, n, sets):
 
 def lightest_arcs_in(lp):
     return sum(lp.minimum(lp.arc(u, v) for u in range(lp.n) if u != v) for v in range(lp.n))
-
-
-def arcs_out(lp, steps):
-    return sum(lp.arc(u, u + step) for u, step in enumerate(steps))
 
 
 def price_terms(lp, node, direction):

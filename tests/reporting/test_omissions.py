@@ -209,7 +209,8 @@ def test_a_style_may_use_short_names_and_a_bad_one_is_refused_before_the_work(fo
     assert Path("out/spread.png").exists()
     runs.attrs["styles"] = {"<lambda>": {"ls": ":", "lw": 3}}
     (line,) = wb.plotting.rows_figure(runs, "n").axes[0].lines
-    assert (line.get_linestyle(), line.get_linewidth()) == (":", 3)
+    assert line.get_linestyle() == ":"
+    assert line.get_linewidth() == 3
     with pytest.raises(wb.InputError, match=r"the style of <lambda> .*colour"):
         wb.run(config([styled(colour="red")]), "other", jobs=1)
     assert not Path("other").exists()

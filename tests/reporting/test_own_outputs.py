@@ -43,7 +43,9 @@ def test_each_statistic_of_each_file_and_the_line_of_means(folder):
     first, _, last, means = body_of("out/summary.tex")
     own = rows.query("n == 7 and algorithm == 'mine.py:sampled'")
     assert first[:1] + first[3:5] == [r"a\&7.atsp", f"{own['weight'].min():.0f}", f"{own['gap'].mean():.2f}"]
-    assert (first[2], last[-1], means[0]) == ("0.00", "--", "mean")
+    assert first[2] == "0.00"
+    assert last[-1] == "--"
+    assert means[0] == "mean"
     assert r"but for 1 line where an entry is missing: a\&9.atsp" in Path("out/summary.tex").read_text()
     assert "ci_low" in pd.read_csv("out/summary.csv")
     assert "held-karp: mean(gap)" in pd.read_csv("out/summary.table.csv")
@@ -107,7 +109,8 @@ def test_compare_takes_any_column(scored):
     scores = wb.load(scored).pivot(index="seed", columns="algorithm", values="score")
     pair = wb.compare(scored, y="score", better="higher").iloc[1]
     differences = scores[pair["first"]] - scores[pair["second"]]
-    assert (pair["wins"], pair["losses"]) == ((differences > 0).sum(), 0)
+    assert pair["wins"] == (differences > 0).sum()
+    assert pair["losses"] == 0
     assert pair["difference"] == pytest.approx(differences.mean())
     assert pair["p_value"] == pytest.approx(wilcoxon(differences).pvalue)
 
@@ -137,7 +140,9 @@ def test_axes_are_set_and_the_caption_says_what_they_hide(scored, kind):
     axes = {"xscale": "log", "xlim": [1, 1.001], "ylim": [0.5, 1.001], "ylabel": "quality"}
     figure = wb.plotting.rows_figure(wb.load(scored), "k" if kind == "mean" else None, kind=kind, axes=axes)
     (ax,) = figure.axes
-    assert (ax.get_xscale(), ax.get_ylim(), ax.get_ylabel()) == ("log", (0.5, 1.001), "quality")
+    assert ax.get_xscale() == "log"
+    assert ax.get_ylim() == (0.5, 1.001)
+    assert ax.get_ylabel() == "quality"
     assert "The axes leave out some values of" in wb.plotting.caption_of(figure)
 
 

@@ -120,7 +120,9 @@ def test_an_edited_file_is_kept_beside_the_new_one(folder):
     with pytest.warns(wb.Notice, match="was edited"):
         sweep(config(repeats=4))
     kept = kept_files("out")
-    assert (len(kept), kept["summary.kept2.csv"], kept["mine.kept2.tex"]) == (9, "second edit", "second edit")
+    assert len(kept) == 9
+    assert kept["summary.kept2.csv"] == "second edit"
+    assert kept["mine.kept2.tex"] == "second edit"
     assert not Path("out/mine.tex").exists()
 
 

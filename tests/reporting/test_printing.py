@@ -57,7 +57,8 @@ def test_figures_have_a_printed_width_embedded_fonts_and_a_caption_beside_them(o
     for path in out.glob("*.pdf"):
         content = path.read_bytes()
         assert float(re.search(rb"/MediaBox \[ 0 0 ([0-9.]+)", content)[1]) / 72 in (pytest.approx(3.4), 7)
-        assert (b"/FontFile2" in content, b"/Type3" in content) == (True, False)
+        assert b"/FontFile2" in content
+        assert b"/Type3" not in content
         assert "† A reconstruction" in path.with_suffix(".txt").read_text()
     assert "1 + (w − OPT)/(OPT + n·c)" in (out / "ratio_vs_gamma_shift.txt").read_text()
 
@@ -120,7 +121,9 @@ def test_comparisons_agree_with_scipy(out, by):
     for pair in pairs.itertuples():
         own = means.loc[(pair.family, pair.sharpening, pair.gamma) if by else (pair.family, pair.sharpening)]
         real = (difference := own[pair.first] - own[pair.second])[difference.abs() > 1e-9]
-        assert (pair.wins, pair.ties, pair.losses) == ((real < 0).sum(), 24 - len(real), (real > 0).sum())
+        assert pair.wins == (real < 0).sum()
+        assert pair.ties == 24 - len(real)
+        assert pair.losses == (real > 0).sum()
         assert pair.p_value == pytest.approx(stats.wilcoxon(real).pvalue if len(real) else 1)
     ordered = pairs.sort_values("p_value")
     expected = np.minimum(np.maximum.accumulate(ordered["p_value"] * np.arange(len(pairs), 0, -1)), 1)
@@ -186,10 +189,8 @@ def test_a_tour_and_a_cover_are_drawn_at_the_coordinates():
     wb.plotting.draw_cover(axes[1], instance)
     assert np.array_equal(instance.coordinates, np.random.default_rng(0).random((8, 2)))
     for ax in axes:
-        assert (len(ax.patches), ax.collections[0].get_offsets().tolist()) == (
-            8,
-            instance.coordinates.tolist(),
-        )
+        assert len(ax.patches) == 8
+        assert ax.collections[0].get_offsets().tolist() == instance.coordinates.tolist()
 
 
 def test_without_coordinates_the_embedding_follows_the_weights():
@@ -218,7 +219,8 @@ def test_the_gap_says_on_its_axis_whether_that_is_linear(gammas, label):
     atlas = pd.DataFrame({"algorithm": "fgm", "n": 6, "gamma": gammas, "certified": [1.3, 2.0]})
     ax = Figure().subplots()
     wb.plotting.draw_gap(ax, "fgm", atlas)
-    assert (ax.get_xlabel(), ax.get_xscale() == "linear") == (label, label == "γ")
+    assert ax.get_xlabel() == label
+    assert (ax.get_xscale() == "linear") == (label == "γ")
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,8 @@ def test_a_tour_below_a_best_known_value_is_announced_and_saved(optima, shift):
     keys = listed("best_known", optima | {"a.atsp": optima["a.atsp"] + 1}, ["held-karp"], **shift)
     with pytest.warns(wb.Notice, match="A new best tour was found by held-karp on a.atsp"):
         row = sweep(keys).iloc[0]
-    assert (row["status"], row["gap"] < 0) == ("ok", True)
+    assert row["status"] == "ok"
+    assert row["gap"] < 0
     (file,) = Path("out/tours").iterdir()
     assert f"tours/{file.name}" in row["message"]
     assert wb.read_tour(file, wb.read("a.atsp")).weight == optima["a.atsp"]
@@ -90,7 +91,8 @@ def test_a_tour_below_a_claimed_optimum_is_an_error_that_the_tables_name(optima)
     keys["tables"] = [{"name": "gaps", "rows": "family", "values": "mean(gap)"}]
     with pytest.warns(wb.Notice, match="No ratio on a.atsp can be trusted"):
         row = sweep(keys).iloc[1]
-    assert (row["status"], np.isnan(row["ratio"])) == ("error", True)
+    assert row["status"] == "error"
+    assert np.isnan(row["ratio"])
     assert "the list or the file is wrong" in row["message"]
     assert weigh(wb.read("a.atsp").weights, row["tour"]) == optima["a.atsp"]
     assert "lighter than the claimed optimum of a.atsp" in Path("out/gaps.tex").read_text()
@@ -242,5 +244,6 @@ def test_a_users_own_gap_keeps_its_column_and_its_name(folder):
 
     keys = config(top={"measures": [gap], "tables": [{"name": "own", "rows": "n", "y": "gap"}]})
     rows = sweep(keys)
-    assert (set(rows["gap"]), list(rows).count("gap")) == ({7}, 1)
+    assert set(rows["gap"]) == {7}
+    assert list(rows).count("gap") == 1
     assert "Mean gap over" in Path("out/own.tex").read_text()

@@ -11,19 +11,11 @@ from pathlib import Path
 import pytest
 
 import workbench as wb
+from tests.runner.reruns import KEY, in_a_notebook, kept
 from tests.support import ROOT, assert_same_rows, config, put, sweep, weigh
 from workbench.algorithms.algorithm import Algorithm
 from workbench.generator.sharpening import SHARPENINGS
 from workbench.plugins.declaration import facts_of
-
-KEY = ["family", "n", "gamma", "repeat", "algorithm"]
-
-
-def kept(before, after, column="algorithm"):
-    """The values of `column` with kept rows. One row of several may repeat its time by chance."""
-    both = before.merge(after, on=[*KEY, "sharpening"], suffixes=("", " after"))
-    is_same = both["seconds"].fillna(-1) == both["seconds after"].fillna(-1)
-    return {value for value, rows in is_same.groupby(both[column]) if rows.all() or rows.sum() > 1}
 
 
 @pytest.mark.slow
@@ -47,16 +39,11 @@ def test_only_a_change_in_behaviour_outdates_a_files_rows(folder):
     put("mine.py", '"""A note."""\n' + source.format("range(len(w))[::-1]  # backwards"))
     after = sweep(keys)
     assert kept(before, after) == {"fgm", "mine.py:first"}
-    assert (len(after), after["tour"].iloc[-1]) == (9, (0, 6, 5, 4, 3, 2, 1))
+    assert len(after) == 9
+    assert after["tour"].iloc[-1] == (0, 6, 5, 4, 3, 2, 1)
     assert set(wb.summarise("out")["runs"]) == {3}
     put("helper.py", "STEP = -1")
     assert kept(after, sweep(keys)) == {"fgm"}
-
-
-def in_a_notebook(cell):
-    names = {"__name__": "__main__"}
-    exec(cell, names)
-    return names["tour"]
 
 
 @pytest.mark.slow
@@ -74,7 +61,8 @@ def test_a_changed_input_file_outdates_its_own_rows(folder):
     before = sweep(config(files="?.csv", gamma=0.8))
     wb.write(wb.generate("crane", 6, seed=2), "b.csv")
     after = sweep(config(files="?.csv", gamma=0.8))
-    assert (kept(before, after, "family"), len(after)) == ({"a.csv"}, 4)
+    assert kept(before, after, "family") == {"a.csv"}
+    assert len(after) == 4
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
-from tests.runner.test_freshness import kept
+from tests.runner.reruns import kept
 from tests.support import CONFIG_OF_KIND, LOADING_A_HELPER, config, put, sweep
 
 pytestmark = pytest.mark.slow
@@ -38,7 +38,8 @@ def test_going_back_to_a_time_limit_brings_its_rows_back(folder):
     keys = config(["fgm", "mine.py:slow"], repeats=2)
     with pytest.warns(wb.Notice, match="2 stored rows of an earlier run hold again"):
         before, between = assert_comes_back(keys, keys | {"time_limit": 0.2})
-    assert (set(before["status"]), set(between["status"])) == ({"ok"}, {"ok", "timeout"})
+    assert set(before["status"]) == {"ok"}
+    assert set(between["status"]) == {"ok", "timeout"}
     assert reasons() == ["they took longer than the time limit allows now"] * 2
 
 
@@ -52,10 +53,8 @@ def test_going_back_to_a_memory_limit_brings_its_rows_back(folder):
 def test_the_rows_of_a_reference_that_was_cut_short_come_back_together(folder):
     keys = config(["fgm", "shortcut"], n=23, repeats=1)
     before, between = assert_comes_back(keys | {"time_limit": 0.02}, keys)
-    assert (set(before["reference_kind"]), set(between["reference_kind"])) == (
-        {"assignment-bound"},
-        {"optimum"},
-    )
+    assert set(before["reference_kind"]) == {"assignment-bound"}
+    assert set(between["reference_kind"]) == {"optimum"}
 
 
 @pytest.mark.parametrize("user", ["algorithm", "family", "measure"])
@@ -83,7 +82,8 @@ def test_a_failure_that_was_tried_again_stays_hidden(folder):
     put("n", "7")
     put("m", "abc")
     after = sweep(keys, retry_failed=True)
-    assert (after["size"].tolist(), kept(before, after)) == ([3, 3], {"fgm"})
+    assert after["size"].tolist() == [3, 3]
+    assert kept(before, after) == {"fgm"}
     assert sweep(keys).equals(after)
     assert sweep(keys | {"measures": []})["status"].tolist() == ["ok", "ok"]
     assert len(reasons()) == 2
@@ -117,7 +117,8 @@ def test_every_row_is_loaded_with_the_reason_why_it_is_outdated(folder):
     assert set(everything["seconds"]) == {*before["seconds"], *after["seconds"]}
     assert everything["tour"][:4].tolist() == after["tour"].tolist()
     # The earlier measure, and the parameter, have columns of their own.
-    assert (everything["size"].count(), everything["size.1"].count()) == (4, 18)
+    assert everything["size"].count() == 4
+    assert everything["size.1"].count() == 18
     assert set(everything["outdated.1"].dropna()) == {2}
 
 

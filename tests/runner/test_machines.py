@@ -89,7 +89,8 @@ def test_what_a_container_uses_is_not_free(folder, monkeypatch, limit, usage, ca
     put(Path(usage).with_name("memory.stat"), f"anon 4000\n{cache} 1000\n")
     monkeypatch.setattr(cgroups, "_OWN_CGROUPS", folder / "absent")
     monkeypatch.setattr(cgroups, "_CGROUPS", folder)
-    assert (memory.total_memory(), memory.available_memory()) == (9000, 5000)
+    assert memory.total_memory() == 9000
+    assert memory.available_memory() == 5000
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import workbench as wb
-from tests.runner.test_freshness import KEY, in_a_notebook
+from tests.runner.reruns import KEY, in_a_notebook
 from tests.support import assert_same_rows, brute_covers, config, put, sweep
 from workbench.numerics import covers
 
@@ -58,12 +58,11 @@ def test_a_row_gives_its_instance_and_tour_again(mine):
     for row in runs.to_dict("records"):
         instance = wb.generate("mine.py:noisy", 7, 0.8, row["seed"], parameters={"spread": row["spread"]})
         solution = wb.solve(instance, row["algorithm"], seed=row["seed"])
-        assert (solution.tour, solution.guarantee) == (row["tour"], pytest.approx(row["guarantee"]))
-        assert (row["longest"], row["last"], row["ends.weight"]) == (
-            instance.weights[solution.tour, np.roll(solution.tour, -1)].max(),
-            solution.tour[-1],
-            7,
-        )
+        assert solution.tour == row["tour"]
+        assert solution.guarantee == pytest.approx(row["guarantee"])
+        assert row["longest"] == instance.weights[solution.tour, np.roll(solution.tour, -1)].max()
+        assert row["last"] == solution.tour[-1]
+        assert row["ends.weight"] == 7
     assert set(wb.summarise("out")["label"]) == {
         "SHORTCUT",
         "Best of k",
@@ -111,7 +110,8 @@ def test_a_measure_that_fails_costs_only_its_own_cells(mine):
     hows = ["raises", "hangs", "dies", "text"]
     measures = [{"name": "mine.py:odd", "parameters": {"how": hows}}, "cover-cycles"]
     runs = sweep(config(["fgm", "shortcut"], {"time_limit": 0.5, "measures": measures}, repeats=1))
-    assert (set(runs["status"]), runs["cover-cycles"].isna().any()) == ({"ok"}, False)
+    assert set(runs["status"]) == {"ok"}
+    assert not runs["cover-cycles"].isna().any()
     assert runs[[f"odd(how={how!r})" for how in hows]].fillna(0).to_numpy().tolist() == [[0] * 4, [1] * 4]
     assert [message.count("failed measure") for message in runs["message"]] == [4, 0]
 
@@ -204,10 +204,8 @@ def test_the_built_in_measures(folder):
     for row in runs.to_dict("records"):
         instance = wb.generate("tilted", 6, row["gamma"], row["seed"])
         bound, cycles = brute_covers(instance.weights)[0][0], wb.record(instance, "fgm").trace[0].cycles
-        assert (row["cover-cycles"], row["two-cycle-share"]) == (
-            len(cycles),
-            np.mean([len(c) == 2 for c in cycles]),
-        )
+        assert row["cover-cycles"] == len(cycles)
+        assert row["two-cycle-share"] == np.mean([len(c) == 2 for c in cycles])
         assert row["assignment-gap"] == pytest.approx(row["reference"] / bound - 1, abs=1e-12)
         chance = np.mean([weight for weight, s in brute_covers(instance.weights)])
         assert row["excess-share"] == pytest.approx(
@@ -243,7 +241,8 @@ def test_any_algorithm_can_declare_what_the_built_in_ones_do(folder):
     ):
         assert cause in message
     solution = wb.solve(wb.generate("euclidean", 7), anytime)
-    assert (solution.lower_bound, solution.guarantee) == (0.25, None)
+    assert solution.lower_bound == 0.25
+    assert solution.guarantee is None
 
 
 def test_an_instances_assignment_is_solved_once(monkeypatch):

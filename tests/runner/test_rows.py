@@ -22,7 +22,9 @@ def test_each_row_can_be_rebuilt_and_is_right(folder):
     assert set(runs.query("family != 'crane'")["sharpening"]) == {"none"}
     for row in runs.itertuples():
         instance = wb.generate(row.family, row.n, row.gamma, seed=row.seed, sharpening=row.sharpening)
-        assert (row.status, row.reference_kind, row.gamma_measured) == ("ok", "optimum", instance.gamma)
+        assert row.status == "ok"
+        assert row.reference_kind == "optimum"
+        assert row.gamma_measured == instance.gamma
         assert row.tour == wb.solve(instance, row.algorithm).tour
         assert row.weight == pytest.approx(weigh(instance.weights, row.tour))
         assert row.reference == pytest.approx(brute_optimum(instance.weights))
@@ -55,10 +57,14 @@ def test_a_reference_says_what_it_is(folder, reference, kind, value):
 def test_an_unfinished_reference_is_a_labelled_bound_until_it_gets_more_time(folder):
     keys = config(["exact"], {"reference": "exact", "time_limit": 1e-6}, family="euclidean", n=30, repeats=1)
     (cut,) = sweep(keys).itertuples()
-    assert (cut.status, cut.reference_kind, np.isnan(cut.guarantee)) == ("ok", "branch-and-cut-bound", True)
+    assert cut.status == "ok"
+    assert cut.reference_kind == "branch-and-cut-bound"
+    assert np.isnan(cut.guarantee)
     assert "not proved optimal" in cut.message
     (whole,) = sweep(keys | {"time_limit": 100}).itertuples()
-    assert (whole.reference_kind, whole.ratio, whole.message) == ("optimum", 1, "")
+    assert whole.reference_kind == "optimum"
+    assert whole.ratio == 1
+    assert whole.message == ""
     assert cut.reference < whole.reference
 
 

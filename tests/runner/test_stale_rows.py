@@ -12,7 +12,7 @@ import pytest
 
 import workbench as wb
 from tests.handmade import rows, stored
-from tests.runner.test_freshness import in_a_notebook, kept
+from tests.runner.reruns import in_a_notebook, kept
 from tests.support import CONFIG_OF_KIND, LOADING_A_HELPER, assert_same_rows, config, put, sweep
 from workbench.plugins.syntax import behaviour
 from workbench.support.digests import digest
@@ -43,7 +43,8 @@ def test_a_helper_is_watched_however_it_is_loaded(folder, monkeypatch, way):
     put("lib/helper.py", "STEP = -1")
     with pytest.warns(wb.Notice, match="3 stored rows are out of date: helper.py"):
         after = sweep(keys)
-    assert (kept(before, after), after["tour"][0]) == ({"other.py:tour"}, (0, 6, 5, 4, 3, 2, 1))
+    assert kept(before, after) == {"other.py:tour"}
+    assert after["tour"][0] == (0, 6, 5, 4, 3, 2, 1)
 
 
 @pytest.mark.slow
@@ -80,7 +81,8 @@ def test_a_lowered_time_limit_outdates_the_rows_that_took_longer(folder):
     before = sweep(config(["fgm", "mine.py:slow"], repeats=1))
     with pytest.warns(wb.Notice, match="1 stored rows are out of date: they took longer"):
         after = sweep(config(["fgm", "mine.py:slow"], {"time_limit": 0.2}, repeats=1))
-    assert (after["status"].tolist(), kept(before, after)) == (["ok", "timeout"], {"fgm"})
+    assert after["status"].tolist() == ["ok", "timeout"]
+    assert kept(before, after) == {"fgm"}
 
 
 @pytest.mark.slow

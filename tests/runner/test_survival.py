@@ -135,7 +135,8 @@ def test_a_full_disk_loses_nothing_that_was_stored(folder):
         resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))
 
     result = command("run", "x.toml", "--out", "out", preexec_fn=limit_file_size)
-    assert (result.returncode, "Traceback" in result.stderr) == (1, False)
+    assert result.returncode == 1
+    assert "Traceback" not in result.stderr
     assert "the same command resumes" in result.stderr
     assert stored_rows("out") < len(calm)
     assert_same_rows(sweep("x.toml"), calm)
