@@ -19,12 +19,13 @@ _MEANINGS_OF_MARKS = {
     "recalled": "The authors' method as recalled, with any proof derived afresh.",
     "unpublished": "Our own, and not peer-reviewed.",
 }
-_ON_ALGORITHMS = """\
+_REFINED_IS_OURS = "Unless it names its authors, it is our own and not peer-reviewed."
+_ON_ALGORITHMS = f"""\
 `workbench algorithms` prints this list too. docs/algorithms.md explains the terms, and helps to choose.
 Each name leads to its steps. [references.bib](../../references.bib) has the sources.
 
-A *refined* guarantee is sharper than the published one. Unless it names a source, it is our own and not
-peer-reviewed. An algorithm declines an instance that it does not take."""
+A *refined* guarantee is sharper than the published one. {_REFINED_IS_OURS}
+An algorithm declines an instance that it does not take."""
 _ON_MARKS = """\
 We had the text of SHORTCUT's paper only, and not of the others. Figures and tables put a mark after an
 algorithm's or a family's label. Keep it when you report measurements."""
@@ -109,15 +110,7 @@ def _in_short(algorithm: Algorithm) -> str:
 
 
 def _page_of_algorithm(algorithm: Algorithm) -> str:
-    published = algorithm.guarantee
-    facts = {"guarantee": _in_short(algorithm) if published or not algorithm.refined else "none is published"}
-    if algorithm.refined:
-        statement = _statement(algorithm.refined, "optimum" if published else algorithm.against)
-        facts["refined guarantee"] = (
-            f"{statement}. Unless that names a source, it is ours and not peer-reviewed"
-        )
-    elif not published and not algorithm.facts.chooses:
-        facts["refined guarantee"] = f"{_statement(EVERY_TOUR, 'optimum')}, as for every tour"
+    facts = _guarantees_of(algorithm)
     facts["takes"] = _takes(algorithm)
     if algorithm.facts.remark:
         facts["running time"] = f"not that of the published method, since {algorithm.facts.remark}"
@@ -128,6 +121,20 @@ def _page_of_algorithm(algorithm: Algorithm) -> str:
         f'print(wb.solve(instance, "{algorithm.name}").weight)'
     )
     return _page_of(algorithm, facts, example)
+
+
+def _guarantees_of(algorithm: Algorithm) -> dict[str, str]:
+    facts = {"guarantee": _in_short(algorithm)}
+    if algorithm.refined:
+        # Beside a published guarantee, the refined one is against the optimum.
+        against = "optimum" if algorithm.guarantee else algorithm.against
+        facts["refined guarantee"] = f"{_statement(algorithm.refined, against)}. {_REFINED_IS_OURS}"
+        if not algorithm.guarantee:
+            facts["guarantee"] = "none is published"
+    elif not algorithm.guarantee and not algorithm.facts.chooses:
+        of_every_tour = _statement(EVERY_TOUR, "optimum")
+        facts["refined guarantee"] = f"{of_every_tour}, by our own Theorem 1 of docs/proofs/every-tour.md"
+    return facts
 
 
 def _page_of_family(family: Family) -> str:
