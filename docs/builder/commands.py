@@ -49,6 +49,8 @@ def _spellings(parameter: Any) -> str:
 
 
 def _meaning(parameter: Any) -> str:
+    # An old typer on a new click loses the help of arguments.
+    meaning = parameter.help or ""
     if parameter.required or parameter.default is None or parameter.default is False:
-        return parameter.help
-    return f"{parameter.help} By default `{parameter.default}`."
+        return meaning
+    return f"{meaning} By default `{parameter.default}`."
