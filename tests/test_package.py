@@ -55,7 +55,9 @@ def part_of(module):
     """The folder or top-level module that a module's name lies in. The table reader is a part of its own."""
     if module.startswith("workbench.formats.tables"):
         return "formats.tables"
-    return f"{module}.__init__".split(".")[1]
+    if module == "workbench":
+        return "__init__"
+    return module.split(".")[1]
 
 
 def modules_imported_by(path):
@@ -95,7 +97,8 @@ def test_plots_and_statistics_import_nothing_that_solves(imports):
 
 def test_no_test_file_imports_another():
     for path in ROOT.glob("tests/**/*.py"):
-        assert [name for name in modules_imported_by(path) if re.match(r"tests\b.*\.test_", name)] == [], path
+        test_files = [name for name in modules_imported_by(path) if re.match(r"tests\b.*\.test_", name)]
+        assert test_files == [], path
 
 
 def test_the_top_holds_the_model_and_the_joining_modules():

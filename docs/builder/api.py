@@ -38,7 +38,7 @@ class PublicName(NamedTuple):
 
     @property
     def as_written(self) -> str:
-        """Such as wb.plotting.save."""
+        """The name as a user writes it, such as wb.plotting.save."""
         return f"{self.package.replace('workbench', 'wb')}.{self.name}"
 
     @property
@@ -58,7 +58,7 @@ class PublicName(NamedTuple):
 
 
 def public_names() -> list[PublicName]:
-    """All of them, but for the module `plotting` itself."""
+    """The public functions, classes and constants. That is every name but the module `plotting` itself."""
     names = [
         PublicName(package.__name__, name, getattr(package, name))
         for package in (wb, wb.plotting)
@@ -77,9 +77,11 @@ def _list_of(names: list[PublicName]) -> str:
     topic_of = {part: topic for topic, parts in _TOPICS.items() for part in parts}
     rows: dict[str, list[list[str]]] = {topic: [] for topic in _TOPICS}
     for each in names:
-        part = each.module.split(".")[1]
-        rows[topic_of[part]].append([link_to_source(each.as_written, each.module), each.summary])
-    sections = [f"## {topic}\n\n{table(['name', 'what it is'], rows[topic])}" for topic in _TOPICS]
+        topic = topic_of[each.module.split(".")[1]]
+        rows[topic].append([link_to_source(each.as_written, each.module), each.summary])
+    sections = []
+    for topic in _TOPICS:
+        sections += [f"## {topic}", table(["name", "what it is"], rows[topic])]
     return page("# Python API", _INTRODUCTION, *sections)
 
 
@@ -99,7 +101,7 @@ def _page_of(public: PublicName) -> str:
 
 
 def _signature_of(public_class: type) -> str:
-    """Without annotations, as Sphinx shows a function's; and without the private fields."""
+    """The signature of a class, without its private fields. Like a function's, it has no annotations."""
     parameters = inspect.signature(public_class).parameters.values()
     shown = [each.replace(annotation=each.empty) for each in parameters if not each.name.startswith("_")]
     return str(inspect.Signature(shown))

@@ -1,13 +1,12 @@
 """The lists of built-in algorithms, families and measures, and a page for each algorithm and family."""
 
 import inspect
-import re
 
 from numpydoc.docscrape import NumpyDocString
 
 from docs.builder.writing import Pages, file_of, first_line, link_to_source, page, table
 from workbench.algorithms.algorithm import Algorithm
-from workbench.cli.instances import PURPOSE_TITLES
+from workbench.cli.instances import algorithms_by_title
 from workbench.generator.family import Family
 from workbench.guarantees import EVERY_TOUR, Guarantee
 from workbench.measures.measure import Measure
@@ -52,10 +51,8 @@ def pages() -> Pages:
 
 def _algorithms() -> str:
     sections = []
-    for purpose, title in PURPOSE_TITLES.items():
-        group = [each for each in Algorithm.built_in().values() if each.facts.purpose == purpose]
-        group.sort(key=lambda each: each.facts.symmetric)
-        if purpose == "approximation":
+    for title, group in algorithms_by_title().items():
+        if group[0].facts.purpose == "approximation":
             headings = ["name", "guarantee", "takes", "source"]
             rows = [[_marked(each), _in_short(each), _takes(each), each.facts.source] for each in group]
         else:
@@ -67,10 +64,14 @@ def _algorithms() -> str:
 
 
 def _families() -> str:
-    drawn, built = [], []
+    drawn = []
+    built = []
     for family in Family.built_in().values():
         row = [_marked(family), _defaults(family), first_line(inspect.getmodule(family.function))]
-        (built if family.facts.sharp else drawn).append(row)
+        if family.facts.sharp:
+            built.append(row)
+        else:
+            drawn.append(row)
     headings = ["name", "parameters", "what it is"]
     return page(
         "# Built-in families",
@@ -83,10 +84,11 @@ def _families() -> str:
 
 
 def _measures() -> str:
-    rows = [
-        [f"`{name}`", f"{first_line(inspect.getmodule(measure.function))} {first_line(measure.function)}"]
-        for name, measure in Measure.built_in().items()
-    ]
+    rows = []
+    for name, measure in Measure.built_in().items():
+        definition = first_line(inspect.getmodule(measure.function))
+        remark = first_line(measure.function)
+        rows.append([f"`{name}`", f"{definition} {remark}"])
     return page("# Built-in measures", _ON_MEASURES, table(["name", "value"], rows))
 
 
@@ -160,7 +162,7 @@ def _page_of(plugin: Plugin, own_facts: dict[str, str], plain_example: str) -> s
 
     prose = page(" ".join(docstring["Summary"]), "\n".join(docstring["Extended Summary"]))
     # An example without a heading calls the function itself, which is not public.
-    prose = re.split(r"^>>>", prose, flags=re.M)[0].rstrip()
+    prose, _, _ = prose.partition("\n\n>>>")
     parameters = [f"- `{each.name}`: {' '.join(each.desc)}" for each in docstring["Parameters"]]
     if docstring["Examples"]:
         example = "```pycon\n" + "\n".join(docstring["Examples"]) + "\n```"
@@ -183,7 +185,7 @@ def _page_of(plugin: Plugin, own_facts: dict[str, str], plain_example: str) -> s
 
 
 def _statement(guarantee: Guarantee, against: str) -> str:
-    """Its text, with where it holds if the text does not say so."""
+    """Its text, with what it is against. A text names its range of γ itself, except for γ < 1."""
     text = guarantee.text
     if against == "assignment-bound":
         text += " against the assignment bound"

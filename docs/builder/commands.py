@@ -28,12 +28,14 @@ def pages() -> Pages:
 
 
 def _section_of(name: str, command: Any) -> str:
-    required = [_as_typed(parameter) for parameter in command.params if parameter.required]
-    has_options = len(required) < len(command.params)
-    usage = " ".join([name, *required, *(["[OPTIONS]"] if has_options else [])])
+    words = [name]
+    words += [_as_typed(parameter) for parameter in command.params if parameter.required]
+    if not all(parameter.required for parameter in command.params):
+        words.append("[OPTIONS]")
+    usage = " ".join(words)
     rows = [[_spellings(parameter), _meaning(parameter)] for parameter in command.params]
     arguments = table(["argument", "meaning"], rows) if rows else ""
-    return page(f"## {name}", command.help, f"```text\n{usage}\n```", arguments).rstrip()
+    return page(f"## {name}", command.help, f"```text\n{usage}\n```", arguments)
 
 
 def _as_typed(parameter: Any) -> str:

@@ -8,10 +8,21 @@ import re
 from docutils import nodes
 from sphinx.application import Sphinx
 
-# After two letters, an underscore is a part of a name.
-_SUBSCRIPT = r"(?<=\S)(?<![A-Za-z]{2})_(?:\{(?P<braced>[^}]+)\}|(?P<index>[A-Za-z0-9]+))"
-_EXPONENT = r"(?<=\S)\^(?:\((?P<bracketed>(?:[^()]|\([^()]*\))+)\)|(?P<power>\w))"
-_SCRIPT = re.compile(f"{_SUBSCRIPT}|{_EXPONENT}")
+_SCRIPT = re.compile(
+    r"""
+    (?<=\S) (?:
+        (?<![A-Za-z]{2}) _ (?:                      # after two letters, an underscore is a part of a name
+            \{ ([^}]+) \}                           # t_{i+1}
+          | ([A-Za-z0-9]+)                          # t_i
+        )
+      | \^ (?:
+            \( ((?: [^()] | \([^()]*\) )+) \)       # γ^(m−1), with one more level of brackets at most
+          | (\w)                                    # 2^k
+        )
+    )
+    """,
+    re.VERBOSE,
+)
 _NUMBER = re.compile(r" {2,}(\(\d+\))$")
 
 
@@ -21,24 +32,29 @@ def typeset(text: str) -> list[nodes.Node]:
     end = 0
     for match in _SCRIPT.finditer(text):
         script = nodes.subscript if match[0].startswith("_") else nodes.superscript
+        # Just one of the four groups has matched. What it holds may have scripts of its own.
+        inside = typeset(match[match.lastindex])
         parts.append(nodes.Text(text[end : match.start()]))
-        parts.append(script("", "", *typeset(match[match.lastgroup])))
+        parts.append(script("", "", *inside))
         end = match.end()
     return [*parts, nodes.Text(text[end:])]
 
 
 def _displayed(text: str) -> nodes.container:
-    # The formula, and its number if it has one.
-    pieces = [piece for piece in _NUMBER.split(text.strip()) if piece]
-    return nodes.container("", *(nodes.paragraph("", piece) for piece in pieces), classes=["formula"])
+    """A displayed formula: a paragraph, and another for its number if it has one."""
+    pieces = _NUMBER.split(text.strip())
+    paragraphs = [nodes.paragraph("", piece) for piece in pieces if piece]
+    return nodes.container("", *paragraphs, classes=["formula"])
 
 
 def _set_formulas(app: Sphinx, tree: nodes.document, page: str) -> None:
     for block in list(tree.findall(nodes.literal_block)):
+        # MyST gives an indented block this language.
         if block.get("language") == "none":
             block.replace_self(_displayed(block.astext()))
     for text in list(tree.findall(nodes.Text)):
-        if isinstance(text.parent, nodes.paragraph | nodes.strong | nodes.emphasis) and _SCRIPT.search(text):
+        is_prose = isinstance(text.parent, nodes.paragraph | nodes.strong | nodes.emphasis)
+        if is_prose and _SCRIPT.search(text):
             text.parent.replace(text, typeset(text))
 
 

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from typing import NamedTuple
 
 from docutils import nodes
 from sphinx.addnodes import download_reference
@@ -19,14 +20,21 @@ _NAME = re.compile(r"(workbench [\w-]+|[\w.-]+)(?=$|[ (+])")
 _AMBIGUOUS = {"algorithm", "family", "guarantee", "rank"}
 
 
+class _Target(NamedTuple):
+    """Where a name leads: to a page, and perhaps to a section of it."""
+
+    page: str
+    anchor: str = ""
+
+
 @cache
-def _targets(is_docstring: bool) -> dict[str, tuple[str, str]]:
-    """For each name, its page and the anchor there. A docstring leaves out the `wb.`."""
-    targets = {name: (f"{_FOLDER}/algorithms/{name}", "") for name in wb.algorithm_names()}
-    targets |= {name: (f"{_FOLDER}/families/{name}", "") for name in wb.FAMILIES}
-    targets |= {name: (f"{_FOLDER}/commands", nodes.make_id(name)) for name in COMMANDS}
+def _targets(is_docstring: bool) -> dict[str, _Target]:
+    """Where each name leads. A docstring leaves out the `wb.`."""
+    targets = {name: _Target(f"{_FOLDER}/algorithms/{name}") for name in wb.algorithm_names()}
+    targets |= {name: _Target(f"{_FOLDER}/families/{name}") for name in wb.FAMILIES}
+    targets |= {name: _Target(f"{_FOLDER}/commands", nodes.make_id(name)) for name in COMMANDS}
     for public in public_names():
-        target = (f"{_FOLDER}/{public.page}", "")
+        target = _Target(f"{_FOLDER}/{public.page}")
         targets[public.as_written] = target
         if is_docstring and public.name not in _AMBIGUOUS:
             targets[public.name] = target
@@ -34,7 +42,8 @@ def _targets(is_docstring: bool) -> dict[str, tuple[str, str]]:
 
 
 def _link_names(app: Sphinx, tree: nodes.document, page: str) -> None:
-    # In the lists, a name links to its source file, for those who read them as plain files.
+    # In the lists, a name links to its source file, for those who read them as plain files. Take that
+    # link off, and the name gets its page below.
     for link in list(tree.findall(download_reference)):
         if link.astext() in _targets(is_docstring=False):
             link.replace_self(link.next_node(nodes.literal))
@@ -44,9 +53,10 @@ def _link_names(app: Sphinx, tree: nodes.document, page: str) -> None:
         name = _NAME.match(code.astext())
         if name is None or name[0] not in targets or _is_in_link_or_title(code):
             continue
-        target_page, anchor = targets[name[0]]
-        if target_page != page or anchor:
-            code.replace_self(make_refnode(app.builder, page, target_page, anchor, code.deepcopy()))
+        target = targets[name[0]]
+        is_own_page = target == _Target(page)
+        if not is_own_page:
+            code.replace_self(make_refnode(app.builder, page, target.page, target.anchor, code.deepcopy()))
 
 
 def _is_in_link_or_title(node: nodes.Node) -> bool:

@@ -11,6 +11,7 @@ from sphinx.application import Sphinx
 
 # Besides each page that has a folder.
 _OVERVIEWS = ("docs/index", "docs/start", "docs/how-to", "docs/research")
+# Such as "| [Files](files.md)" or "- [Start](start.md)". The group is the page, without its suffix.
 _LEADING_LINK = re.compile(r"^[|-] \[[^]]+\]\(([^)#]+)\.(?:md|ipynb)\)", re.M)
 
 
@@ -21,6 +22,7 @@ def _add_menu(app: Sphinx, name: str, source: list[str]) -> None:
     below = _LEADING_LINK.findall(source[0])
     if not below:
         below = [f"{folder.name}/*"]
+    # Sphinx hands over the text in a list of one, so that it can be replaced.
     source[0] += "\n".join(["", "```{toctree}", ":hidden:", ":glob:", *below, "```", ""])
 
 

@@ -10,18 +10,21 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 from docs.builder import api, built_ins, commands, config_keys
-from docs.builder.writing import REFERENCE, Pages, with_links
+from docs.builder.writing import REFERENCE, Pages, page, with_links
 
-_FOOTER = "\n<!-- `make docs` writes this page from the code. -->\n"
+_FOOTER = "<!-- `make docs` writes this page from the code. -->"
 
 
 def pages() -> Pages:
     """Every page of the reference."""
     made = api.pages() | commands.pages() | config_keys.pages() | built_ins.pages()
-    return {
-        name: with_links(text, (REFERENCE / name).parent) + _FOOTER if name.endswith(".md") else text
-        for name, text in made.items()
-    }
+    finished = {}
+    for name, text in made.items():
+        if name.endswith(".md"):
+            folder = (REFERENCE / name).parent
+            text = page(with_links(text, folder), _FOOTER)
+        finished[name] = text + "\n"
+    return finished
 
 
 def write(app: Sphinx) -> None:

@@ -16,7 +16,7 @@ Pages = dict[str, str]
 
 def page(*blocks: str) -> str:
     """Headings, paragraphs and tables, one below the other. An empty one is left out."""
-    return "\n\n".join(block for block in blocks if block) + "\n"
+    return "\n\n".join(block for block in blocks if block)
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -57,4 +57,5 @@ def with_links(text: str, folder: Path) -> str:
         title = target.read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
         return f"[{title}]({os.path.relpath(target, folder)})"
 
+    # After a slash or a bracket, the path is a part of a longer one, or the target of a link already.
     return re.sub(r"(?<![/(])\bdocs/[\w/-]+\.md", link, text)

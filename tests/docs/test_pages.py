@@ -20,6 +20,7 @@ from workbench.store import database
 
 DOCS = ROOT / "docs"
 PAGES = {"README.md": ROOT / "README.md"}
+# The pages that lie deeper are not tracked. `make docs` writes them, and `test_reference.py` checks them.
 for path in sorted([*DOCS.glob("*.md"), *DOCS.glob("*/*.md")]):
     PAGES[path.relative_to(DOCS).as_posix()] = path
 BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.S | re.M)
@@ -95,9 +96,9 @@ def test_each_link_leads_somewhere(name):
 
 def test_the_version_has_its_line_on_the_page_on_upgrading():
     """A new format cannot keep the version of a release."""
-    *released, present = re.findall(
-        r"^\| (\d\.\S+) \|.*\| (\d+) \| (?:1 to )?(\d+) \|$", PAGES["upgrading.md"].read_text(), re.M
-    )
+    # Of a line such as "| 0.3.0 | this one | 4 | 1 to 4 |", this takes the version and the latest formats.
+    line = r"^\| (\d\.\S+) \|.*\| (\d+) \| (?:1 to )?(\d+) \|$"
+    *released, present = re.findall(line, PAGES["upgrading.md"].read_text(), re.M)
     version, store_format, certificate_format = present
     assert version == wb.__version__
     assert int(store_format) == database.FORMAT

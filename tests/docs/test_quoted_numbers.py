@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import workbench as wb
+from docs.builder.writing import table as markdown
 from tests.proofs.quantities import limit_of_the_family
 from tests.support import COVER_ALGORITHMS, RANDOM_FAMILIES, ROOT
 from workbench.algorithms.steps.call_tree import best_depth, subtour_gap
@@ -34,10 +35,6 @@ def marked(config):
     """Each algorithm's name as code, with the mark of its label."""
     pairs = summary(config)[["algorithm", "label"]].to_numpy()
     return {name: " ".join([f"`{name}`", *re.findall("[†‡§]", label)]) for name, label in pairs}
-
-
-def markdown(header, rows):
-    return "\n".join(f"| {' | '.join(line)} |" for line in [header, ["---"] * len(header), *rows])
 
 
 def by_family(config, query):

@@ -38,26 +38,27 @@ def test_no_two_pages_would_be_one_file_on_a_disk_that_ignores_case(pages):
 
 
 def test_every_command_is_there_with_the_flags_of_its_help(pages):
-    def listed_in_help(*command):
+    def listed_in_help(heading, *command):
+        """The first column below that heading."""
         text = CliRunner().invoke(app, [*command, "--help"]).output
-        return re.findall(
-            r"^  (\S.*?)(?:  |$)", text.split("Commands:" if not command else "Options:")[1], re.M
-        )
+        below = text.split(heading)[1]
+        return re.findall(r"^  (\S.*?)(?:  |$)", below, re.M)
 
-    commands = listed_in_help()
+    commands = listed_in_help("Commands:")
     assert "worst-case" in commands
     for command in commands:
-        flags = set(re.findall(r"(?<!\S)--?[a-z][a-z-]*", " ".join(listed_in_help(command))))
+        options = " ".join(listed_in_help("Options:", command))
+        flags_in_help = set(re.findall(r"(?<!\S)--?[a-z][a-z-]*", options))
         first_cells = re.findall(r"^\| (.*?) \|", section(pages["commands.md"], f"workbench {command}"), re.M)
-        assert set(re.findall(r"`(-\S+)`", " ".join(first_cells))) == flags - {"-h", "--help"}
+        flags_on_page = set(re.findall(r"`(-\S+)`", " ".join(first_cells)))
+        assert flags_on_page == flags_in_help - {"-h", "--help"}
 
 
 def test_every_kind_of_table_in_a_config_is_there_with_its_keys(pages):
     sections = pages["config.md"].split("\n## ")[1:]
     listed = [re.findall(r"^\| `(\w+)`", text, re.M) for text in sections]
-    models = [
-        each for name, each in vars(config).items() if name[0] != "_" and getattr(each, "model_fields", 0)
-    ]
+    public = [value for name, value in vars(config).items() if not name.startswith("_")]
+    models = [value for value in public if getattr(value, "model_fields", None)]
     assert sorted(listed) == sorted(list(model.model_fields) for model in models)
 
 

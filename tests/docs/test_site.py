@@ -31,13 +31,12 @@ def test_no_page_has_a_path_of_the_machine_that_built_it(pages):
 
 
 def test_names_lead_to_their_pages(pages):
-    assert (
-        'href="reference/algorithms/held-karp.html"'
-        in pages[SITE / "docs/tutorial.html"].split("<article")[1]
-    )
-    article = pages[SITE / "docs/reference/api.html"].split("<article")[1]
-    assert 'href="api/wb.solve.html"' in article
-    assert "_downloads" not in article
+    def without_menus(page):
+        return pages[SITE / page].split("<article")[1]
+
+    assert 'href="reference/algorithms/held-karp.html"' in without_menus("docs/tutorial.html")
+    assert 'href="api/wb.solve.html"' in without_menus("docs/reference/api.html")
+    assert "_downloads" not in without_menus("docs/reference/api.html")
 
 
 def test_formulas_are_set(pages):

@@ -16,7 +16,7 @@ from workbench.plugins.declaration import MARKS, Purpose
 from workbench.support.checks import check_gamma
 
 _REFINED_ARE_OURS = "most refined guarantees are our own, and not peer-reviewed"
-PURPOSE_TITLES: dict[Purpose, str] = {
+_TITLES: dict[Purpose, str] = {
     "approximation": "Approximation algorithms",
     "construction": "Heuristics that construct a tour",
     "local search": "Local searches",
@@ -131,18 +131,25 @@ def _as_object(found: Inspection) -> dict[str, Any]:
     }
 
 
+def algorithms_by_title() -> dict[str, list[Algorithm]]:
+    """The built-in algorithms of each purpose, under its title. Those for symmetric weights come last."""
+    groups = {}
+    for purpose, title in _TITLES.items():
+        group = [each for each in Algorithm.built_in().values() if each.facts.purpose == purpose]
+        groups[title] = sorted(group, key=lambda each: each.facts.symmetric)
+    return groups
+
+
 def list_algorithms() -> None:
     """Print a table of the built-in algorithms for each purpose, and then refined guarantees and remarks."""
-    algorithms = Algorithm.built_in()
-    for purpose, title in PURPOSE_TITLES.items():
-        group = [each for each in algorithms.values() if each.facts.purpose == purpose]
-        rows = map(_row_of, sorted(group, key=lambda each: each.facts.symmetric))
+    for title, group in algorithms_by_title().items():
+        rows = map(_row_of, group)
         show(title)
         show_table([["name", "weights", "guarantee", "against", "recorded", "steps", "source"], *rows])
         show("")
 
     remarks = []
-    for name, algorithm in algorithms.items():
+    for name, algorithm in Algorithm.built_in().items():
         facts = algorithm.facts
         if algorithm.refined:
             remarks.append(f"{name}, refined: {algorithm.refined.text}")

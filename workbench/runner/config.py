@@ -109,7 +109,7 @@ def _check_digits(digits: Any) -> int:
 
 
 OneOrMore = BeforeValidator(listed)
-AnyNumber = BeforeValidator(_listed_or_empty)
+ZeroOrMore = BeforeValidator(_listed_or_empty)
 Size = Annotated[int, PlainValidator(check_size)]
 Seed = Annotated[int, PlainValidator(lambda value: check_whole("it", value, 0))]
 Count = Annotated[int, PlainValidator(lambda value: check_whole("it", value, 1))]
@@ -375,7 +375,7 @@ class Config(_Keys):
     #: The most that one run may allocate, such as `"2 GB"`.
     memory_limit: Annotated[int | None, PlainValidator(check_bytes)] = None
     #: Built-in measures or your own functions. Each gives further columns of the rows.
-    measures: Annotated[list[Any], AnyNumber] = []
+    measures: Annotated[list[Any], ZeroOrMore] = []
     #: What figures and tables call algorithms, families and files, as in `{ karp-steele = "Patch" }`.
     labels: dict[str, Annotated[str, PlainValidator(check_label)]] = {}
     #: The `[[figures]]` tables.
