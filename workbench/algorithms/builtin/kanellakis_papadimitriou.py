@@ -35,7 +35,7 @@ def kanellakis_papadimitriou(weights: Weights) -> Improving[list[int]]:
     """From the nearest-neighbour tour, make chains, swaps and the best double bridge while any gains.
 
     It ends in a local optimum: no swap and no double bridge, of segments of any lengths, gives a tour that
-    is lighter by more than rounding. Of the longer chains, it tries only those along each node's 20 lightest
+    is lighter by more than rounding. Of the longer chains, it tries only some, along each node's 20 lightest
     arcs. It solves one cycle cover, which counts in its time.
 
     >>> finished(kanellakis_papadimitriou(np.array([[0.0, 1, 2], [2, 0, 1], [9, 2, 0]])))

@@ -10,7 +10,7 @@ from workbench.numerics.geometry import distances
 from workbench.plugins.declaration import family
 
 
-@family(source="after the DIMACS class crane", rank=4, revision=1)
+@family(source="the project's, like the DIMACS class crane", rank=4, revision=1)
 def crane(n: int, rng: Generator) -> Instance:
     """Jobs start at uniform points of the unit square, and move by up to 1/√n along each axis.
 

@@ -8,7 +8,7 @@ from workbench.support.checks import check_whole
 from workbench.tours import Weights
 
 
-@family(source="after the DIMACS class shop", rank=5, revision=1)
+@family(source="the project's, like the DIMACS class shop", rank=5, revision=1)
 def flow_shop(n: int, rng: Generator, machines: int = 20) -> Weights:
     """Each job takes a uniform time on each of the `machines` in turn, and may never wait between two.
 

@@ -9,7 +9,7 @@ from workbench.plugins.declaration import family
 from workbench.support.checks import check_number
 
 
-@family(source="after the DIMACS class rtilt", rank=3, revision=1)
+@family(source="the project's, like the DIMACS class rtilt", rank=3, revision=1)
 def tilted(n: int, rng: Generator, slope: float = 2) -> Instance:
     """Draw uniform points of the unit square. An arc weighs its horizontal way, plus `slope` times its climb.
 
